@@ -1,0 +1,46 @@
+file(GLOB sources CONFIGURE_DEPENDS
+     adaptive/*.c classic/*.c core/*.c scalable/*.c sync/*.c system/*.c)
+add_library(lockbench_locks STATIC ${sources})
+add_library(lockbench::locks ALIAS lockbench_locks)
+set_target_properties(lockbench_locks PROPERTIES
+  OUTPUT_NAME lockbench EXPORT_NAME locks POSITION_INDEPENDENT_CODE ON)
+target_include_directories(lockbench_locks
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  PRIVATE .)
+target_compile_options(lockbench_locks PRIVATE -fno-semantic-interposition)
+target_link_libraries(lockbench_locks PUBLIC Threads::Threads)
+
+# A plug-in, built as users build theirs: against the headers, linking nothing of ours.
+function(lockbench_add_plugin target output source)
+  add_library(${target} MODULE ${source})
+  cmake_path(GET output PARENT_PATH folder)
+  cmake_path(GET output FILENAME name)
+  set_target_properties(${target} PROPERTIES
+    PREFIX "" OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${folder}
+    INSTALL_RPATH_USE_LINK_PATH ON)
+  target_include_directories(${target} PRIVATE
+    ${PROJECT_SOURCE_DIR}/locks ${PROJECT_SOURCE_DIR}/locks/include)
+  target_link_libraries(${target} PRIVATE Threads::Threads ${ARGN})
+  target_link_options(${target} PRIVATE
+    LINKER:--version-script=${PROJECT_SOURCE_DIR}/locks/peers/plugin.map)
+endfunction()
+
+function(add_peer found name source)
+  if(${found})
+    lockbench_add_plugin(peer_${name} lib/lockbench/${name} peers/${source} ${ARGN})
+    set_property(GLOBAL APPEND PROPERTY LOCKBENCH_PEER_TARGETS peer_${name})
+  endif()
+endfunction()
+
+if(LOCKBENCH_HARNESS AND LOCKBENCH_PEERS)
+  add_peer(CMAKE_CXX_COMPILER std std.cpp)
+  add_peer(ck_FOUND ck ck.c lockbench_dep::ck)
+  add_peer(nsync_FOUND nsync nsync.c lockbench_dep::nsync)
+  add_peer(urcu_FOUND urcu urcu.c lockbench_dep::urcu)
+  add_peer(TBB_FOUND tbb tbb.cpp TBB::tbb)
+  add_peer(absl_FOUND absl absl.cpp absl::synchronization)
+  if(urcu_FOUND)
+    # Thread-local access as cheap as in a program that links the library directly.
+    target_compile_options(peer_urcu PRIVATE -ftls-model=initial-exec)
+  endif()
+endif()

@@ -1,0 +1,41 @@
+/*
+ * All that the lock-free protocols ask of the machine. The model checker compiles the same lock
+ * sources against its own version of this header (tests/relacy/support/seam.h).
+ */
+#ifndef LB_SUPPORT_SEAM_H
+#define LB_SUPPORT_SEAM_H
+
+#include <sched.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "support/clock.h"
+
+/* C11's operations and orders, on plain fields so that public structs stay valid C++. */
+#define lb_load(place, order) __atomic_load_n(place, __ATOMIC_##order)
+#define lb_store(place, value, order) __atomic_store_n(place, value, __ATOMIC_##order)
+#define lb_swap(place, value, order) __atomic_exchange_n(place, value, __ATOMIC_##order)
+#define lb_add(place, value, order) __atomic_fetch_add(place, value, __ATOMIC_##order)
+#define lb_sub(place, value, order) __atomic_fetch_sub(place, value, __ATOMIC_##order)
+#define lb_or(place, value, order) __atomic_fetch_or(place, value, __ATOMIC_##order)
+#define lb_cas(place, expected, value, order)                                                      \
+    __atomic_compare_exchange_n(place, expected, value, false, __ATOMIC_##order, __ATOMIC_RELAXED)
+#define lb_fence(order) __atomic_thread_fence(__ATOMIC_##order)
+
+static inline void lb_pause(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("isb" ::: "memory");
+#else
+    __asm__ volatile("" ::: "memory");
+#endif
+}
+
+static inline void lb_yield(void)
+{
+    LB_MUST_SYS(sched_yield());
+}
+
+#endif
