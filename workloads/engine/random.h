@@ -1,0 +1,39 @@
+/* Small seeded generators: the same seed gives the same numbers on every machine. */
+#ifndef LB_ENGINE_RANDOM_H
+#define LB_ENGINE_RANDOM_H
+
+#include <stdint.h>
+
+/* The finaliser of SplitMix64 (Steele, Lea and Flood). */
+static inline uint64_t lb_mix(uint64_t bits)
+{
+    bits = (bits ^ bits >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    bits = (bits ^ bits >> 27) * UINT64_C(0x94d049bb133111eb);
+    return bits ^ bits >> 31;
+}
+
+static inline uint64_t lb_random(uint64_t *state)
+{
+    return lb_mix(*state += UINT64_C(0x9e3779b97f4a7c15));
+}
+
+/* The seed of the `index`th independent stream under `seed`. */
+static inline uint64_t lb_subseed(uint64_t seed, uint64_t index)
+{
+    return lb_mix(lb_random(&seed) + index);
+}
+
+static inline uint32_t lb_random_below(uint64_t *state, uint32_t bound)
+{
+    return (uint32_t)((lb_random(state) >> 32) * bound >> 32);
+}
+
+/* 63 bits from Knuth's MMIX generator: one multiply and add, for the measured loop. */
+#define LB_DRAW_RANGE (UINT64_C(1) << 63)
+static inline uint64_t lb_draw(uint64_t *state)
+{
+    *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return *state >> 1;
+}
+
+#endif

@@ -1,0 +1,117 @@
+#include "engine/worker.h"
+
+#include "engine/random.h"
+#include "support/clock.h"
+#include "support/compiler.h"
+
+enum { SAMPLES_PER_TUNING = 32 };
+
+uint64_t lb_read_threshold(double read_pct)
+{
+    return (uint64_t)(read_pct / 100 * (double)LB_DRAW_RANGE);
+}
+
+uint64_t lb_worker_measured(const struct lb_worker *worker, enum lb_side side)
+{
+    return worker->done[side] - worker->done_in_warmup[side];
+}
+
+/* The draw that picks the side also picks the samples: the lowest reads and the highest writes. */
+static void apply_strides(struct lb_worker *worker)
+{
+    const bool sampling = worker->sample_gap_ns > 0;
+    const uint64_t reads = worker->read_below / worker->sampler[LB_READ].stride;
+    const uint64_t writes = (LB_DRAW_RANGE - worker->read_below) / worker->sampler[LB_WRITE].stride;
+    worker->timed_read_below = sampling ? reads : 0;
+    worker->timed_write_from = LB_DRAW_RANGE - (sampling ? writes : 0);
+}
+
+static uint64_t fitting_stride(const struct lb_worker *worker, enum lb_side side, uint64_t now)
+{
+    const struct lb_sampler *sampler = &worker->sampler[side];
+    const uint64_t elapsed = now > sampler->tuned_at ? now - sampler->tuned_at : 1;
+    const uint64_t done = worker->done[side] - sampler->done_then;
+    return LB_MAX(done * worker->sample_gap_ns / elapsed, 1);
+}
+
+static void set_stride(struct lb_worker *worker, enum lb_side side, uint64_t stride, uint64_t now)
+{
+    worker->sampler[side] =
+        (struct lb_sampler){.stride = stride, .tuned_at = now, .done_then = worker->done[side]};
+}
+
+void lb_worker_start(struct lb_worker *worker)
+{
+    const uint64_t now = lb_now();
+    set_stride(worker, LB_READ, 1, now);
+    set_stride(worker, LB_WRITE, 1, now);
+    apply_strides(worker);
+}
+
+bool lb_worker_follow(struct lb_worker *worker)
+{
+    const uint32_t beat = atomic_load(&worker->window->beat);
+    /* Read first: having seen the close, we are sure to see the opening. */
+    const bool closed = atomic_load(&worker->window->closed_at) != 0;
+    if (!worker->measuring && atomic_load(&worker->window->opened_at)) {
+        worker->measuring = true;
+        worker->done_in_warmup[LB_READ] = worker->done[LB_READ];
+        worker->done_in_warmup[LB_WRITE] = worker->done[LB_WRITE];
+    }
+    /* The beat stays stale after the close, so every later look leads here again. */
+    if (closed)
+        return false;
+    worker->beat = beat;
+    return true;
+}
+
+bool lb_worker_catch_up(struct lb_worker *worker)
+{
+    if (!lb_worker_follow(worker))
+        return false;
+    /* A side that has slowed down would take long to collect its next samples: help it. */
+    const uint64_t now = lb_now();
+    for (enum lb_side side = LB_READ; side < LB_SIDES; side++) {
+        const uint64_t stride = fitting_stride(worker, side, now);
+        if (stride <= worker->sampler[side].stride / 2)
+            set_stride(worker, side, stride, now);
+    }
+    apply_strides(worker);
+    return true;
+}
+
+bool lb_worker_waited_untimed(struct lb_worker *worker, enum lb_side side)
+{
+    /* The wait began before the first beat that we missed: a lower bound, for the maximum only. */
+    (void)atomic_load(&worker->window->beat); /* pairs with advance, for its time */
+    const uint64_t missed_at = atomic_load(&worker->window->beat_at[worker->beat + 1]);
+    uint64_t ns;
+    if (worker->sample_gap_ns && lb_window_overlap(worker->window, missed_at, lb_now(), &ns))
+        worker->waits[side].max = LB_MAX(worker->waits[side].max, ns);
+    return lb_worker_catch_up(worker);
+}
+
+static void add_wait(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to,
+                     uint64_t weight)
+{
+    uint64_t ns;
+    if (worker->sample_gap_ns && lb_window_overlap(worker->window, from, to, &ns))
+        lb_histogram_add(&worker->waits[side], ns, weight);
+}
+
+void lb_worker_record_exactly(struct lb_worker *worker, enum lb_side side, uint64_t from,
+                              uint64_t to)
+{
+    add_wait(worker, side, from, to, 1);
+}
+
+void lb_worker_record(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to)
+{
+    struct lb_sampler *sampler = &worker->sampler[side];
+    add_wait(worker, side, from, to, sampler->stride);
+    lb_window_tick(worker->window, worker->beat, to);
+    if (++sampler->samples_since == SAMPLES_PER_TUNING) {
+        set_stride(worker, side, fitting_stride(worker, side, to), to);
+        apply_strides(worker);
+    }
+}

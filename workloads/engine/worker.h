@@ -1,0 +1,59 @@
+/* One measuring thread: what it is to do, what it has done, and when it times an operation. */
+#ifndef LB_ENGINE_WORKER_H
+#define LB_ENGINE_WORKER_H
+
+#include "engine/histogram.h"
+#include "engine/window.h"
+#include "workload.h"
+
+enum lb_side { LB_READ, LB_WRITE, LB_SIDES };
+
+/* Times each operation with probability 1/stride, and tunes the stride to the rate it sees. */
+struct lb_sampler {
+    uint64_t stride;
+    uint64_t tuned_at, done_then;
+    uint32_t samples_since;
+};
+
+struct lb_worker {
+    /* Set by the harness. */
+    _Alignas(LB_CACHE_LINE) struct lb_window *window;
+    struct lb_store *store;
+    struct lb_handle *handles; /* one for each of the store's locks */
+    uint64_t read_below;       /* a draw below this is a read */
+    uint64_t hold_turns, think_turns;
+    uint64_t sample_gap_ns; /* mean time between timed operations of a side; 0: time none */
+    uint64_t draws, random; /* generator states: the mix, and the workload's own choices */
+
+    /* For the workload. */
+    uint64_t key;     /* what this operation is about */
+    uint64_t balance; /* summed over threads for the final check */
+    uint64_t newest;  /* the latest version that this thread has read */
+    uint64_t chain;   /* for lb_busy */
+    bool saw_bad_data;
+
+    uint64_t done[LB_SIDES];           /* since the start */
+    uint64_t done_in_warmup[LB_SIDES]; /* valid once measuring */
+    uint64_t timed_read_below, timed_write_from;
+    uint32_t beat;
+    bool measuring;
+    struct lb_sampler sampler[LB_SIDES];
+    struct lb_histogram waits[LB_SIDES];
+};
+
+/* Exact at 0 and 100. */
+uint64_t lb_read_threshold(double read_pct);
+uint64_t lb_worker_measured(const struct lb_worker *worker, enum lb_side side);
+
+/* The slow paths of the loop. Those that return a bool return false once the window has closed. */
+void lb_worker_start(struct lb_worker *worker);
+bool lb_worker_follow(struct lb_worker *worker);
+bool lb_worker_catch_up(struct lb_worker *worker); /* follows, and may change the strides */
+bool lb_worker_waited_untimed(struct lb_worker *worker, enum lb_side side);
+void lb_worker_record(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to);
+
+/* A wait that is timed whatever the sampler says, and so stands only for itself. */
+void lb_worker_record_exactly(struct lb_worker *worker, enum lb_side side, uint64_t from,
+                              uint64_t to);
+
+#endif
