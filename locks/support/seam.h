@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include "support/clock.h"
+#include "support/futex.h"
 
 /* C11's operations and orders, on plain fields so that public structs stay valid C++. */
 #define lb_load(place, order) __atomic_load_n(place, __ATOMIC_##order)
@@ -21,6 +22,17 @@
 #define lb_cas(place, expected, value, order)                                                      \
     __atomic_compare_exchange_n(place, expected, value, false, __ATOMIC_##order, __ATOMIC_RELAXED)
 #define lb_fence(order) __atomic_thread_fence(__ATOMIC_##order)
+
+/*
+ * An asymmetric pair that acts as two full fences, with all the cost on the heavy side. The heavy
+ * one returns false, having done nothing, where the kernel refuses membarrier.
+ */
+#define lb_light_fence() __atomic_signal_fence(__ATOMIC_SEQ_CST)
+bool lb_heavy_fence(void);
+bool lb_has_heavy_fence(void);
+
+#define LB_PER_THREAD(type, name) _Thread_local __attribute__((tls_model("initial-exec"))) type name
+#define LB_MINE(name) (name)
 
 static inline void lb_pause(void)
 {

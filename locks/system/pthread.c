@@ -71,7 +71,7 @@ static bool timed_write_lock(void *lock, LB_UNUSED void *thread, const struct ti
 const struct lb_lock_type lb_pthread_type = {
     .name = "pthread",
     .summary = "pthread_rwlock_t as it comes; prefers readers",
-    .traits = LB_SHARED_READS | LB_SLEEPS,
+    .traits = LB_FREE_AFTER_UNLOCK | LB_SHARED_READS | LB_SLEEPS,
     .init = init_default,
     RWLOCK_FIELDS,
 };
@@ -79,7 +79,7 @@ const struct lb_lock_type lb_pthread_type = {
 const struct lb_lock_type lb_pthread_writer_type = {
     .name = "pthread-writer",
     .summary = "pthread_rwlock_t set to prefer writers",
-    .traits = LB_SHARED_READS | LB_SLEEPS | LB_NO_WRITER_STARVATION,
+    .traits = LB_FREE_AFTER_UNLOCK | LB_SHARED_READS | LB_SLEEPS | LB_NO_WRITER_STARVATION,
     .init = init_preferring_writers,
     RWLOCK_FIELDS,
 };

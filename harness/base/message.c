@@ -1,0 +1,51 @@
+#include "base/message.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/text.h"
+
+LB_PRINTF(1, 0) static void say(const char *format, va_list arguments)
+{
+    fprintf(stderr, "%s: ", program_invocation_short_name);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+}
+
+void lb_say(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    say(format, arguments);
+    va_end(arguments);
+}
+
+void lb_die(enum lb_exit status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    say(format, arguments);
+    va_end(arguments);
+    exit((int)status);
+}
+
+const char *lb_alarming(const char *text)
+{
+    const char *no_color = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    if ((no_color && *no_color) || !terminal || lb_equal(terminal, "dumb") ||
+        !isatty(STDOUT_FILENO))
+        return text;
+    return lb_format("\033[1;31m%s\033[0m", text);
+}
+
+enum lb_exit lb_finish_output(enum lb_exit status)
+{
+    if ((fflush(stdout) == 0 && !ferror(stdout)) || errno == EPIPE)
+        return status;
+    lb_say("cannot write to standard output: %s", strerror(errno));
+    return status == LB_EXIT_OK ? LB_EXIT_FAILED : status;
+}

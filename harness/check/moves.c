@@ -1,0 +1,196 @@
+#include "check/moves.h"
+
+#include <signal.h>
+
+#include "check/stepper.h"
+#include "support/seam.h"
+
+static const uint64_t one_writer = UINT64_C(1) << 32;
+
+const char *const lb_side_names[LB_SIDES] = {[LB_READ] = "reader", [LB_WRITE] = "writer"};
+
+bool lb_supports(const struct lb_stage *stage, enum lb_side side, enum lb_way way)
+{
+    const struct lb_lock_type *type = stage->lock.type;
+    if (way == LB_TRYING)
+        return (side == LB_READ ? type->try_read_lock : type->try_write_lock) != NULL;
+    if (way == LB_TIMED)
+        return (side == LB_READ ? type->timed_read_lock : type->timed_write_lock) != NULL;
+    return true;
+}
+
+struct lb_request lb_blocking(enum lb_side side)
+{
+    return (struct lb_request){.side = side, .way = LB_BLOCKING};
+}
+
+static bool call_lock(struct lb_actor *actor, uint64_t deadline)
+{
+    const struct lb_handle *handle = &actor->handle;
+    const struct lb_lock_type *type = handle->type;
+    const bool reading = actor->request.side == LB_READ;
+    const struct timespec until = lb_timespec_of(deadline);
+    const enum lb_way way = actor->request.way;
+    lb_start_stepping(actor);
+    if (way == LB_TRYING)
+        return (reading ? type->try_read_lock : type->try_write_lock)(handle->state,
+                                                                      handle->thread);
+    if (way == LB_TIMED)
+        return (reading ? type->timed_read_lock : type->timed_write_lock)(handle->state,
+                                                                          handle->thread, &until);
+    (reading ? type->read_lock : type->write_lock)(handle->state, handle->thread);
+    return true;
+}
+
+/* Under copy-on-write, readers conflict with nobody. */
+static uint64_t weight_of(const struct lb_actor *actor)
+{
+    if (actor->request.side == LB_WRITE)
+        return one_writer;
+    return actor->stage->kind != LB_COPY_ON_WRITE;
+}
+
+void lb_acquire(struct lb_actor *actor)
+{
+    struct lb_stage *stage = actor->stage;
+    const enum lb_side side = actor->request.side;
+    const bool timed = actor->request.way == LB_TIMED;
+    const uint64_t deadline = timed ? lb_now() + actor->request.timeout_ns : 0;
+    actor->holding = call_lock(actor, deadline);
+    lb_stop_stepping(actor);
+    if (!actor->holding && timed && lb_now() < deadline)
+        lb_fail(stage, "a timed %s gave up before its deadline", lb_side_names[side]);
+    if (!actor->holding || !weight_of(actor))
+        return;
+    /* Relaxed, so that the check lends the lock no ordering. */
+    const uint64_t others =
+        atomic_fetch_add_explicit(&stage->inside, weight_of(actor), memory_order_relaxed);
+    if (others >= (side == LB_READ ? one_writer : 1))
+        lb_fail(stage, "a %s got in while a %s was inside", lb_side_names[side],
+                others >= one_writer ? "writer" : "reader");
+    actor->value = stage->guarded;
+    if (side == LB_WRITE) {
+        stage->guarded = ++actor->value;
+        lb_put(&stage->pair[0], actor->value);
+    }
+}
+
+void lb_release(struct lb_actor *actor)
+{
+    struct lb_stage *stage = actor->stage;
+    const bool reading = actor->request.side == LB_READ;
+    if (weight_of(actor) && stage->guarded != actor->value)
+        lb_fail(stage, "the data changed under a %s", lb_side_names[actor->request.side]);
+    if (!reading)
+        lb_put(&stage->pair[1], actor->value);
+    atomic_fetch_sub_explicit(&stage->inside, weight_of(actor), memory_order_relaxed);
+    actor->holding = false;
+    lb_start_stepping(actor);
+    (reading ? lb_read_unlock : lb_write_unlock)(&actor->handle);
+    lb_stop_stepping(actor);
+}
+
+void lb_pass_through(struct lb_actor *actor)
+{
+    lb_acquire(actor);
+    if (actor->holding)
+        lb_release(actor);
+}
+
+bool lb_ask(struct lb_actor *actor, struct lb_request request)
+{
+    actor->request = request;
+    lb_tell(actor, lb_acquire);
+    return lb_settle(actor);
+}
+
+bool lb_take(struct lb_actor *actor, struct lb_request request)
+{
+    actor->request = request;
+    lb_tell(actor, lb_acquire);
+    lb_await(actor);
+    return actor->holding;
+}
+
+void lb_let_go(struct lb_actor *actor)
+{
+    lb_tell(actor, lb_release);
+    lb_await(actor);
+}
+
+void lb_drain(struct lb_stage *stage)
+{
+    for (bool waiting = true; waiting;) {
+        struct lb_actor *holder = NULL;
+        waiting = false;
+        for (struct lb_actor *actor = stage->actors; actor < stage->actors + stage->cast; actor++) {
+            if (atomic_load(&actor->busy))
+                waiting = true;
+            else if (actor->holding && !holder)
+                holder = actor;
+        }
+        if (holder) {
+            /* An unlock may itself wait for others, so it is not awaited here. */
+            lb_tell(holder, lb_release);
+            (void)lb_settle(holder);
+            for (size_t i = 0; i < stage->cast; i++)
+                (void)lb_settle(&stage->actors[i]);
+            waiting = true;
+        } else if (waiting) {
+            lb_await_event(stage);
+        }
+    }
+}
+
+static void send(const struct lb_actor *actor, int signal, void (*handler)(int), int flags)
+{
+    LB_MUST_SYS(
+        sigaction(signal, &(struct sigaction){.sa_handler = handler, .sa_flags = flags}, NULL));
+    LB_MUST(pthread_kill(actor->thread, signal));
+}
+
+static void do_nothing(LB_UNUSED int signal)
+{
+}
+
+void lb_interrupt(const struct lb_actor *actor)
+{
+    send(actor, SIGUSR1, do_nothing, 0);
+}
+
+static void stumble(LB_UNUSED int signal)
+{
+    const int saved = errno;
+    (void)nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL); /* any length will do */
+    errno = saved;
+}
+
+void lb_trip_up(const struct lb_actor *actor)
+{
+    send(actor, SIGURG, stumble, SA_RESTART);
+}
+
+void lb_wait_for_thaw(struct lb_actor *actor)
+{
+    const int saved = errno;
+    while (lb_load(&actor->frozen, ACQUIRE))
+        lb_futex_wait(&actor->frozen, 1, LB_FOREVER);
+    errno = saved;
+}
+
+static void stand_still(LB_UNUSED int signal)
+{
+    lb_wait_for_thaw(lb_this_actor());
+}
+
+void lb_freeze(struct lb_actor *actor)
+{
+    lb_store(&actor->frozen, 1U, RELEASE);
+    send(actor, SIGUSR2, stand_still, SA_RESTART);
+}
+
+void lb_thaw(struct lb_actor *actor)
+{
+    lb_store(&actor->frozen, 0U, RELEASE);
+    lb_futex_wake(&actor->frozen, 1);
+}

@@ -1,0 +1,163 @@
+#include "check/stage.h"
+
+#include <stdarg.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "engine/random.h"
+#include "machine/threads.h"
+#include "support/posix.h"
+#include "support/seam.h"
+#include "trial/child.h"
+
+static _Thread_local struct lb_actor *this_actor;
+
+struct lb_actor *lb_this_actor(void)
+{
+    return this_actor;
+}
+
+void lb_scene(struct lb_stage *stage, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(stage->report->scene, LB_CASE_TEXT, format, arguments);
+    va_end(arguments);
+}
+
+void lb_fail(struct lb_stage *stage, const char *format, ...)
+{
+    static atomic_flag failing = ATOMIC_FLAG_INIT;
+    while (atomic_flag_test_and_set(&failing))
+        lb_yield();
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(stage->report->failure, LB_CASE_TEXT, format, arguments);
+    va_end(arguments);
+    stage->report->failed = true;
+    lb_finish_child();
+}
+
+static void finish_task(struct lb_actor *actor)
+{
+    lb_sign_of_life(0);
+    atomic_store(&actor->busy, false);
+    lb_sem_give(&actor->stage->event);
+}
+
+static void *act(void *argument)
+{
+    struct lb_actor *actor = this_actor = argument;
+    actor->id = gettid();
+    const int error = lb_attach(&actor->handle, &actor->stage->lock);
+    if (error)
+        lb_fail(actor->stage, "attach failed: %s", strerror(error));
+    for (;;) {
+        finish_task(actor);
+        lb_sem_take(&actor->cue);
+        if (!actor->task)
+            break;
+        atomic_store(&actor->started, true);
+        actor->task(actor);
+    }
+    lb_detach(&actor->handle);
+    return NULL;
+}
+
+struct lb_actor *lb_cast(struct lb_stage *stage, size_t count)
+{
+    for (; stage->cast < count; stage->cast++) {
+        struct lb_actor *actor = &stage->actors[stage->cast];
+        actor->stage = stage;
+        actor->random = lb_subseed(0, stage->cast);
+        atomic_store(&actor->busy, true);
+        LB_MUST_SYS(sem_init(&actor->cue, 0, 0));
+        const int error = lb_start_thread(&actor->thread, act, actor);
+        if (error) {
+            stage->report->not_held = true;
+            lb_fail(stage, "cannot start %zu threads (see ulimit -u and -v): %s", count,
+                    strerror(error));
+        }
+        lb_await(actor);
+    }
+    return stage->actors;
+}
+
+void lb_tell(struct lb_actor *actor, lb_task *task)
+{
+    actor->task = task;
+    atomic_store(&actor->started, false);
+    atomic_store(&actor->busy, true);
+    lb_sem_give(&actor->cue);
+}
+
+void lb_await_event(struct lb_stage *stage)
+{
+    lb_sem_take(&stage->event);
+}
+
+void lb_await(struct lb_actor *actor)
+{
+    while (atomic_load(&actor->busy))
+        lb_await_event(actor->stage);
+}
+
+bool lb_is_asleep(const struct lb_actor *actor)
+{
+    return lb_thread_is_asleep(getpid(), actor->id);
+}
+
+bool lb_settle(struct lb_actor *actor)
+{
+    const uint64_t plainly_spinning = 200 * LB_US;
+    uint64_t cpu_at_first = 0;
+    while (atomic_load(&actor->busy)) {
+        if (atomic_load(&actor->started)) {
+            const uint64_t cpu = lb_thread_cpu_ns(actor->thread);
+            /* Single-stepping burns CPU without waiting for anything. */
+            if (!cpu_at_first || atomic_load(&actor->pause_at))
+                cpu_at_first = cpu;
+            if (lb_is_asleep(actor) || cpu - cpu_at_first > plainly_spinning)
+                return !atomic_load(&actor->busy);
+        }
+        lb_sleep_until(lb_now() + 25 * LB_US);
+    }
+    return true;
+}
+
+static void create_lock(struct lb_stage *stage, const struct lb_lock_type *type)
+{
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    stage->lock_bytes = (type->size / page + 1) * page;
+    stage->lock.type = type;
+    stage->lock.state =
+        mmap(NULL, stage->lock_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (stage->lock.state == MAP_FAILED)
+        lb_must_fail("mmap", errno);
+    const int error = type->init ? type->init(stage->lock.state) : 0;
+    if (error)
+        lb_fail(stage, "init failed: %s", strerror(error));
+}
+
+void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report)
+{
+    static struct lb_stage stage;
+    stage.report = report;
+    stage.kind = lb_kind_of(type);
+    LB_MUST_SYS(sem_init(&stage.event, 0, 0));
+    /* Both only make the director quicker among spinning actors. */
+    lb_ask_for_short_slices();
+    (void)prctl(PR_SET_TIMERSLACK, 1UL);
+    lb_scene(&stage, "init and attach");
+    create_lock(&stage, type);
+    play(&stage);
+    lb_scene(&stage, "detach and destroy");
+    for (size_t i = 0; i < stage.cast; i++) {
+        lb_tell(&stage.actors[i], NULL);
+        LB_MUST(pthread_join(stage.actors[i].thread, NULL));
+        lb_sign_of_life(0);
+    }
+    if (type->destroy)
+        type->destroy(stage.lock.state);
+}

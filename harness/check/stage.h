@@ -1,0 +1,88 @@
+/*
+ * The inside of one case of `lockbench check`: a lock, threads ("actors") that use it on command,
+ * and the director, who is the calling thread. Every entry to the lock is checked against who is
+ * inside. The director waits without limit; the parent's watchdog turns that into "hung".
+ */
+#ifndef LB_CHECK_STAGE_H
+#define LB_CHECK_STAGE_H
+
+#include <pthread.h>
+#include <semaphore.h>
+
+#include "engine/worker.h"
+#include "support/compiler.h"
+
+enum { LB_MOST_ACTORS = 520, LB_CASE_TEXT = 200 };
+
+struct lb_case_report {
+    bool failed, inapplicable;
+    bool not_held; /* the machine, not the lock, is to blame for the failure */
+    char failure[LB_CASE_TEXT];
+    char scene[LB_CASE_TEXT]; /* what was going on, should it hang or crash */
+};
+
+enum lb_way { LB_BLOCKING, LB_TRYING, LB_TIMED };
+
+struct lb_request {
+    enum lb_side side;
+    enum lb_way way;
+    uint64_t timeout_ns;
+};
+
+struct lb_actor;
+typedef void lb_task(struct lb_actor *actor);
+
+struct lb_actor {
+    struct lb_stage *stage;
+    struct lb_handle handle;
+    struct lb_request request;
+    bool holding; /* the director may look while the actor is idle */
+    uint64_t random, repeats, value;
+
+    _Atomic uint32_t pause_at; /* see stepper.h */
+    uint32_t frozen;           /* a futex word, accessed through the seam */
+    _Atomic bool paused;
+
+    pthread_t thread;
+    pid_t id;
+    sem_t cue;
+    lb_task *task;
+    _Atomic bool busy, started;
+};
+
+struct lb_stage {
+    struct lb_lock lock;
+    size_t lock_bytes; /* whole pages of its own */
+    enum lb_kind kind;
+    struct lb_actor actors[LB_MOST_ACTORS];
+    size_t cast;
+    struct lb_case_report *report;
+    sem_t event;
+    _Atomic uint64_t inside;
+    volatile uint64_t guarded; /* plain data, so that a race detector sees the lock's ordering */
+    lb_word pair[2];           /* for optimistic readers */
+};
+
+typedef void lb_case(struct lb_stage *stage);
+
+void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report);
+
+/* The second, from any thread, ends the case. */
+LB_PRINTF(2, 3) void lb_scene(struct lb_stage *stage, const char *format, ...);
+LB_PRINTF(2, 3)
+__attribute__((noreturn)) void lb_fail(struct lb_stage *stage, const char *format, ...);
+
+/* Starts `count` actors. Attaching may take the lock, so this comes first. */
+struct lb_actor *lb_cast(struct lb_stage *stage, size_t count);
+/* The actor of the calling thread, or NULL. */
+struct lb_actor *lb_this_actor(void);
+
+void lb_tell(struct lb_actor *actor, lb_task *task);
+void lb_await(struct lb_actor *actor);
+/* Waits for the next task of anyone to end; may return early. */
+void lb_await_event(struct lb_stage *stage);
+/* Waits until the task is done (true), or the actor plainly waits, asleep or spinning (false). */
+bool lb_settle(struct lb_actor *actor);
+bool lb_is_asleep(const struct lb_actor *actor);
+
+#endif

@@ -1,0 +1,33 @@
+#include "catalog/catalog.h"
+#include "cli/commands.h"
+#include "plan/values.h"
+#include "results/row.h"
+
+static const char *tags_of(const struct lb_entry *entry)
+{
+    const enum lb_kind kind = lb_kind_of(entry->type);
+    lb_strings tags = lb_group_names(entry);
+    if (entry->plugin)
+        LB_PUSH(tags, "plug-in");
+    const char *groups = tags.count ? lb_join(tags, ", ") : "in no group";
+    return lb_format("%s; %s%s", lb_counted(entry->type->size, "byte"), groups,
+                     kind == LB_OPTIMISTIC || kind == LB_COPY_ON_WRITE ? "; not drop-in" : "");
+}
+
+enum lb_exit lb_list_command(const struct lb_arguments *arguments)
+{
+    const lb_catalog catalog = lb_catalog_load(arguments->plugins);
+    for (const struct lb_entry *entry = catalog.at; entry < catalog.at + catalog.count; entry++) {
+        if (entry->type)
+            printf("%-17s lock      %s [%s]\n", entry->name, entry->type->summary, tags_of(entry));
+        else
+            lb_say("%s %s", entry->name, entry->why_missing);
+    }
+    for (size_t i = 0; lb_workload_at(i); i++) {
+        const struct lb_workload_type *type = lb_workload_at(i);
+        const char *parameters = lb_describe_parameters(type);
+        printf("%-17s workload  %s%s\n", type->name, type->summary,
+               *parameters ? lb_format(" [%s]", parameters) : "");
+    }
+    return LB_EXIT_OK;
+}

@@ -1,0 +1,42 @@
+#include "report/report.h"
+
+#include "base/file.h"
+#include "cli/commands.h"
+
+static void require_measured(const struct lb_inputs *inputs, enum lb_option option,
+                             const char *lock)
+{
+    lb_strings known = {0};
+    for (size_t i = 0; i < inputs->rows.count; i++)
+        if (lb_equal(inputs->rows.at[i].lock, lock))
+            return;
+    for (size_t i = 0; i < inputs->rows.count; i++)
+        lb_add_once(&known, inputs->rows.at[i].lock);
+    lb_refuse(option, lock,
+              lb_format("a lock in the results%s: %s", lb_suggestion(lock, known, ""),
+                        lb_join(known, ", ")));
+}
+
+enum lb_exit lb_report_command(const struct lb_arguments *arguments)
+{
+    const lb_strings paths = arguments->operands;
+    const char *folder = arguments->given[LB_OPT_OUT];
+    if (!paths.count)
+        lb_die(LB_EXIT_USAGE, "report needs a run's folder, a trials.csv or a benchmark .json");
+    if (!folder && paths.count == 1 && lb_is_folder(paths.at[0]))
+        folder = paths.at[0];
+    struct lb_report_request request = lb_report_request(arguments, folder);
+    const struct lb_inputs inputs = lb_load_inputs(paths);
+    if (!folder || !*folder)
+        lb_die(LB_EXIT_USAGE, "report needs --out DIR, the folder to write to");
+    if (!inputs.rows.count && !inputs.micro.count)
+        lb_die(LB_EXIT_USAGE, "'%s' holds no trials", paths.at[0]);
+    if (arguments->given[LB_OPT_BASELINE])
+        require_measured(&inputs, LB_OPT_BASELINE, request.baseline);
+    if (arguments->given[LB_OPT_LOCKS])
+        request.drawn_locks = lb_split(arguments->given[LB_OPT_LOCKS], ',');
+    for (size_t i = 0; i < request.drawn_locks.count; i++)
+        require_measured(&inputs, LB_OPT_LOCKS, request.drawn_locks.at[i]);
+    lb_make_folder(folder);
+    return lb_report(&inputs, &request) ? LB_EXIT_OK : LB_EXIT_FAILED;
+}

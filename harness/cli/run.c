@@ -1,0 +1,93 @@
+#include "base/file.h"
+#include "cli/commands.h"
+#include "machine/noise.h"
+#include "report/report.h"
+#include "results/read.h"
+#include "sweep/folder.h"
+#include "sweep/sweep.h"
+#include "trial/child.h"
+
+/* A resumed run keeps its calibration, so that all its trials do the same work. */
+static struct lb_calibration calibration_of(json_t *machine)
+{
+    struct lb_calibration calibration = {
+        .turn_ns = json_number_value(json_object_get(machine, "busy_turn_ns")),
+        .clock_ns = json_number_value(json_object_get(machine, "clock_read_ns"))};
+    if (calibration.turn_ns > 0 && calibration.clock_ns > 0)
+        return calibration;
+    calibration = lb_calibrate();
+    lb_json_set(machine, "busy_turn_ns", json_real(calibration.turn_ns));
+    lb_json_set(machine, "clock_read_ns", json_real(calibration.clock_ns));
+    return calibration;
+}
+
+static enum lb_exit measure(const struct lb_arguments *arguments, const struct lb_plan *plan,
+                            const struct lb_topology *topology, const char *folder,
+                            json_t *recalled)
+{
+    const char *machine_path = lb_path(folder, "machine.json");
+    json_t *machine = lb_describe_run(plan, arguments, topology);
+    if (recalled) {
+        lb_require_same_run(recalled, machine);
+        machine = recalled;
+    }
+    lb_catch_interrupts();
+    lb_make_folder(folder);
+    struct lb_journal journal =
+        lb_journal_open(lb_path(folder, "trials.csv"), arguments->given[LB_OPT_RESUME] != NULL);
+    lb_rows earlier = {0};
+    lb_read_trials(journal.path, 0, &earlier, &(lb_strings){0});
+    if (earlier.count && !recalled)
+        lb_die(LB_EXIT_USAGE, "--resume: '%s' is missing, so the settings are unknown",
+               machine_path);
+    const struct lb_calibration calibration = calibration_of(machine);
+    lb_json_save(machine, machine_path);
+
+    const lb_numbers cpus = lb_placement(topology, LB_PIN_COMPACT);
+    const struct lb_noise before = lb_noise_so_far("", cpus);
+    const char *obstacle = lb_sweep(plan, topology, calibration, earlier, &journal);
+    lb_noise_record(machine, before, lb_noise_so_far("", cpus));
+    lb_journal_close(&journal);
+    lb_json_save(machine, machine_path);
+    if (!obstacle && !lb_interrupted())
+        return LB_EXIT_OK;
+    lb_say("%s. The rows so far are kept; to go on: lockbench run --resume --out %s",
+           obstacle ? obstacle : "interrupted", lb_shell_word(folder));
+    return lb_interrupted() ? LB_EXIT_INTERRUPTED : LB_EXIT_FAILED;
+}
+
+static enum lb_exit conclude(const struct lb_report_request *request)
+{
+    lb_release_interrupts();
+    lb_strings folder = {0};
+    LB_PUSH(folder, request->folder);
+    const struct lb_inputs inputs = lb_load_inputs(folder);
+    /* The measurements are the run's result, so missing plots do not fail it. */
+    (void)lb_report(&inputs, request);
+    for (size_t i = 0; i < inputs.rows.count; i++)
+        if (lb_is_failure(inputs.rows.at[i].status))
+            return LB_EXIT_FAILED;
+    return LB_EXIT_OK;
+}
+
+enum lb_exit lb_run_command(const struct lb_arguments *given)
+{
+    struct lb_arguments arguments = *given;
+    const char *folder = lb_choose_folder(&arguments);
+    const struct lb_report_request request = lb_report_request(&arguments, folder);
+    json_t *recalled = lb_recall_run(folder, &arguments);
+    struct lb_topology topology = lb_topology_load();
+    const struct lb_plan plan = lb_make_plan(&arguments, &topology);
+    enum lb_exit status = LB_EXIT_OK;
+    if (arguments.given[LB_OPT_DRY_RUN]) {
+        lb_print_plan(&plan);
+    } else {
+        if (plan.pinned)
+            lb_topology_require_real(&topology);
+        status = measure(&arguments, &plan, &topology, folder, recalled);
+        if (status == LB_EXIT_OK)
+            status = conclude(&request);
+    }
+    lb_topology_destroy(&topology);
+    return status;
+}

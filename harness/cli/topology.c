@@ -1,0 +1,42 @@
+#include "cli/commands.h"
+#include "plan/plan.h"
+
+static void print_cpus(const struct lb_topology *topology)
+{
+    static const hwloc_obj_type_t levels[] = {HWLOC_OBJ_PACKAGE, HWLOC_OBJ_CORE};
+    printf("\n%5s %8s %8s\n", "CPU", "package", "core");
+    for (hwloc_obj_t cpu = NULL;
+         (cpu = hwloc_get_next_obj_by_type(topology->hwloc, HWLOC_OBJ_PU, cpu));) {
+        printf("%5u", cpu->os_index);
+        for (size_t i = 0; i < LB_COUNT(levels); i++) {
+            hwloc_obj_t above = hwloc_get_ancestor_obj_by_type(topology->hwloc, levels[i], cpu);
+            printf(" %8s", above ? lb_format("%u", above->logical_index) : "-");
+        }
+        putchar('\n');
+    }
+}
+
+enum lb_exit lb_topology_command(const struct lb_arguments *arguments)
+{
+    struct lb_topology topology = lb_topology_load();
+    const char *given = arguments->given[LB_OPT_THREADS];
+    const lb_numbers counts = lb_thread_counts(
+        given
+            ? given
+            : lb_format("%u", LB_MIN(lb_topology_count(&topology, HWLOC_OBJ_PU), LB_MAX_THREADS)));
+    printf("%s%s\nAllowed CPUs: %s\n", lb_topology_shape(&topology),
+           topology.real ? "" : " (synthetic: not this machine)", lb_topology_cpu_list(&topology));
+    if (lb_topology_cpu_kinds(&topology) > 1)
+        lb_say("warning: the CPUs are of mixed kinds; --cpus can keep a run to one");
+    print_cpus(&topology);
+    for (size_t i = 0; i < counts.count; i++) {
+        printf("\nThe CPU of each of %s:\n", lb_counted(counts.at[i], "thread"));
+        for (enum lb_pin policy = 0; policy < LB_PIN_POLICIES; policy++)
+            printf("%-8s %s\n", lb_pin_names[policy],
+                   policy == LB_PIN_NONE
+                       ? "wherever the scheduler puts them"
+                       : lb_placement_text(lb_placement(&topology, policy), counts.at[i]));
+    }
+    lb_topology_destroy(&topology);
+    return LB_EXIT_OK;
+}

@@ -1,0 +1,123 @@
+#include "machine/noise.h"
+
+#include <libgen.h>
+#include <math.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "support/clock.h"
+
+static double own_cpu_seconds(int who)
+{
+    struct rusage usage;
+    LB_MUST_SYS(getrusage(who, &usage));
+    return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+           (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+}
+
+/* Idle time is measured exactly, while busy time is only sampled at each tick. NAN if unknown. */
+static double idle_seconds(const char *stat, uint32_t cpu)
+{
+    enum { IDLE = 3, IO_WAIT = 4 };
+    const char *line = lb_format("\ncpu%u ", cpu);
+    char *field = stat ? strstr(stat, line) : NULL;
+    if (!field)
+        return NAN;
+    field += strlen(line);
+    double ticks = 0;
+    for (size_t i = 0; i <= IO_WAIT; i++) {
+        const double value = strtod(field, &field);
+        ticks += i >= IDLE ? value : 0;
+    }
+    return ticks / (double)sysconf(_SC_CLK_TCK);
+}
+
+static double number_after(const char *path, const char *key)
+{
+    const char *text = lb_read_file(path, NULL);
+    const char *found = text ? strstr(text, key) : NULL;
+    return found ? strtod(found + strlen(key), NULL) : 0;
+}
+
+/* A quota may sit on our cgroup or on any above it, in either version of the hierarchy. */
+static double quota_throttlings(const char *root)
+{
+    const char *membership = lb_read_file(lb_format("%s/proc/self/cgroup", root), NULL);
+    const lb_strings lines = lb_split(membership ? membership : "", '\n');
+    double count = 0;
+    for (size_t i = 0; i < lines.count; i++) {
+        const lb_strings fields = lb_split(lines.at[i], ':');
+        if (fields.count < 3 || *fields.at[2] != '/')
+            continue;
+        const lb_strings controllers = lb_split(fields.at[1], ',');
+        if (*fields.at[1] && lb_position(controllers, "cpu") == controllers.count)
+            continue;
+        for (char *group = lb_format("%s", strchr(lines.at[i], '/'));; group = dirname(group)) {
+            count +=
+                number_after(lb_format("%s/sys/fs/cgroup/%s%s/cpu.stat", root, fields.at[1], group),
+                             "nr_throttled ");
+            if (!group[strspn(group, "/")])
+                break;
+        }
+    }
+    return count;
+}
+
+struct lb_noise lb_noise_so_far(const char *root, lb_numbers cpus)
+{
+    const char *stat = lb_read_file(lb_format("%s/proc/stat", root), NULL);
+    struct lb_noise noise = {.capacity_seconds = (double)lb_now() / 1e9 * (double)cpus.count,
+                             .throttled = quota_throttlings(root)};
+    noise.other_seconds =
+        noise.capacity_seconds - own_cpu_seconds(RUSAGE_SELF) - own_cpu_seconds(RUSAGE_CHILDREN);
+    for (size_t i = 0; i < cpus.count; i++) {
+        noise.other_seconds -= idle_seconds(stat, cpus.at[i]);
+        noise.throttled += number_after(
+            lb_format("%s/sys/devices/system/cpu/cpu%u/thermal_throttle/core_throttle_count", root,
+                      cpus.at[i]),
+            "");
+    }
+    return noise;
+}
+
+static double member(const json_t *machine, const char *key)
+{
+    return json_number_value(json_object_get(json_object_get(machine, "noise"), key));
+}
+
+void lb_noise_record(json_t *machine, struct lb_noise before, struct lb_noise after)
+{
+    const struct {
+        const char *key;
+        double amount;
+    } added[] = {{"capacity_seconds", after.capacity_seconds - before.capacity_seconds},
+                 {"other_seconds", after.other_seconds - before.other_seconds},
+                 {"throttled", after.throttled - before.throttled}};
+    json_t *noise = json_object();
+    for (size_t i = 0; i < LB_COUNT(added); i++)
+        lb_json_set(noise, added[i].key,
+                    json_real(member(machine, added[i].key) + fmax(added[i].amount, 0)));
+    lb_json_set(machine, "noise", noise);
+}
+
+void lb_machine_warnings(const json_t *machine, lb_strings *warnings)
+{
+    const double counter_resolution = 0.05;
+    const double tolerated_share = 0.05;
+    const char *host = lb_json_text(machine, "host");
+    const double other = member(machine, "other_seconds");
+    const double capacity = member(machine, "capacity_seconds");
+    if (other > counter_resolution && other > tolerated_share * capacity)
+        lb_add_once(warnings, lb_format("The machine was busy: other work took %.0f%% of the CPUs "
+                                        "of %s. Stop it and measure again.",
+                                        fmin(100 * other / capacity, 100), host));
+    if (member(machine, "throttled") > 0)
+        lb_add_once(warnings, lb_format("The CPUs of %s were throttled, by a cgroup quota or by "
+                                        "heat: rates are too low and waits too long.",
+                                        host));
+    if (json_integer_value(json_object_get(machine, "cpu_kinds")) > 1)
+        lb_add_once(warnings, lb_format("%s reports mixed kinds of CPU: threads may have run at "
+                                        "different speeds. --cpus can keep to one kind.",
+                                        host));
+}

@@ -1,0 +1,134 @@
+#include "plan/plan.h"
+
+#include <inttypes.h>
+#include <sys/random.h>
+
+#include "base/message.h"
+#include "engine/random.h"
+#include "machine/describe.h"
+#include "plan/grid.h"
+#include "support/clock.h"
+
+enum { MAX_LABEL_BYTES = 4096 };
+
+static uint64_t count_of(struct lb_plan *plan, enum lb_option option, const char *text,
+                         uint64_t min, uint64_t max)
+{
+    uint64_t count;
+    if (!lb_parse_count(text, min, max, &count))
+        lb_refuse(option, text, lb_format("a whole number from %" PRIu64 " to %" PRIu64, min, max));
+    plan->settings[option] = lb_format("%" PRIu64, count);
+    return count;
+}
+
+static uint64_t time_of(const struct lb_arguments *arguments, enum lb_option option, uint64_t min)
+{
+    const uint64_t day = LB_SECOND * 3600 * 24;
+    uint64_t ns;
+    if (!lb_parse_duration(lb_option(arguments, option), min, day, &ns))
+        lb_refuse(option, lb_option(arguments, option),
+                  lb_format("a time from %s to 24h with its unit (ns, us, ms, s, m, h), as in 50ms",
+                            lb_exact_time((double)min, "")));
+    return ns;
+}
+
+/* Nine digits, which a spreadsheet keeps whole. */
+static const char *random_seed(void)
+{
+    uint32_t bits;
+    if (getrandom(&bits, sizeof(bits), GRND_NONBLOCK) != sizeof(bits))
+        bits = (uint32_t)lb_mix(lb_now());
+    return lb_format("%u", bits % 1000000000);
+}
+
+static void read_timing(struct lb_plan *plan, const struct lb_arguments *arguments)
+{
+    plan->warmup_ns = time_of(arguments, LB_OPT_WARMUP, 0);
+    plan->duration_ns = time_of(arguments, LB_OPT_DURATION, 100 * LB_US);
+    plan->budget_ns = time_of(arguments, LB_OPT_BUDGET, 0);
+    plan->settings[LB_OPT_WARMUP] = lb_exact_time((double)plan->warmup_ns, "");
+    plan->settings[LB_OPT_DURATION] = lb_exact_time((double)plan->duration_ns, "");
+    plan->rounds =
+        count_of(plan, LB_OPT_REPEAT, lb_option(arguments, LB_OPT_REPEAT), 1, LB_MAX_TRIALS);
+    const char *precision = arguments->given[LB_OPT_PRECISION];
+    if (precision) {
+        if (!lb_parse_percent(precision, &plan->precision) || plan->precision <= 0)
+            lb_refuse(LB_OPT_PRECISION, precision, "a percentage above 0, as in 5%");
+        plan->settings[LB_OPT_PRECISION] = lb_format("%.15g%%", plan->precision);
+        plan->precision /= 100;
+    } else if (arguments->given[LB_OPT_BUDGET]) {
+        lb_die(LB_EXIT_USAGE, "--budget limits --precision, which was not given");
+    }
+}
+
+static void read_locks(struct lb_plan *plan, const struct lb_arguments *arguments)
+{
+    const char *given = arguments->given[LB_OPT_LOCKS];
+    plan->locks = lb_catalog_select(lb_catalog_load(arguments->plugins), given ? given : "default");
+    lb_strings names = {0};
+    for (size_t i = 0; i < plan->locks.count; i++)
+        LB_PUSH(names, plan->locks.at[i]->name);
+    plan->settings[LB_OPT_LOCKS] = lb_join(names, ",");
+    const char *baseline = arguments->given[LB_OPT_BASELINE];
+    if (baseline && lb_position(names, baseline) == names.count)
+        lb_refuse(LB_OPT_BASELINE, baseline,
+                  lb_format("one of the locks measured: %s", lb_join(names, ", ")));
+}
+
+struct lb_plan lb_make_plan(const struct lb_arguments *arguments,
+                            const struct lb_topology *topology)
+{
+    struct lb_plan plan = {.host = lb_host_name(),
+                           .label = lb_option(arguments, LB_OPT_LABEL),
+                           .untimed = arguments->given[LB_OPT_NO_LATENCY] != NULL,
+                           .cpus_allowed = lb_topology_count(topology, HWLOC_OBJ_PU)};
+    const size_t label_bytes = strlen(plan.label);
+    if (label_bytes > MAX_LABEL_BYTES || lb_utf8_prefix(plan.label, label_bytes) < label_bytes)
+        lb_die(LB_EXIT_USAGE, "--label: expected UTF-8 text of at most %d bytes", MAX_LABEL_BYTES);
+    plan.settings[LB_OPT_LABEL] = plan.label;
+    plan.settings[LB_OPT_NO_LATENCY] = arguments->given[LB_OPT_NO_LATENCY];
+    const char *seed = arguments->given[LB_OPT_SEED];
+    plan.seed = count_of(&plan, LB_OPT_SEED, seed ? seed : random_seed(), 0, UINT64_MAX);
+    read_timing(&plan, arguments);
+    read_locks(&plan, arguments);
+    lb_lay_out_grid(&plan, arguments, topology);
+    return plan;
+}
+
+uint64_t lb_trial_seed(const struct lb_plan *plan, const struct lb_point *point, uint64_t round)
+{
+    return lb_subseed(lb_subseed(plan->seed, round), point->index);
+}
+
+void lb_lock_order(const struct lb_plan *plan, uint64_t seed, size_t order[])
+{
+    for (uint32_t i = 0; i < plan->locks.count; i++) {
+        const uint32_t other = lb_random_below(&seed, i + 1);
+        order[i] = other == i ? i : order[other];
+        order[other] = i;
+    }
+}
+
+struct lb_row lb_point_row(const struct lb_plan *plan, const struct lb_point *point)
+{
+    const struct lb_load *load = &point->load;
+    struct lb_row row = lb_empty_row();
+    row.format = LB_FORMAT;
+    row.seed = plan->settings[LB_OPT_SEED];
+    row.cpus_allowed = plan->cpus_allowed;
+    row.scenario.host = plan->host;
+    row.scenario.label = plan->label;
+    row.scenario.workload = point->workload;
+    row.scenario.pin = point->pin;
+    row.scenario.cpus = lb_placement_text(load->cpus, load->threads);
+    row.scenario.threads = load->threads;
+    row.scenario.hold_ns = (double)load->hold_ns;
+    row.scenario.think_ns = (double)load->think_ns;
+    if (load->roles.readers || load->roles.writers) {
+        row.scenario.readers = load->roles.readers;
+        row.scenario.writers = load->roles.writers;
+    } else {
+        row.scenario.read_pct = load->read_pct;
+    }
+    return row;
+}

@@ -1,0 +1,55 @@
+#include "results/inputs.h"
+
+#include <libgen.h>
+#include <strings.h>
+
+#include "base/file.h"
+#include "base/message.h"
+#include "machine/noise.h"
+#include "results/read.h"
+
+static bool is_json(const char *path)
+{
+    const char *extension = strrchr(path, '.');
+    return extension && strcasecmp(extension, ".json") == 0;
+}
+
+static void load_micro(struct lb_inputs *inputs, const char *path)
+{
+    const struct lb_document document = {.path = path, .json = lb_json_load(path)};
+    if (!json_is_array(json_object_get(document.json, "benchmarks")))
+        lb_die(LB_EXIT_USAGE, "%s: not Google Benchmark output: it has no \"benchmarks\"", path);
+    LB_PUSH(inputs->micro, document);
+}
+
+/* A CSV file may have been put beside another run's machine.json: the host must fit. */
+static void load_machine(struct lb_inputs *inputs, const char *csv, size_t first_row)
+{
+    const char *path = lb_path(dirname(lb_format("%s", csv)), "machine.json");
+    if (!lb_exists(path))
+        return;
+    json_t *machine = lb_json_load(path);
+    if (first_row < inputs->rows.count && json_object_get(machine, "host") &&
+        !lb_equal(lb_json_text(machine, "host"), inputs->rows.at[first_row].scenario.host))
+        return;
+    LB_PUSH(inputs->machines, machine);
+    lb_machine_warnings(machine, &inputs->warnings);
+}
+
+struct lb_inputs lb_load_inputs(lb_strings paths)
+{
+    struct lb_inputs inputs = {0};
+    for (uint32_t i = 0; i < paths.count; i++) {
+        const char *path = paths.at[i];
+        const size_t first_row = inputs.rows.count;
+        if (lb_is_folder(path))
+            path = lb_path(path, "trials.csv");
+        if (is_json(path)) {
+            load_micro(&inputs, path);
+        } else {
+            lb_read_trials(path, i, &inputs.rows, &inputs.warnings);
+            load_machine(&inputs, path, first_row);
+        }
+    }
+    return inputs;
+}

@@ -1,0 +1,16 @@
+/* What a row must satisfy as a whole, once its cells have been read. */
+#ifndef LB_RESULTS_VALIDATE_H
+#define LB_RESULTS_VALIDATE_H
+
+#include "results/row.h"
+
+/* For a file whose kind column was dropped. */
+enum lb_kind lb_kind_by_name(const char *lock);
+
+/*
+ * Returns NULL, or what is wrong. Where ops_per_sec was rounded to an exponent form, by up to
+ * rounding->ops_per_sec, it is restored from the counts if they agree with it.
+ */
+const char *lb_validate_row(struct lb_row *row, const struct lb_measurement *rounding);
+
+#endif

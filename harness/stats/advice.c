@@ -1,0 +1,177 @@
+#include "stats/advice.h"
+
+#include <math.h>
+
+#include "base/json.h"
+#include "stats/price.h"
+#include "stats/rank.h"
+
+enum load { ALONE, WRITE_HEAVY, READ_MOSTLY, CROWDED, ROLES, LOADS };
+
+static const char *const load_names[LOADS] = {
+    [ALONE] = "One thread",
+    [WRITE_HEAVY] = "Write-heavy (under 90% reads)",
+    [READ_MOSTLY] = "Read-mostly (90% reads and up)",
+    [CROWDED] = "More threads than CPUs",
+    [ROLES] = "Dedicated readers and writers",
+};
+
+typedef LB_LIST(const struct lb_group *) group_list;
+
+struct setting {
+    const char *name;
+    group_list groups[LOADS];
+};
+
+static enum load load_of(const struct lb_group *group)
+{
+    if (lb_has_roles(&group->scenario))
+        return ROLES;
+    if (group->scenario.threads < 2)
+        return ALONE;
+    if (lb_is_oversubscribed(group))
+        return CROWDED;
+    return group->scenario.read_pct >= 90 ? READ_MOSTLY : WRITE_HEAVY;
+}
+
+/* A lock's rate in each round is its geometric mean over the scenarios. It must be in them all. */
+static bool pool_cell(group_list groups, size_t rounds, struct lb_cell *pooled)
+{
+    double *rates = LB_NEW(double, rounds);
+    for (size_t g = 0; g < groups.count; g++) {
+        const struct lb_cell *cell = lb_measured_cell(groups.at[g], pooled->lock);
+        if (!cell)
+            return false;
+        for (size_t round = 0; round < rounds; round++)
+            rates[round] += log(cell->rates[round]) / (double)groups.count;
+        pooled->starved[LB_READ] |= cell->starved[LB_READ];
+        pooled->starved[LB_WRITE] |= cell->starved[LB_WRITE];
+    }
+    for (size_t round = 0; round < rounds; round++)
+        rates[round] = exp(rates[round]);
+    pooled->rates = rates;
+    pooled->rate = lb_median(rates, rounds);
+    pooled->verdict = LB_UNRANKED;
+    return pooled->rate.count > 0;
+}
+
+/* Starving one side is an easy way to a high total, so such a lock wins only if all do it. */
+static bool set_aside_starvers(struct lb_group *pool)
+{
+    size_t starvers = 0;
+    size_t others = 0;
+    for (size_t i = 0; i < pool->cells.count; i++) {
+        const struct lb_cell *cell = &pool->cells.at[i];
+        if (cell->kind == LB_DROP_IN && !cell->disqualified)
+            ++*(cell->starved[LB_READ] || cell->starved[LB_WRITE] ? &starvers : &others);
+    }
+    for (size_t i = 0; others && i < pool->cells.count; i++) {
+        struct lb_cell *cell = &pool->cells.at[i];
+        cell->disqualified |= cell->starved[LB_READ] || cell->starved[LB_WRITE];
+    }
+    return starvers && others;
+}
+
+static struct lb_group pool_of(group_list groups)
+{
+    const struct lb_group *first = groups.at[0];
+    struct lb_group pool = {.scenario = first->scenario, .rounds = first->rounds};
+    for (size_t g = 1; g < groups.count; g++)
+        pool.rounds = LB_MIN(pool.rounds, groups.at[g]->rounds);
+    for (size_t i = 0; i < first->cells.count; i++) {
+        struct lb_cell cell = first->cells.at[i];
+        if (pool_cell(groups, pool.rounds, &cell))
+            LB_PUSH(pool.cells, cell);
+    }
+    return pool;
+}
+
+const char *lb_ratio_with_interval(struct lb_estimate ratio)
+{
+    if (isnan(ratio.low))
+        return lb_ratio_text(ratio.value);
+    return lb_format("%s (%s to %s)", lb_ratio_text(ratio.value), lb_ratio_text(ratio.low),
+                     lb_ratio_text(ratio.high));
+}
+
+static const char *certainty_of(const struct lb_group *pool, const struct lb_cell *leader)
+{
+    if (leader->verdict == LB_TIED)
+        return "the data do not separate them";
+    if (leader->verdict != LB_WINNER)
+        return lb_outcome_text(pool);
+    const struct lb_cell *second = leader + 1;
+    while (second->verdict != LB_SLOWER)
+        second++;
+    return lb_format(
+        "clear winner, %s %s",
+        lb_ratio_text(lb_paired_ratio(leader->rates, second->rates, pool->rounds).value),
+        second->lock);
+}
+
+static const char *prices_of(const struct lb_summary *summary, const char *host, lb_strings locks)
+{
+    lb_strings prices = {0};
+    for (size_t i = 0; i < locks.count; i++) {
+        const lb_strings price = lb_price_of(summary, host, locks.at[i]);
+        if (price.count)
+            LB_PUSH(prices, locks.count == 1
+                                ? lb_join(price, ", ")
+                                : lb_format("%s: %s", locks.at[i], lb_join(price, ", ")));
+    }
+    return prices.count ? lb_join(prices, "; ") : "none seen";
+}
+
+static struct lb_advice advise(const struct lb_summary *summary, group_list groups)
+{
+    struct lb_advice advice = {.scenarios = groups.count,
+                               .choice = "no answer",
+                               .gain = "-",
+                               .certainty = "no drop-in lock has a result in every scenario",
+                               .price = "-"};
+    struct lb_group pool = pool_of(groups);
+    const bool without_starvers = set_aside_starvers(&pool);
+    if (pool.cells.count)
+        lb_rank(&pool, summary->baseline);
+    const struct lb_cell *leader = lb_leader(&pool);
+    if (!leader)
+        return advice;
+    const bool tie = leader->verdict == LB_TIED;
+    const lb_strings chosen = tie ? lb_front_runners(&pool) : lb_split(leader->lock, '\0');
+    advice.choice = lb_format("%s%s%s", tie ? "tie: " : "", lb_join(chosen, ", "),
+                              leader->verdict == LB_UNDECIDED ? " (leads, unconfirmed)" : "");
+    advice.gain = lb_equal(leader->lock, summary->baseline) ? "the baseline"
+                                                            : lb_ratio_with_interval(leader->ratio);
+    advice.certainty = lb_format("%s%s", certainty_of(&pool, leader),
+                                 without_starvers ? "; locks that starve a side are left out" : "");
+    advice.price = prices_of(summary, pool.scenario.host, chosen);
+    return advice;
+}
+
+lb_advice_list lb_advise(const struct lb_summary *summary)
+{
+    const uint32_t named = LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_HOLD) | LB_ONLY(LB_THINK) |
+                           (summary->varying & (LB_ONLY(LB_HOST) | LB_ONLY(LB_LABEL)));
+    LB_LIST(struct setting) settings = {0};
+    json_t *known = lb_json_keep(json_object());
+    for (size_t g = 0; g < summary->groups.count; g++) {
+        const struct lb_group *group = &summary->groups.at[g];
+        const struct setting fresh = {.name = lb_describe_scenario(&group->scenario, named)};
+        const size_t index = lb_number_of(known, fresh.name);
+        if (index == settings.count)
+            LB_PUSH(settings, fresh);
+        LB_PUSH(settings.at[index].groups[load_of(group)], group);
+    }
+    lb_advice_list list = {0};
+    for (size_t i = 0; i < settings.count; i++) {
+        for (enum load load = 0; load < LOADS; load++) {
+            if (!settings.at[i].groups[load].count)
+                continue;
+            struct lb_advice advice = advise(summary, settings.at[i].groups[load]);
+            advice.setting = settings.at[i].name;
+            advice.load = load_names[load];
+            LB_PUSH(list, advice);
+        }
+    }
+    return list;
+}

@@ -1,0 +1,92 @@
+#include "stats/scenario.h"
+
+#include <math.h>
+
+static const char *describe(const struct lb_scenario *scenario, enum lb_dimension dimension)
+{
+    switch (dimension) {
+    case LB_HOST:
+        return scenario->host;
+    case LB_LABEL:
+        return scenario->label;
+    case LB_WORKLOAD:
+        return scenario->workload;
+    case LB_THREADS:
+        return lb_has_roles(scenario) ? "" : lb_counted((size_t)scenario->threads, "thread");
+    case LB_MIX:
+        if (!lb_has_roles(scenario))
+            return lb_format("%.15g%% reads", scenario->read_pct);
+        return lb_format("%s : %s", lb_counted((size_t)scenario->readers, "reader"),
+                         lb_counted((size_t)scenario->writers, "writer"));
+    case LB_HOLD:
+        return scenario->hold_ns > 0 ? lb_format("hold %s", lb_exact_time(scenario->hold_ns, " "))
+                                     : "";
+    case LB_THINK:
+        return scenario->think_ns > 0
+                   ? lb_format("think %s", lb_exact_time(scenario->think_ns, " "))
+                   : "";
+    case LB_PIN:
+        return lb_format("pin %s", scenario->pin);
+    default:
+        return lb_format("CPUs %.40s%s", scenario->cpus, strlen(scenario->cpus) > 40 ? "..." : "");
+    }
+}
+
+const char *lb_describe_scenario(const struct lb_scenario *scenario, uint32_t dimensions)
+{
+    lb_strings parts = {0};
+    for (enum lb_dimension dimension = 0; dimension < LB_DIMENSIONS; dimension++) {
+        const char *part = dimensions & LB_ONLY(dimension) ? describe(scenario, dimension) : "";
+        if (*part)
+            LB_PUSH(parts, part);
+    }
+    return lb_one_line(lb_join(parts, ", "));
+}
+
+/* An empty number comes first. */
+static int compare_numbers(double a, double b)
+{
+    a = isnan(a) ? -1 : a;
+    b = isnan(b) ? -1 : b;
+    return (a > b) - (a < b);
+}
+
+static int compare_in(const struct lb_scenario *a, const struct lb_scenario *b,
+                      enum lb_dimension dimension)
+{
+    switch (dimension) {
+    case LB_HOST:
+        return strcmp(a->host, b->host);
+    case LB_LABEL:
+        return strcmp(a->label, b->label);
+    case LB_WORKLOAD:
+        return strverscmp(a->workload, b->workload);
+    case LB_THREADS:
+        return compare_numbers(a->threads, b->threads);
+    case LB_MIX: {
+        const int by_writers = compare_numbers(a->writers, b->writers);
+        const int by_readers = by_writers ? by_writers : compare_numbers(a->readers, b->readers);
+        return by_readers ? by_readers : compare_numbers(a->read_pct, b->read_pct);
+    }
+    case LB_HOLD:
+        return compare_numbers(a->hold_ns, b->hold_ns);
+    case LB_THINK:
+        return compare_numbers(a->think_ns, b->think_ns);
+    case LB_PIN:
+        return strcmp(a->pin, b->pin);
+    default:
+        return strverscmp(a->cpus, b->cpus);
+    }
+}
+
+int lb_compare_scenarios(const struct lb_scenario *a, const struct lb_scenario *b,
+                         uint32_t dimensions)
+{
+    static const enum lb_dimension precedence[LB_DIMENSIONS] = {
+        LB_HOST, LB_LABEL, LB_WORKLOAD, LB_PIN, LB_HOLD, LB_THINK, LB_THREADS, LB_MIX, LB_CPUS};
+    int order = 0;
+    for (size_t i = 0; !order && i < LB_DIMENSIONS; i++)
+        if (dimensions & LB_ONLY(precedence[i]))
+            order = compare_in(a, b, precedence[i]);
+    return order;
+}

@@ -1,0 +1,229 @@
+#include "trial/team.h"
+
+#include <lockbench/barrier.h>
+#include <math.h>
+#include <sys/resource.h>
+
+#include "engine/random.h"
+#include "machine/threads.h"
+#include "support/lines.h"
+#include "support/posix.h"
+#include "support/seam.h"
+#include "trial/child.h"
+#include "trial/ping.h"
+#include "trial/tally.h"
+
+struct member {
+    struct team *team;
+    struct lb_worker *worker;
+    pthread_t thread;
+    uint32_t index;
+};
+
+struct team {
+    struct lb_window window;
+    struct lb_store store;
+    struct lb_ping ping;
+    const struct lb_trial *trial;
+    struct lb_team_report *report;
+    struct lb_lock *locks;
+    struct member *members;
+    struct lb_worker **workers;
+    uint32_t ping_partner; /* the first thread on another CPU than thread 0, or 0 */
+    double core_to_core_ns;
+    struct lb_barrier all; /* the workers and the controller */
+    sem_t started;
+    _Atomic uint32_t prepared, awake;
+    atomic_flag abandoned;
+};
+
+struct usage {
+    uint64_t cpu_ns;
+    struct rusage process;
+};
+
+/* Ending the process is what releases the other threads. */
+__attribute__((noreturn)) static void abandon(struct team *team, bool lock_failed, const char *step,
+                                              int error)
+{
+    while (atomic_flag_test_and_set(&team->abandoned))
+        lb_yield();
+    team->report->status = LB_CRASH;
+    team->report->not_held = !lock_failed || error == ENOMEM;
+    (void)snprintf(team->report->note, sizeof(team->report->note), "%s: %s", step, strerror(error));
+    lb_finish_child();
+}
+
+static uint64_t read_threshold(const struct lb_load *load, uint32_t index)
+{
+    if (load->roles.readers || load->roles.writers)
+        return lb_read_threshold(index < load->roles.readers ? 100 : 0);
+    return lb_read_threshold(load->read_pct);
+}
+
+/* Runs in the worker after pinning, so that its memory is local and touched before the start. */
+static void prepare(struct member *self)
+{
+    /* A timed operation costs about three clock reads: this holds each side's under 1%. */
+    const double clock_reads_per_gap = 400;
+    struct team *team = self->team;
+    const struct lb_trial *trial = team->trial;
+    const struct lb_load *load = trial->load;
+    if (load->cpus.count) {
+        const int error =
+            lb_pin_thread(trial->topology, load->cpus.at[self->index % load->cpus.count]);
+        if (error)
+            abandon(team, false, "cannot pin a thread to its CPU", error);
+    }
+    struct lb_worker *worker = lb_alloc_lines(1, sizeof(*worker));
+    struct lb_handle *handles = lb_alloc_lines(team->store.lock_count, sizeof(*handles));
+    if (!worker || !handles)
+        abandon(team, false, "cannot prepare a thread", ENOMEM);
+    team->workers[self->index] = self->worker = worker;
+    worker->window = &team->window;
+    worker->store = &team->store;
+    worker->handles = handles;
+    worker->read_below = read_threshold(load, self->index);
+    worker->hold_turns = lb_busy_turns(&trial->calibration, load->hold_ns);
+    worker->think_turns = lb_busy_turns(&trial->calibration, load->think_ns);
+    worker->sample_gap_ns =
+        trial->untimed ? 0 : (uint64_t)(clock_reads_per_gap * trial->calibration.clock_ns) + 1;
+    worker->draws = lb_subseed(trial->seed, self->index);
+    worker->random = lb_subseed(worker->draws, 0);
+    for (size_t i = 0; i < team->store.lock_count; i++) {
+        const int error = lb_attach(&handles[i], &team->locks[i]);
+        if (error)
+            abandon(team, true, "attach failed", error);
+    }
+}
+
+static void yield_until_all(const struct team *team, const _Atomic uint32_t *count)
+{
+    while (atomic_load(count) < team->trial->load->threads)
+        lb_yield();
+}
+
+static void measure_distance(struct member *self)
+{
+    struct team *team = self->team;
+    if (!team->ping_partner || (self->index != 0 && self->index != team->ping_partner))
+        return;
+    yield_until_all(team, &team->prepared);
+    if (self->index == 0)
+        team->core_to_core_ns = lb_ping(&team->ping);
+    else
+        lb_pong(&team->ping);
+}
+
+static void *work(void *argument)
+{
+    struct member *self = argument;
+    struct team *team = self->team;
+    prepare(self);
+    lb_sign_of_life(0);
+    atomic_fetch_add(&team->prepared, 1);
+    measure_distance(self);
+
+    /* Sleep until all are ready, then yield until all are awake: nobody gets a head start. */
+    (void)lb_barrier_wait(&team->all);
+    if (atomic_fetch_add(&team->awake, 1) + 1 == team->trial->load->threads)
+        lb_sem_give(&team->started);
+    lb_sign_of_life(0);
+    yield_until_all(team, &team->awake);
+
+    team->trial->load->workload.type->run(self->worker);
+    lb_sign_of_life(0);
+    (void)lb_barrier_wait(&team->all); /* the controller still reads our CPU clock */
+    for (size_t i = 0; i < team->store.lock_count; i++)
+        lb_detach(&self->worker->handles[i]);
+    lb_sign_of_life(0);
+    return NULL;
+}
+
+static void set_up(struct team *team)
+{
+    const struct lb_trial *trial = team->trial;
+    const struct lb_load *load = trial->load;
+    int error = lb_store_create(&team->store, &load->workload);
+    team->locks = lb_alloc_lines(team->store.lock_count, sizeof(*team->locks));
+    team->members = lb_alloc_lines(load->threads, sizeof(*team->members));
+    team->workers = lb_alloc_lines(load->threads, sizeof(struct lb_worker *));
+    if (error || !team->locks || !team->members || !team->workers)
+        abandon(team, false, "cannot set up the workload", ENOMEM);
+    lb_sign_of_life(0);
+    for (size_t i = 0; i < team->store.lock_count; i++)
+        if ((error = lb_lock_create(&team->locks[i], trial->lock)))
+            abandon(team, true, "init failed", error);
+    lb_window_init(&team->window, trial->warmup_ns + trial->duration_ns);
+    LB_MUST(lb_barrier_init(&team->all, load->threads + 1));
+    LB_MUST_SYS(sem_init(&team->started, 0, 0));
+    for (uint32_t i = (uint32_t)LB_MIN(load->threads, load->cpus.count); i-- > 1;)
+        if (load->cpus.at[i] != load->cpus.at[0])
+            team->ping_partner = i;
+    for (uint32_t i = 0; i < load->threads; i++) {
+        team->members[i] = (struct member){.team = team, .index = i};
+        if ((error = lb_start_thread(&team->members[i].thread, work, &team->members[i])))
+            abandon(team, false, "cannot start enough threads (see ulimit -u and -v)", error);
+    }
+}
+
+/* From each thread's own clock: the total for the process lags by up to a tick for each. */
+static struct usage usage_so_far(const struct team *team)
+{
+    struct usage usage = {0};
+    for (uint32_t i = 0; i < team->trial->load->threads; i++)
+        usage.cpu_ns += lb_thread_cpu_ns(team->members[i].thread);
+    LB_MUST_SYS(getrusage(RUSAGE_SELF, &usage.process));
+    return usage;
+}
+
+static void hold_window(struct team *team, struct lb_measurement *measured)
+{
+    const struct lb_trial *trial = team->trial;
+    lb_ask_for_short_slices();
+    (void)lb_barrier_wait(&team->all);
+    lb_sem_take(&team->started);
+    lb_sign_of_life(trial->warmup_ns + trial->duration_ns);
+    lb_sleep_until(lb_now() + trial->warmup_ns);
+
+    const struct usage before = usage_so_far(team);
+    const uint64_t opened_at = lb_now();
+    lb_window_open(&team->window, opened_at);
+    lb_sign_of_life(trial->duration_ns);
+    lb_sleep_until(opened_at + trial->duration_ns);
+    const uint64_t closed_at = lb_now();
+    lb_window_close(&team->window, closed_at);
+    const struct usage after = usage_so_far(team);
+
+    lb_sign_of_life(0);
+    measured->seconds = (double)(closed_at - opened_at) / 1e9;
+    measured->cpu_seconds = (double)(after.cpu_ns - before.cpu_ns) / 1e9;
+    /* One of the voluntary switches is the controller's own sleep. */
+    measured->voluntary_switches =
+        (double)LB_MAX(after.process.ru_nvcsw - before.process.ru_nvcsw - 1, 0);
+    measured->involuntary_switches = (double)(after.process.ru_nivcsw - before.process.ru_nivcsw);
+}
+
+void lb_run_team(const void *input, void *result)
+{
+    /* Static, and never freed: the process ends with the trial. */
+    static struct team team = {.abandoned = ATOMIC_FLAG_INIT, .core_to_core_ns = NAN};
+    const struct lb_trial *trial = team.trial = input;
+    struct lb_team_report *report = team.report = result;
+    report->measured = lb_empty_row().measured;
+    set_up(&team);
+    hold_window(&team, &report->measured);
+    (void)lb_barrier_wait(&team.all);
+    for (uint32_t i = 0; i < trial->load->threads; i++)
+        LB_MUST(pthread_join(team.members[i].thread, NULL));
+    for (size_t i = 0; i < team.store.lock_count; i++)
+        lb_lock_destroy(&team.locks[i]);
+
+    report->measured.core_to_core_ns = team.core_to_core_ns;
+    lb_tally(trial->load, team.workers, &report->measured);
+    const char *violation = lb_find_violation(&team.store, team.workers, trial->load->threads);
+    if (violation && lb_kind_of(trial->lock) != LB_NOT_A_LOCK) {
+        report->status = LB_VIOLATION;
+        (void)snprintf(report->note, sizeof(report->note), "%s", violation);
+    }
+}
