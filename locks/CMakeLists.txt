@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS
-     adaptive/*.c classic/*.c core/*.c scalable/*.c sync/*.c system/*.c)
+     adaptive/*.c classic/*.c core/*.c scalable/*.c support/*.c sync/*.c system/*.c)
 add_library(lockbench_locks STATIC ${sources})
 add_library(lockbench::locks ALIAS lockbench_locks)
 set_target_properties(lockbench_locks PROPERTIES

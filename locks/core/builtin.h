@@ -28,6 +28,7 @@ enum lb_group {
     X(hoare, LB_GROUP_DEFAULT | LB_GROUP_TEXTBOOK)                                                 \
     X(mesa_deadlock, 0)                                                                            \
     X(bravo, LB_GROUP_PEERS)                                                                       \
+    X(adaptive, LB_GROUP_DEFAULT)                                                                  \
     X(seqlock, LB_GROUP_ALL)                                                                       \
     X(none, LB_GROUP_DEFAULT)
 

@@ -1,0 +1,57 @@
+/*
+ * The adaptive reader-writer lock, for direct use. It needs no set-up, no tear-down and no thread
+ * registration. A thread may hold any number of different locks, and releases each itself. A lock
+ * may be freed once nobody holds or wants it, even if an earlier unlock has not yet returned.
+ *
+ * It is not recursive: a second read lock deadlocks if a writer asks in between. After fork, the
+ * child may use only locks that no other thread held or wanted. It works within one process, and
+ * not from signal handlers.
+ */
+#ifndef LOCKBENCH_RWLOCK_H
+#define LOCKBENCH_RWLOCK_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <time.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The fields are private. All zeros is a free lock. */
+struct lb_rwlock {
+    uint32_t state;
+    uint32_t door;
+    uint64_t count;
+    uint64_t lanes;
+    struct lb_rwlock_waiter *queue;
+    uint32_t queue_guard;
+    uint32_t reviewed_state;
+    uint32_t unfence_after;
+    uint32_t epoch_began, epoch_state, best_rate, tactic;
+};
+
+/* clang-format off */
+#define LB_RWLOCK_INITIALIZER {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+/* clang-format on */
+
+void lb_rwlock_init(struct lb_rwlock *lock);
+
+void lb_rwlock_read_lock(struct lb_rwlock *lock);
+void lb_rwlock_read_unlock(struct lb_rwlock *lock);
+void lb_rwlock_write_lock(struct lb_rwlock *lock);
+void lb_rwlock_write_unlock(struct lb_rwlock *lock);
+
+/* True if acquired. They also fail while the lock is being handed to a thread that has waited. */
+bool lb_rwlock_try_read_lock(struct lb_rwlock *lock);
+bool lb_rwlock_try_write_lock(struct lb_rwlock *lock);
+
+/* True if acquired; false once `deadline`, on CLOCK_MONOTONIC, has passed. */
+bool lb_rwlock_timed_read_lock(struct lb_rwlock *lock, const struct timespec *deadline);
+bool lb_rwlock_timed_write_lock(struct lb_rwlock *lock, const struct timespec *deadline);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,37 @@
+/* membarrier: a full fence on every CPU that is running a thread of this process. */
+#include <linux/membarrier.h>
+
+#include "support/seam.h"
+
+static bool usable;
+
+static long membarrier(int command)
+{
+    const int saved = errno;
+    const long result = syscall(SYS_membarrier, command, 0, 0);
+    errno = saved;
+    return result;
+}
+
+/* At load time, since registering takes many milliseconds once there are other threads. */
+__attribute__((constructor)) static void register_for_membarrier(void)
+{
+    const long commands = membarrier(MEMBARRIER_CMD_QUERY);
+    const bool works = commands > 0 && commands & MEMBARRIER_CMD_PRIVATE_EXPEDITED &&
+                       membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED) == 0 &&
+                       membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED) == 0;
+    lb_store(&usable, works, RELAXED);
+}
+
+bool lb_has_heavy_fence(void)
+{
+    return lb_load(&usable, RELAXED);
+}
+
+bool lb_heavy_fence(void)
+{
+    /* A sandbox may close around us at any time. */
+    if (lb_has_heavy_fence() && membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED) != 0)
+        lb_store(&usable, false, RELAXED);
+    return lb_has_heavy_fence();
+}
