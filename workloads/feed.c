@@ -69,12 +69,9 @@ static uint64_t due_time(uint64_t start, uint64_t packet, uint64_t rate)
 
 static void publish(struct lb_worker *worker)
 {
-    const struct lb_operation op = {.worker = worker,
-                                    .handle = worker->handles,
-                                    .steps = &steps,
-                                    .kind = lb_kind_of(worker->handles->type),
-                                    .hold = worker->hold_turns,
-                                    .timed = true};
+    struct lb_operation op =
+        lb_operation_of(worker, &steps, lb_kind_of(worker->handles->type), worker->hold_turns);
+    op.timed = true;
     const uint64_t rate = worker->store->workload.values[RATE];
     const uint64_t start = lb_now();
     uint64_t packet = 0;
@@ -92,7 +89,7 @@ static void publish(struct lb_worker *worker)
 
 static void run(struct lb_worker *worker)
 {
-    if (worker->read_below > 0)
+    if (worker->last_read > 0)
         subscribe(worker);
     else
         publish(worker);

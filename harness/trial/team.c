@@ -83,7 +83,7 @@ static void prepare(struct member *self)
     worker->window = &team->window;
     worker->store = &team->store;
     worker->handles = handles;
-    worker->read_below = read_threshold(load, self->index);
+    worker->last_read = read_threshold(load, self->index);
     worker->hold_turns = lb_busy_turns(&trial->calibration, load->hold_ns);
     worker->think_turns = lb_busy_turns(&trial->calibration, load->think_ns);
     worker->sample_gap_ns =

@@ -18,6 +18,8 @@ void lb_rwlock_review_counted(struct lb_rwlock *lock)
     lb_store(&lock->reviewed_state, state, RELAXED);
     if (writes * LB_READS_PER_WRITE <= LB_COUNTED_REVIEW)
         change_mode(lock, state, LB_COUNTED, LB_FLAGGED);
+    if ((state & LB_MODE) != LB_COUNTED && LB_MINE(lb_rwlock_local).may_register)
+        lb_rwlock_register();
 }
 
 void lb_rwlock_review_flagged(struct lb_rwlock *lock)

@@ -12,18 +12,28 @@ LB_NOINLINE void lb_rwlock_ring(uint32_t *bell)
         lb_futex_wake(bell, INT32_MAX);
 }
 
+bool lb_rwlock_spin(struct lb_rwlock *lock, lb_rwlock_test *ready, uint64_t deadline)
+{
+    for (uint64_t until = 0;;) {
+        for (uint32_t polls = 0; polls < LB_POLLS; polls++) {
+            lb_pause();
+            if (ready(lock))
+                return true;
+        }
+        const uint64_t now = lb_now();
+        until = until ? until : LB_MIN(now + LB_SPIN_NS, deadline);
+        if (now >= until)
+            return false;
+    }
+}
+
 bool lb_rwlock_await(struct lb_rwlock *lock, lb_rwlock_test *ready, uint64_t deadline)
 {
+    if (lb_rwlock_spin(lock, ready, deadline))
+        return true;
     uint32_t *bell = &lb_rwlock_bells[lb_address_hash(lock, LB_BELL_BITS)];
-    uint64_t now = lb_now();
-    for (const uint64_t spin_until = LB_MIN(now + LB_SPIN_NS, deadline); now < spin_until;
-         now = lb_now()) {
-        if (ready(lock))
-            return true;
-        lb_pause();
-    }
     for (uint64_t nap = LB_MS; !ready(lock); nap = LB_MIN(2 * nap, 100 * LB_MS)) {
-        now = lb_now();
+        const uint64_t now = lb_now();
         if (now >= deadline)
             return false;
         const uint32_t armed = lb_or(bell, LB_BELL_ARMED, SEQ_CST) | LB_BELL_ARMED;

@@ -14,7 +14,9 @@ extern uint32_t lb_rwlock_bells[1 << LB_BELL_BITS];
 
 typedef bool lb_rwlock_test(struct lb_rwlock *lock);
 
-/* Spins, then sleeps, until `ready` says yes (true) or the deadline passes (false). */
+/* Both return true once `ready` does. The first only spins, and gives up soon; the second sleeps.
+ */
+bool lb_rwlock_spin(struct lb_rwlock *lock, lb_rwlock_test *ready, uint64_t deadline);
 bool lb_rwlock_await(struct lb_rwlock *lock, lb_rwlock_test *ready, uint64_t deadline);
 void lb_rwlock_ring(uint32_t *bell);
 

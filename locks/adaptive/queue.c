@@ -79,30 +79,29 @@ static void leave(struct lb_rwlock *lock, struct lb_rwlock_waiter *self)
         lb_futex_wake(sleepers[i], 1);
 }
 
-static bool spin(struct lb_rwlock *lock, lb_rwlock_test *enter, uint64_t deadline)
+static bool spin_politely(struct lb_rwlock *lock, const struct lb_rwlock_side *side,
+                          uint64_t deadline)
 {
-    uint64_t now = lb_now();
-    const uint64_t until = LB_MIN(now + LB_SPIN_NS, deadline);
-    const uint64_t first_try = lb_rwlock_should_stay_away(lock, now) ? now + LB_STAY_AWAY_NS : now;
-    for (; now < until; now = lb_now()) {
-        if (now >= first_try && lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT && enter(lock))
-            return true;
-        lb_pause();
+    if (lb_rwlock_should_stay_away(lock)) {
+        const uint64_t until = lb_now() + LB_STAY_AWAY_NS;
+        while (lb_now() < LB_MIN(until, deadline))
+            lb_pause();
     }
-    return false;
+    return lb_rwlock_spin(lock, side->enter_unless_shut, deadline);
 }
 
 static bool wait_in_queue(struct lb_rwlock *lock, struct lb_rwlock_waiter *self,
-                          lb_rwlock_test *enter, uint64_t deadline)
+                          const struct lb_rwlock_side *side, uint64_t deadline)
 {
     for (;;) {
         uint32_t signal = lb_load(&self->signal, ACQUIRE); /* pairs with pass_headship */
         if (signal == HEAD) {
             lb_store(&lock->door, LB_DOOR_SHUT, RELAXED);
-            return lb_rwlock_await(lock, enter, deadline);
+            return lb_rwlock_await(lock, side->enter, deadline);
         }
         if (signal == NUDGED) {
-            if (lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT && spin(lock, enter, deadline))
+            if (lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT &&
+                spin_politely(lock, side, deadline))
                 return true;
             (void)lb_cas(&self->signal, &signal, ASLEEP, RELAXED); /* unless now the head */
         } else if (lb_now() < deadline) {
@@ -113,22 +112,23 @@ static bool wait_in_queue(struct lb_rwlock *lock, struct lb_rwlock_waiter *self,
     }
 }
 
-bool lb_rwlock_wait(struct lb_rwlock *lock, lb_rwlock_test *enter, uint64_t deadline)
+bool lb_rwlock_wait(struct lb_rwlock *lock, const struct lb_rwlock_side *side, uint64_t deadline)
 {
-    if (spin(lock, enter, deadline))
+    if (spin_politely(lock, side, deadline))
         return true;
     struct lb_rwlock_waiter self;
     join(lock, &self);
-    const bool entered = wait_in_queue(lock, &self, enter, deadline);
+    const bool entered = wait_in_queue(lock, &self, side, deadline);
     leave(lock, &self);
     return entered;
 }
 
-bool lb_rwlock_may_pass(struct lb_rwlock *lock, uint32_t door)
+bool lb_rwlock_may_pass(struct lb_rwlock *lock)
 {
+    uint32_t door = lb_load(&lock->door, RELAXED);
     struct lb_local *local = &LB_MINE(lb_rwlock_local);
-    if (door == LB_DOOR_SHUT)
-        return false;
+    if (!(door & LB_DOOR_AJAR))
+        return door == LB_DOOR_OPEN;
     const uint32_t passes = local->door_passes = local->door == door ? local->door_passes + 1 : 1;
     local->door = door;
     /* The clock costs more than the lock, so look at it ever less often. */

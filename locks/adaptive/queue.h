@@ -4,10 +4,15 @@
 
 #include "adaptive/park.h"
 
-/* Returns once `enter` has succeeded (true) or the deadline has passed (false). */
-bool lb_rwlock_wait(struct lb_rwlock *lock, lb_rwlock_test *enter, uint64_t deadline);
+/* One attempt to get in: for the head of the queue, and for everyone else. */
+struct lb_rwlock_side {
+    lb_rwlock_test *enter, *enter_unless_shut;
+};
 
-/* For a newcomer that finds the door not open. It shuts a door that has been ajar long enough. */
-bool lb_rwlock_may_pass(struct lb_rwlock *lock, uint32_t door);
+/* Returns once an attempt has succeeded (true) or the deadline has passed (false). */
+bool lb_rwlock_wait(struct lb_rwlock *lock, const struct lb_rwlock_side *side, uint64_t deadline);
+
+/* Once for each newcomer. It shuts a door that has been ajar long enough. */
+bool lb_rwlock_may_pass(struct lb_rwlock *lock);
 
 #endif

@@ -4,138 +4,102 @@
 #include "core/builtin.h"
 #include "support/acquisitions.h"
 
+/*
+ * The common cases run straight through with no stack frame: whatever is rare is left to a function
+ * that is called last and finishes the job.
+ */
+enum attempt { ENTERED, ENTERED_DUE_REVIEW, REFUSED, MUST_BACK_OUT };
+
 LB_INLINE struct lb_rwlock **my_slot(const struct lb_rwlock *lock)
 {
     return &LB_MINE(lb_rwlock_local).reader->slots[lb_address_hash(lock, LB_SLOT_BITS)];
 }
 
-LB_INLINE void leave_slot(const struct lb_rwlock *lock, struct lb_rwlock **slot)
-{
-    lb_store(slot, (struct lb_rwlock *)NULL, RELEASE); /* pairs with has_readers */
-    lb_rwlock_released(lock);
-}
-
-LB_INLINE void leave_count(struct lb_rwlock *lock)
-{
-    lb_sub(&lock->count, UINT64_C(1), RELEASE); /* pairs with has_readers */
-    lb_rwlock_released(lock);
-}
-
-LB_INLINE bool enter_unfenced(struct lb_rwlock *lock, struct lb_rwlock **slot)
+LB_INLINE enum attempt enter_unfenced(struct lb_rwlock *lock, struct lb_rwlock **slot)
 {
     lb_store(slot, lock, RELAXED);
     lb_light_fence(); /* pairs with the heavy one in lb_rwlock_restore_fences */
-    if (LB_LIKELY((lb_load(&lock->state, ACQUIRE) & (LB_MODE | LB_HELD)) == LB_UNFENCED))
-        return true;
-    leave_slot(lock, slot);
-    return false;
+    const uint32_t state = lb_load(&lock->state, ACQUIRE); /* pairs with release_claim */
+    return LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_UNFENCED) ? ENTERED : MUST_BACK_OUT;
 }
 
-LB_INLINE bool enter_flagged(struct lb_rwlock *lock, struct lb_rwlock **slot)
+LB_INLINE enum attempt enter_flagged(struct lb_rwlock *lock, struct lb_rwlock **slot)
 {
     struct lb_local *local = &LB_MINE(lb_rwlock_local);
     const uint64_t lane = local->reader->lane_bit;
-    if (LB_UNLIKELY(!(lb_load(&lock->lanes, RELAXED) & lane)))
-        lb_or(&lock->lanes, lane, SEQ_CST);
+    const uint32_t reads = ++local->flagged_reads;
     (void)lb_swap(slot, lock, SEQ_CST);
-    /* Against claim. A writer that has come and gone may have forgotten our lane. */
+    /* Against claim. The lane is looked at last, since a writer that has gone may have reset it. */
     if (LB_UNLIKELY(lb_load(&lock->state, SEQ_CST) & LB_HELD ||
-                    !(lb_load(&lock->lanes, SEQ_CST) & lane))) {
-        leave_slot(lock, slot);
-        return false;
-    }
-    if (LB_UNLIKELY(++local->flagged_reads % LB_QUIET_READS == 0))
-        lb_rwlock_review_flagged(lock);
-    return true;
+                    !(lb_load(&lock->lanes, SEQ_CST) & lane)))
+        return MUST_BACK_OUT;
+    return LB_UNLIKELY(reads % LB_QUIET_READS == 0) ? ENTERED_DUE_REVIEW : ENTERED;
 }
 
-LB_INLINE bool enter_counted(struct lb_rwlock *lock)
+LB_INLINE enum attempt enter_counted(struct lb_rwlock *lock)
 {
     const uint64_t count = lb_add(&lock->count, LB_ONE_ARRIVAL + 1, SEQ_CST);
-    const uint32_t state = lb_load(&lock->state, SEQ_CST); /* against claim */
-    if (LB_UNLIKELY(state & LB_HELD)) {
-        leave_count(lock);
-        return false;
-    }
-    if (LB_UNLIKELY((count / LB_ONE_ARRIVAL + 1) % LB_COUNTED_REVIEW == 0))
-        lb_rwlock_review_counted(lock);
-    if (LB_UNLIKELY((state & LB_MODE) != LB_COUNTED && LB_MINE(lb_rwlock_local).may_register))
-        lb_rwlock_register();
-    return true;
+    if (LB_UNLIKELY(lb_load(&lock->state, SEQ_CST) & LB_HELD)) /* against claim */
+        return MUST_BACK_OUT;
+    return LB_UNLIKELY((count / LB_ONE_ARRIVAL + 1) % LB_COUNTED_REVIEW == 0) ? ENTERED_DUE_REVIEW
+                                                                              : ENTERED;
 }
 
-/* One attempt. A thread whose slot is taken by another lock is counted, whatever the mode. */
-LB_INLINE bool enter_as_reader(struct lb_rwlock *lock)
+/* A thread whose slot is taken by another lock is counted, whatever the mode. */
+LB_INLINE enum attempt attempt_read(struct lb_rwlock *lock)
 {
     struct lb_rwlock **slot = my_slot(lock);
     const uint32_t state = lb_load(&lock->state, RELAXED) & (LB_MODE | LB_HELD);
-    if (state == LB_UNFENCED && !lb_load(slot, RELAXED))
-        return enter_unfenced(lock, slot);
-    if (state == LB_FLAGGED && !lb_load(slot, RELAXED))
-        return enter_flagged(lock, slot);
-    return !(state & LB_HELD) && enter_counted(lock);
+    if (LB_LIKELY(!lb_load(slot, RELAXED))) {
+        if (LB_LIKELY(state == LB_UNFENCED))
+            return enter_unfenced(lock, slot);
+        if (LB_LIKELY(state == LB_FLAGGED))
+            return enter_flagged(lock, slot);
+    }
+    return state & LB_HELD ? REFUSED : enter_counted(lock);
 }
 
-/* For a waiter, who may give up only on seeing a writer, whose unlock will wake it. */
-static bool insist_as_reader(struct lb_rwlock *lock)
+LB_INLINE void release_read(struct lb_rwlock *lock)
 {
-    do {
-        if (enter_as_reader(lock))
-            return true;
-    } while (!(lb_load(&lock->state, RELAXED) & LB_HELD));
-    return false;
+    struct lb_rwlock **slot = my_slot(lock);
+    if (LB_LIKELY(lb_load(slot, RELAXED) == lock))
+        lb_store(slot, (struct lb_rwlock *)NULL, RELEASE); /* pairs with has_readers */
+    else
+        lb_sub(&lock->count, UINT64_C(1), RELEASE); /* likewise */
+    lb_rwlock_released(lock);
 }
 
-/* Keeps out other writers and new readers. Fails only on seeing another writer. */
+/* Does what an attempt has left to do, and says whether it got in. */
+static bool conclude_read(struct lb_rwlock *lock, enum attempt attempt)
+{
+    const struct lb_local *local = &LB_MINE(lb_rwlock_local);
+    const bool flagged = lb_load(my_slot(lock), RELAXED) == lock;
+    if (attempt == MUST_BACK_OUT) {
+        release_read(lock);
+        if (flagged && !(lb_load(&lock->lanes, RELAXED) & local->reader->lane_bit))
+            lb_or(&lock->lanes, local->reader->lane_bit, SEQ_CST); /* to has_readers */
+    } else if (attempt == ENTERED_DUE_REVIEW) {
+        (flagged ? lb_rwlock_review_flagged : lb_rwlock_review_counted)(lock);
+    }
+    return attempt == ENTERED || attempt == ENTERED_DUE_REVIEW;
+}
+
+/* Fails only on seeing a writer, whose unlock will wake a sleeper. */
+static bool enter_as_reader(struct lb_rwlock *lock)
+{
+    for (;;) {
+        const enum attempt attempt = attempt_read(lock);
+        if (attempt == REFUSED)
+            return false;
+        if (conclude_read(lock, attempt))
+            return true;
+    }
+}
+
+/* Sets HELD, which keeps out other writers and new readers. Fails only on seeing another writer. */
 LB_INLINE bool claim(struct lb_rwlock *lock)
 {
-    for (uint32_t state = lb_load(&lock->state, RELAXED); !(state & LB_HELD);) {
-        if (lb_cas(&lock->state, &state, state | LB_HELD, SEQ_CST)) { /* from write_unlock */
-            if (LB_UNLIKELY(state & LB_UNFENCED))
-                lb_rwlock_restore_fences(lock);
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool claim_as_waiter(struct lb_rwlock *lock)
-{
-    return claim(lock);
-}
-
-LB_INLINE bool has_readers(struct lb_rwlock *lock)
-{
-    if (lb_load(&lock->count, SEQ_CST) & LB_READERS_INSIDE) /* pairs with leave_count */
-        return true;
-    const uint32_t slot = lb_address_hash(lock, LB_SLOT_BITS);
-    for (uint64_t lanes = lb_load(&lock->lanes, SEQ_CST); lanes; lanes &= lanes - 1)
-        for (struct lb_reader *reader = lb_load(&lb_rwlock_lanes[__builtin_ctzll(lanes)], SEQ_CST);
-             reader; reader = reader->next)
-            if (lb_load(&reader->slots[slot], SEQ_CST) == lock) /* pairs with leave_slot */
-                return true;
-    return false;
-}
-
-/* Now and then a writer forgets the lanes, which sheds idle threads, and returns to the count. */
-LB_INLINE bool is_drained(struct lb_rwlock *lock)
-{
-    if (has_readers(lock))
-        return false;
-    const uint32_t state = lb_load(&lock->state, RELAXED);
-    const uint64_t lanes = lb_load(&lock->lanes, RELAXED);
-    const bool due = state / LB_ONE_WRITE % LB_FLAGGED_WRITES == 0;
-    if (LB_UNLIKELY(lanes == UINT64_MAX || due)) {
-        lb_store(&lock->lanes, UINT64_C(0), RELAXED);
-        lb_store(&lock->reviewed_state, state, RELAXED);
-        lb_store(&lock->state, due ? state & ~LB_MODE : state, RELAXED);
-    }
-    return true;
-}
-
-static bool is_drained_as_waiter(struct lb_rwlock *lock)
-{
-    return is_drained(lock);
+    return !(lb_or(&lock->state, LB_HELD, SEQ_CST) & LB_HELD); /* pairs with release_claim */
 }
 
 LB_INLINE void release_claim(struct lb_rwlock *lock)
@@ -145,34 +109,87 @@ LB_INLINE void release_claim(struct lb_rwlock *lock)
     lb_rwlock_released(lock);
 }
 
-LB_INLINE bool may_pass_door(struct lb_rwlock *lock)
+static bool claim_if_free(struct lb_rwlock *lock)
 {
-    const uint32_t door = lb_load(&lock->door, RELAXED);
-    return LB_LIKELY(door == LB_DOOR_OPEN) || lb_rwlock_may_pass(lock, door);
+    return !(lb_load(&lock->state, RELAXED) & LB_HELD) && claim(lock);
 }
 
-static LB_NOINLINE bool wait_to_read(struct lb_rwlock *lock, uint64_t deadline)
+LB_INLINE bool has_readers(struct lb_rwlock *lock)
 {
-    if (deadline == 0)
-        return lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT && insist_as_reader(lock);
-    return lb_rwlock_wait(lock, insist_as_reader, deadline);
+    if (lb_load(&lock->count, SEQ_CST) & LB_READERS_INSIDE) /* pairs with release_read */
+        return true;
+    const uint32_t slot = lb_address_hash(lock, LB_SLOT_BITS);
+    for (uint64_t lanes = lb_load(&lock->lanes, SEQ_CST); lanes; lanes &= lanes - 1)
+        for (struct lb_reader *reader = lb_load(&lb_rwlock_lanes[__builtin_ctzll(lanes)], SEQ_CST);
+             reader; reader = reader->next)
+            if (lb_load(&reader->slots[slot], SEQ_CST) == lock) /* likewise */
+                return true;
+    return false;
+}
+
+/* For the claimant. Now and then it forgets the lanes, to shed idle threads, and tries the count.
+ */
+static bool is_drained(struct lb_rwlock *lock)
+{
+    if (LB_UNLIKELY(lb_load(&lock->state, RELAXED) & LB_UNFENCED))
+        lb_rwlock_restore_fences(lock);
+    if (has_readers(lock))
+        return false;
+    const uint32_t state = lb_load(&lock->state, RELAXED);
+    const bool due = state / LB_ONE_WRITE % LB_FLAGGED_WRITES == 0;
+    if (LB_UNLIKELY(due || lb_load(&lock->lanes, RELAXED) == UINT64_MAX)) {
+        lb_store(&lock->lanes, UINT64_C(0), RELAXED);
+        lb_store(&lock->reviewed_state, state, RELAXED);
+        lb_store(&lock->state, due ? state & ~LB_MODE : state, RELAXED);
+    }
+    return true;
+}
+
+LB_INLINE bool door_is_open(struct lb_rwlock *lock)
+{
+    return LB_LIKELY(lb_load(&lock->door, RELAXED) == LB_DOOR_OPEN);
+}
+
+static bool enter_unless_shut(struct lb_rwlock *lock)
+{
+    return lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT && enter_as_reader(lock);
+}
+
+static bool claim_unless_shut(struct lb_rwlock *lock)
+{
+    return lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT && claim_if_free(lock);
+}
+
+static const struct lb_rwlock_side readers = {.enter = enter_as_reader,
+                                              .enter_unless_shut = enter_unless_shut};
+static const struct lb_rwlock_side writers = {.enter = claim_if_free,
+                                              .enter_unless_shut = claim_unless_shut};
+
+static LB_NOINLINE bool finish_read(struct lb_rwlock *lock, enum attempt attempt, uint64_t deadline)
+{
+    return conclude_read(lock, attempt) || (lb_rwlock_may_pass(lock) && enter_as_reader(lock)) ||
+           (deadline != 0 && lb_rwlock_wait(lock, &readers, deadline));
 }
 
 LB_INLINE bool acquire_read(struct lb_rwlock *lock, uint64_t deadline)
 {
-    return LB_LIKELY(may_pass_door(lock) && enter_as_reader(lock)) || wait_to_read(lock, deadline);
+    const enum attempt attempt = door_is_open(lock) ? attempt_read(lock) : REFUSED;
+    return attempt == ENTERED ? true : finish_read(lock, attempt, deadline);
 }
 
-static LB_NOINLINE bool wait_to_write(struct lb_rwlock *lock, bool claimed, uint64_t deadline)
+static LB_NOINLINE bool finish_write(struct lb_rwlock *lock, bool claimed, uint64_t deadline)
 {
+    claimed = claimed || (lb_rwlock_may_pass(lock) && claim_if_free(lock));
+    if (claimed && is_drained(lock))
+        return true;
     /* Readers in the way are a collision too: if turns are being taken, this is not ours. */
-    if (claimed && (deadline == 0 || lb_rwlock_should_stay_away(lock, lb_now()))) {
+    if (claimed && (deadline == 0 || lb_rwlock_should_stay_away(lock))) {
         release_claim(lock);
         claimed = false;
     }
-    if (!claimed && (deadline == 0 || !lb_rwlock_wait(lock, claim_as_waiter, deadline)))
+    if (!claimed && (deadline == 0 || !lb_rwlock_wait(lock, &writers, deadline)))
         return false;
-    if (is_drained(lock) || lb_rwlock_await(lock, is_drained_as_waiter, deadline))
+    if (is_drained(lock) || lb_rwlock_await(lock, is_drained, deadline))
         return true;
     release_claim(lock);
     return false;
@@ -180,17 +197,12 @@ static LB_NOINLINE bool wait_to_write(struct lb_rwlock *lock, bool claimed, uint
 
 LB_INLINE bool acquire_write(struct lb_rwlock *lock, uint64_t deadline)
 {
-    const bool claimed = may_pass_door(lock) && claim(lock);
-    return LB_LIKELY(claimed && is_drained(lock)) || wait_to_write(lock, claimed, deadline);
-}
-
-LB_INLINE void release_read(struct lb_rwlock *lock)
-{
-    struct lb_rwlock **slot = my_slot(lock);
-    if (lb_load(slot, RELAXED) == lock)
-        leave_slot(lock, slot);
-    else
-        leave_count(lock);
+    if (LB_UNLIKELY(!door_is_open(lock) || !claim(lock)))
+        return finish_write(lock, false, deadline);
+    if (LB_LIKELY(!(lb_load(&lock->count, SEQ_CST) & LB_READERS_INSIDE) &&
+                  !lb_load(&lock->lanes, SEQ_CST) && !(lb_load(&lock->state, RELAXED) & LB_MODE)))
+        return true;
+    return finish_write(lock, true, deadline);
 }
 
 void lb_rwlock_init(struct lb_rwlock *lock)

@@ -15,7 +15,8 @@
 /* lock->state. While HELD is set only the holder writes it, so a plain store unlocks. */
 #define LB_HELD 1U
 #define LB_MODE 6U
-#define LB_COUNTED 0U   /* readers add to lock->count: the fewest cache lines, for frequent writes \
+#define LB_COUNTED                                                                                 \
+    0U                  /* readers add to lock->count: the fewest cache lines, for frequent writes \
                          */
 #define LB_FLAGGED 2U   /* readers fill a slot of their own, with a fence */
 #define LB_UNFENCED 4U  /* the same with no fence; the next writer pays for a heavy one */
@@ -45,7 +46,7 @@ struct lb_local {
     bool may_register;
     uint32_t flagged_reads, reviewed_state;
     const struct lb_rwlock *reviewed_lock;
-    uint32_t door, door_passes;
+    uint32_t collisions, door, door_passes;
     uint64_t first_pass_at;
 };
 

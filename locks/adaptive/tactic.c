@@ -7,6 +7,7 @@
 
 enum {
     EPOCH_TICKS = 100,
+    COLLISIONS_PER_LOOK = 8,
     EPOCHS_AFTER_CHANGE = 4,
     EPOCHS_AFTER_TRIAL = 32,
     /* Rates are writes per 1,024 ticks. Below one write in 2 us, turns cannot pay. */
@@ -40,22 +41,32 @@ static uint32_t next_tactic(struct lb_rwlock *lock, uint32_t tactic, uint32_t ra
     return (best ^ STAY_AWAY) + EPOCHS_AFTER_CHANGE * ONE_EPOCH;
 }
 
-bool lb_rwlock_should_stay_away(struct lb_rwlock *lock, uint64_t now)
+static void end_epoch_if_due(struct lb_rwlock *lock)
 {
-    uint32_t tactic = lb_load(&lock->tactic, RELAXED);
     uint32_t began = lb_load(&lock->epoch_began, RELAXED);
-    const uint32_t length = lb_ticks(now) - began;
-    /* Another thread may have begun an epoch since we read the clock: hence both bounds. */
-    if (length >= EPOCH_TICKS && 0U - length >= EPOCH_TICKS &&
-        lb_cas(&lock->epoch_began, &began, lb_ticks(now), RELAXED)) {
-        const uint32_t state = lb_load(&lock->state, RELAXED);
-        const uint64_t writes = lb_writes_between(lb_load(&lock->epoch_state, RELAXED), state);
-        const uint32_t rate = (uint32_t)LB_MIN(writes * 1024 / length, UINT32_MAX / 8);
-        lb_store(&lock->epoch_state, state, RELAXED);
-        /* A long epoch had few collisions, so its rate is no credit to the tactic. */
-        if (length < 4 * EPOCH_TICKS || rate < LEAST_RATE)
-            tactic = next_tactic(lock, tactic, rate);
-        lb_store(&lock->tactic, tactic, RELAXED);
-    }
+    const uint32_t now = lb_ticks(lb_now());
+    const uint32_t length = now - began;
+    if (length < EPOCH_TICKS || !lb_cas(&lock->epoch_began, &began, now, RELAXED))
+        return;
+    const uint32_t state = lb_load(&lock->state, RELAXED);
+    const uint64_t writes = lb_writes_between(lb_load(&lock->epoch_state, RELAXED), state);
+    const uint32_t rate = (uint32_t)LB_MIN(writes * 1024 / length, (uint64_t)UINT32_MAX / 8);
+    lb_store(&lock->epoch_state, state, RELAXED);
+    /* A long epoch had few collisions, so its rate is no credit to the tactic. */
+    if (length < 4 * EPOCH_TICKS || rate < LEAST_RATE)
+        lb_store(&lock->tactic, next_tactic(lock, lb_load(&lock->tactic, RELAXED), rate), RELAXED);
+}
+
+static bool is_staying_away(struct lb_rwlock *lock)
+{
+    const uint32_t tactic = lb_load(&lock->tactic, RELAXED);
     return (tactic & STAY_AWAY) != is_trial(tactic);
+}
+
+bool lb_rwlock_should_stay_away(struct lb_rwlock *lock)
+{
+    /* A thread that will try again at once can seldom spare the time to read the clock. */
+    if (is_staying_away(lock) || ++LB_MINE(lb_rwlock_local).collisions % COLLISIONS_PER_LOOK == 0)
+        end_epoch_if_due(lock);
+    return is_staying_away(lock);
 }

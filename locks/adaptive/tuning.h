@@ -13,6 +13,7 @@
 #define LB_LONG_PASS_NS (10 * LB_US)
 
 enum {
+    LB_POLLS = 8,            /* between looks at the clock */
     LB_COUNTED_REVIEW = 64,  /* counted reads between looks at the share of writes */
     LB_READS_PER_WRITE = 4,  /* from this many on, flags are cheaper than the count */
     LB_FLAGGED_WRITES = 512, /* writes after which the flags must earn their place again */
@@ -27,6 +28,6 @@ void lb_rwlock_review_flagged(struct lb_rwlock *lock);
 void lb_rwlock_restore_fences(struct lb_rwlock *lock);
 
 /* Called on a collision: should this thread stay away for a while, or try again at once? */
-bool lb_rwlock_should_stay_away(struct lb_rwlock *lock, uint64_t now);
+bool lb_rwlock_should_stay_away(struct lb_rwlock *lock);
 
 #endif

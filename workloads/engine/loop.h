@@ -21,20 +21,34 @@ struct lb_steps {
     void (*write)(struct lb_worker *worker, lb_word *data, uint64_t hold);
 };
 
-/* One operation. The compiler sees all but the first two fields as constants. */
+/* One operation. The pointers stay in registers; the compiler sees the rest as constants. */
 struct lb_operation {
     struct lb_worker *worker;
     const struct lb_handle *handle;
+    const _Atomic uint32_t *beat;
+    lb_word *data;
     const struct lb_steps *steps;
     enum lb_kind kind;
     uint64_t hold;
     bool timed;
 };
 
-LB_INLINE bool lb_beat_changed(const struct lb_worker *worker)
+LB_INLINE struct lb_operation lb_operation_of(struct lb_worker *worker,
+                                              const struct lb_steps *steps, enum lb_kind kind,
+                                              uint64_t hold)
 {
-    return LB_UNLIKELY(atomic_load_explicit(&worker->window->beat, memory_order_relaxed) !=
-                       worker->beat);
+    return (struct lb_operation){.worker = worker,
+                                 .handle = worker->handles,
+                                 .beat = &worker->window->beat,
+                                 .data = worker->store->data,
+                                 .steps = steps,
+                                 .kind = kind,
+                                 .hold = hold};
+}
+
+LB_INLINE bool lb_beat_changed(struct lb_operation op)
+{
+    return LB_UNLIKELY(atomic_load_explicit(op.beat, memory_order_relaxed) != op.worker->beat);
 }
 
 /* Just after an acquisition: notes the time, and says whether the window is still open. */
@@ -42,7 +56,7 @@ LB_INLINE bool lb_acquired(struct lb_operation op, enum lb_side side, uint64_t *
 {
     if (op.timed)
         *acquired_at = lb_now();
-    if (!lb_beat_changed(op.worker))
+    if (!lb_beat_changed(op))
         return true;
     return op.timed ? lb_worker_follow(op.worker) : lb_worker_waited_untimed(op.worker, side);
 }
@@ -62,8 +76,8 @@ LB_INLINE void lb_read_optimistically(struct lb_operation op, uint64_t *acquired
         if (op.timed)
             *acquired_at = lb_now();
         /* Only look: a failed attempt is part of the wait, which must stay dated. */
-        const bool late = lb_beat_changed(op.worker);
-        const uint64_t observation = op.steps->read(op.worker, op.worker->store->data, op.hold);
+        const bool late = lb_beat_changed(op);
+        const uint64_t observation = op.steps->read(op.worker, op.data, op.hold);
         const bool failed = handle->type->read_retry(handle->state, handle->thread, begun);
         if (failed && !(late && atomic_load(&op.worker->window->closed_at)))
             continue;
@@ -82,8 +96,8 @@ LB_INLINE void lb_read_once(struct lb_operation op, uint64_t *acquired_at)
     }
     lb_read_lock(op.handle);
     if (lb_acquired(op, LB_READ, acquired_at)) {
-        const lb_word *data = op.kind == LB_COPY_ON_WRITE ? lb_store_current(op.worker->store)
-                                                          : op.worker->store->data;
+        const lb_word *data =
+            op.kind == LB_COPY_ON_WRITE ? lb_store_current(op.worker->store) : op.data;
         lb_count_read(op, op.steps->read(op.worker, data, op.hold));
     }
     lb_read_unlock(op.handle);
@@ -95,7 +109,7 @@ LB_INLINE void lb_write_once(struct lb_operation op, uint64_t *acquired_at)
     lb_word *retired = NULL;
     lb_write_lock(op.handle);
     if (lb_acquired(op, LB_WRITE, acquired_at)) {
-        lb_word *data = op.kind == LB_COPY_ON_WRITE ? lb_store_copy(store) : store->data;
+        lb_word *data = op.kind == LB_COPY_ON_WRITE ? lb_store_copy(store) : op.data;
         op.steps->write(op.worker, data, op.hold);
         if (op.kind == LB_COPY_ON_WRITE)
             retired = atomic_exchange(&store->published, data); /* pairs with lb_store_current */
@@ -126,25 +140,21 @@ LB_INLINE void lb_loop_as(struct lb_worker *worker, const struct lb_steps *steps
 {
     /* Copied, so that the lock's calls do not force them to be loaded again. */
     const struct lb_handle only = worker->handles[0];
-    struct lb_operation op = {
-        .worker = worker, .handle = &only, .steps = steps, .kind = kind, .hold = hold};
-    uint64_t draws = worker->draws;
+    struct lb_operation op = lb_operation_of(worker, steps, kind, hold);
+    op.handle = &only;
+    uint64_t draws = worker->draws | 1;
     for (;;) {
         if (steps->choose)
             op.handle = &worker->handles[steps->choose(worker)];
-        if (lb_beat_changed(worker) && !lb_worker_catch_up(worker))
+        if (lb_beat_changed(op) && !lb_worker_catch_up(worker))
             return;
         const uint64_t draw = lb_draw(&draws);
-        if (draw < worker->read_below) {
-            if (LB_UNLIKELY(draw < worker->timed_read_below))
-                lb_operate(op, LB_READ, true);
-            else
-                lb_operate(op, LB_READ, false);
-        } else if (LB_UNLIKELY(draw >= worker->timed_write_from)) {
-            lb_operate(op, LB_WRITE, true);
-        } else {
+        if (draw <= worker->last_untimed_read)
+            lb_operate(op, LB_READ, false);
+        else if (LB_LIKELY(draw > worker->last_timed_write))
             lb_operate(op, LB_WRITE, false);
-        }
+        else
+            lb_operate(op, draw <= worker->last_read ? LB_READ : LB_WRITE, true);
         lb_busy(&worker->chain, think);
     }
 }

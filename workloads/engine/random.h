@@ -28,12 +28,13 @@ static inline uint32_t lb_random_below(uint64_t *state, uint32_t bound)
     return (uint32_t)((lb_random(state) >> 32) * bound >> 32);
 }
 
-/* 63 bits from Knuth's MMIX generator: one multiply and add, for the measured loop. */
-#define LB_DRAW_RANGE (UINT64_C(1) << 63)
+/*
+ * One multiplication, for the measured loop (a multiplier from Steele and Vigna, 2021). The state
+ * must be odd, so a draw is never 0. Only its high bits are good, which suits a comparison.
+ */
 static inline uint64_t lb_draw(uint64_t *state)
 {
-    *state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
-    return *state >> 1;
+    return *state *= UINT64_C(0xf1357aea2e62a9c5);
 }
 
 #endif

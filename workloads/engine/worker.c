@@ -8,7 +8,7 @@ enum { SAMPLES_PER_TUNING = 32 };
 
 uint64_t lb_read_threshold(double read_pct)
 {
-    return (uint64_t)(read_pct / 100 * (double)LB_DRAW_RANGE);
+    return read_pct < 100 ? (uint64_t)(read_pct / 100 * 0x1p63) * 2 : UINT64_MAX;
 }
 
 uint64_t lb_worker_measured(const struct lb_worker *worker, enum lb_side side)
@@ -16,14 +16,14 @@ uint64_t lb_worker_measured(const struct lb_worker *worker, enum lb_side side)
     return worker->done[side] - worker->done_in_warmup[side];
 }
 
-/* The draw that picks the side also picks the samples: the lowest reads and the highest writes. */
+/* The draw that picks the side also picks the samples: those nearest to the line between them. */
 static void apply_strides(struct lb_worker *worker)
 {
     const bool sampling = worker->sample_gap_ns > 0;
-    const uint64_t reads = worker->read_below / worker->sampler[LB_READ].stride;
-    const uint64_t writes = (LB_DRAW_RANGE - worker->read_below) / worker->sampler[LB_WRITE].stride;
-    worker->timed_read_below = sampling ? reads : 0;
-    worker->timed_write_from = LB_DRAW_RANGE - (sampling ? writes : 0);
+    const uint64_t reads = worker->last_read / worker->sampler[LB_READ].stride;
+    const uint64_t writes = (UINT64_MAX - worker->last_read) / worker->sampler[LB_WRITE].stride;
+    worker->last_untimed_read = worker->last_read - (sampling ? reads : 0);
+    worker->last_timed_write = worker->last_read + (sampling ? writes : 0);
 }
 
 static uint64_t fitting_stride(const struct lb_worker *worker, enum lb_side side, uint64_t now)

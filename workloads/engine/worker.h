@@ -20,7 +20,7 @@ struct lb_worker {
     _Alignas(LB_CACHE_LINE) struct lb_window *window;
     struct lb_store *store;
     struct lb_handle *handles; /* one for each of the store's locks */
-    uint64_t read_below;       /* a draw below this is a read */
+    uint64_t last_read;        /* draws up to this are reads */
     uint64_t hold_turns, think_turns;
     uint64_t sample_gap_ns; /* mean time between timed operations of a side; 0: time none */
     uint64_t draws, random; /* generator states: the mix, and the workload's own choices */
@@ -34,7 +34,7 @@ struct lb_worker {
 
     uint64_t done[LB_SIDES];           /* since the start */
     uint64_t done_in_warmup[LB_SIDES]; /* valid once measuring */
-    uint64_t timed_read_below, timed_write_from;
+    uint64_t last_untimed_read, last_timed_write;
     uint32_t beat;
     bool measuring;
     struct lb_sampler sampler[LB_SIDES];

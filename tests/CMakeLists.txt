@@ -1,0 +1,2 @@
+add_executable(bench-overhead bench/overhead.c)
+target_link_libraries(bench-overhead lockbench_harness)
