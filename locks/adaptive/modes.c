@@ -27,6 +27,7 @@ void lb_rwlock_review_flagged(struct lb_rwlock *lock)
     struct lb_local *local = &LB_MINE(lb_rwlock_local);
     const uint32_t state = lb_load(&lock->state, RELAXED);
     const bool quiet = local->reviewed_lock == lock && local->reviewed_state == state;
+    local->reads_to_review = LB_QUIET_READS;
     local->reviewed_lock = lock;
     local->reviewed_state = state;
     if (quiet && lb_has_heavy_fence() &&

@@ -1,15 +1,16 @@
 #include "adaptive/queue.h"
 
+#include "adaptive/doors.h"
 #include "adaptive/tuning.h"
 
-/* Besides the new head, this many are woken to try their luck, so that no CPU is left idle. */
-enum { MOST_NUDGED = 8 };
+/* So many queued readers follow their head in, before a waiting writer has its turn. */
+enum { MOST_INVITED = 32 };
 
-#define ASLEEP 0U
-#define NUDGED 1U
-#define HEAD 2U
+/* A waiter's signal: 0 while it has nothing to do but sleep. */
+#define HEAD 1U
+#define INVITED 2U
 
-/* On the waiter's stack, in a circular list whose first is lock->queue. */
+/* On the waiter's stack, in a circular list whose first is the head. */
 struct lb_rwlock_waiter {
     struct lb_rwlock_waiter *next, *previous;
     uint32_t signal;
@@ -31,115 +32,108 @@ static void drop_guard(struct lb_rwlock *lock)
         lb_futex_wake(&lock->queue_guard, 1);
 }
 
-static void join(struct lb_rwlock *lock, struct lb_rwlock_waiter *self)
+static void join(struct lb_rwlock *lock, enum lb_rwlock_side side, struct lb_rwlock_waiter *self)
 {
     take_guard(lock);
-    struct lb_rwlock_waiter *first = lock->queue;
-    lb_store(&self->signal, first ? ASLEEP : HEAD, RELAXED);
-    self->next = first ? first : self;
-    self->previous = first ? first->previous : self;
+    struct lb_rwlock_waiter *head = lock->queues[side];
+    lb_store(&self->signal, head ? 0U : HEAD, RELAXED);
+    self->next = head ? head : self;
+    self->previous = head ? head->previous : self;
     self->next->previous = self->previous->next = self;
-    lock->queue = self->next;
+    lock->queues[side] = self->next;
     drop_guard(lock);
 }
 
-static uint32_t ajar_since(uint64_t now)
+/* Tells the new head, and invites readers from it on. Returns how many of them need waking. */
+static size_t appoint(struct lb_rwlock_waiter *head, size_t invitations, uint32_t *sleepers[])
 {
-    return lb_ticks(now) * 4 | LB_DOOR_AJAR;
-}
-
-/* Appoints the next head and nudges those behind it. Returns how many of them need waking. */
-static size_t pass_headship(struct lb_rwlock *lock, uint32_t *sleepers[])
-{
-    struct lb_rwlock_waiter *waiter = lock->queue;
-    lb_store(&lock->door, waiter ? ajar_since(lb_now()) : LB_DOOR_OPEN, RELAXED);
+    struct lb_rwlock_waiter *waiter = head;
     size_t count = 0;
-    for (size_t i = 0; waiter && i <= MOST_NUDGED; i++) {
+    size_t told = 0;
+    do {
+        const uint32_t news = (told == 0 ? HEAD : 0) | (told < invitations ? INVITED : 0);
         /* Pairs with wait_in_queue, so that the head shuts the door after we set it ajar. */
-        if (lb_swap(&waiter->signal, i == 0 ? HEAD : NUDGED, RELEASE) == ASLEEP)
+        if (lb_or(&waiter->signal, news, RELEASE) == 0)
             sleepers[count++] = &waiter->signal;
-        waiter = waiter->next == lock->queue ? NULL : waiter->next;
-    }
+        waiter = waiter->next;
+    } while (++told < invitations && waiter != head);
     return count;
 }
 
-static void leave(struct lb_rwlock *lock, struct lb_rwlock_waiter *self)
+static void leave(struct lb_rwlock *lock, enum lb_rwlock_side side, struct lb_rwlock_waiter *self,
+                  size_t invitations)
 {
-    uint32_t *sleepers[MOST_NUDGED + 1];
+    uint32_t *sleepers[MOST_INVITED];
     size_t count = 0;
     take_guard(lock);
     self->previous->next = self->next;
     self->next->previous = self->previous;
-    if (lock->queue == self) {
-        lock->queue = self->next == self ? NULL : self->next;
-        count = pass_headship(lock, sleepers);
+    if (lock->queues[side] == self) {
+        struct lb_rwlock_waiter *head = lock->queues[side] = self->next == self ? NULL : self->next;
+        if (side == LB_WRITERS && lock->queues[LB_READERS])
+            lb_rwlock_set_door(lock, LB_READERS, LB_SHUT); /* their turn is next */
+        lb_rwlock_set_door(lock, side, head ? LB_AJAR : LB_OPEN);
+        count = head ? appoint(head, invitations, sleepers) : 0;
     }
     drop_guard(lock);
     for (size_t i = 0; i < count; i++)
         lb_futex_wake(sleepers[i], 1);
 }
 
-static bool spin_politely(struct lb_rwlock *lock, const struct lb_rwlock_side *side,
-                          uint64_t deadline)
+static bool spin_as_newcomer(struct lb_rwlock *lock, lb_rwlock_test *enter, uint64_t deadline)
 {
     if (lb_rwlock_should_stay_away(lock)) {
         const uint64_t until = lb_now() + LB_STAY_AWAY_NS;
         while (lb_now() < LB_MIN(until, deadline))
             lb_pause();
     }
-    return lb_rwlock_spin(lock, side->enter_unless_shut, deadline);
+    /* Only briefly at a shut door: the head may need this CPU. */
+    return lb_rwlock_spin(lock, enter,
+                          lb_rwlock_is_shut(lock, LB_EITHER_DOOR(LB_SHUT)) ? 0 : deadline);
 }
 
-static bool wait_in_queue(struct lb_rwlock *lock, struct lb_rwlock_waiter *self,
-                          const struct lb_rwlock_side *side, uint64_t deadline)
+/* A reader that has waited for no writer yet lets the head writer go first, who then shuts for it.
+ */
+static bool wait_as_head(struct lb_rwlock *lock, const struct lb_rwlock_entry *entry,
+                         uint64_t deadline)
+{
+    if (entry->side == LB_WRITERS || lb_load(&lock->state, RELAXED) & LB_HELD ||
+        !lb_rwlock_is_shut(lock, LB_DOOR(LB_WRITERS, LB_SHUT)))
+        lb_rwlock_set_door(lock, entry->side, LB_SHUT);
+    return entry->as_head(lock) || lb_rwlock_await(lock, entry->as_head, deadline);
+}
+
+enum outcome { TIMED_OUT, ENTERED_AS_HEAD, ENTERED_AS_GUEST };
+
+static enum outcome wait_in_queue(struct lb_rwlock *lock, const struct lb_rwlock_entry *entry,
+                                  struct lb_rwlock_waiter *self, uint64_t deadline)
 {
     for (;;) {
-        uint32_t signal = lb_load(&self->signal, ACQUIRE); /* pairs with pass_headship */
-        if (signal == HEAD) {
-            lb_store(&lock->door, LB_DOOR_SHUT, RELAXED);
-            return lb_rwlock_await(lock, side->enter, deadline);
-        }
-        if (signal == NUDGED) {
-            if (lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT &&
-                spin_politely(lock, side, deadline))
-                return true;
-            (void)lb_cas(&self->signal, &signal, ASLEEP, RELAXED); /* unless now the head */
-        } else if (lb_now() < deadline) {
-            lb_futex_wait(&self->signal, ASLEEP, deadline);
-        } else {
-            return false;
-        }
+        uint32_t signal = lb_load(&self->signal, ACQUIRE); /* pairs with appoint */
+        if (signal & INVITED && entry->as_guest(lock))
+            return ENTERED_AS_GUEST;
+        if (signal & HEAD)
+            return wait_as_head(lock, entry, deadline) ? ENTERED_AS_HEAD : TIMED_OUT;
+        if (signal == INVITED)
+            (void)lb_cas(&self->signal, &signal, 0U, RELAXED); /* unless now the head */
+        else if (lb_now() < deadline)
+            lb_futex_wait(&self->signal, 0, deadline);
+        else
+            return TIMED_OUT;
     }
 }
 
-bool lb_rwlock_wait(struct lb_rwlock *lock, const struct lb_rwlock_side *side, uint64_t deadline)
+bool lb_rwlock_wait(struct lb_rwlock *lock, const struct lb_rwlock_entry *entry, uint64_t deadline)
 {
-    if (spin_politely(lock, side, deadline))
+    if (spin_as_newcomer(lock, entry->as_newcomer, deadline))
         return true;
     struct lb_rwlock_waiter self;
-    join(lock, &self);
-    const bool entered = wait_in_queue(lock, &self, side, deadline);
-    leave(lock, &self);
-    return entered;
-}
-
-bool lb_rwlock_may_pass(struct lb_rwlock *lock)
-{
-    uint32_t door = lb_load(&lock->door, RELAXED);
-    struct lb_local *local = &LB_MINE(lb_rwlock_local);
-    if (!(door & LB_DOOR_AJAR))
-        return door == LB_DOOR_OPEN;
-    const uint32_t passes = local->door_passes = local->door == door ? local->door_passes + 1 : 1;
-    local->door = door;
-    /* The clock costs more than the lock, so look at it ever less often. */
-    if ((passes & (passes - 1)) != 0 && passes % 256 != 0)
-        return true;
-    const uint64_t now = lb_now();
-    if (passes == 1)
-        local->first_pass_at = now;
-    if ((ajar_since(now) - door) / 4 < lb_ticks(LB_AJAR_NS) &&
-        now - local->first_pass_at <= (passes - 1) * LB_LONG_PASS_NS)
-        return true;
-    (void)lb_cas(&lock->door, &door, LB_DOOR_SHUT, RELAXED); /* unless the head has come and gone */
-    return false;
+    join(lock, entry->side, &self);
+    const enum outcome outcome = wait_in_queue(lock, entry, &self, deadline);
+    leave(lock, entry->side, &self,
+          entry->as_guest && outcome == ENTERED_AS_HEAD ? MOST_INVITED : 0);
+    /* The other head may be asleep at our door. Had we got in, our unlock would wake it. */
+    if (outcome == TIMED_OUT)
+        lb_rwlock_released(lock);
+    return outcome != TIMED_OUT;
 }

@@ -9,7 +9,8 @@ static struct lb_reader no_free_slot = {
     .slots = {&nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys}};
 _Static_assert(LB_COUNT(no_free_slot.slots) == 8, "every slot must be filled above");
 
-LB_PER_THREAD(struct lb_local, lb_rwlock_local) = {.reader = &no_free_slot, .may_register = true};
+LB_PER_THREAD(struct lb_local, lb_rwlock_local) = {
+    .reader = &no_free_slot, .may_register = true, .reads_to_review = 1};
 struct lb_reader *lb_rwlock_lanes[LB_LANES];
 
 static uint32_t records_made;
@@ -68,9 +69,11 @@ void lb_rwlock_register(void)
     struct lb_reader *reader = has_exit_key ? reuse() : NULL;
     if (!reader && has_exit_key)
         reader = make();
-    if (reader && pthread_setspecific(exit_key, reader) == 0)
+    if (reader && pthread_setspecific(exit_key, reader) == 0) {
         lb_rwlock_local.reader = reader;
-    else if (reader)
+        lb_rwlock_local.lane_bit = reader->lane_bit;
+    } else if (reader) {
         give_back(reader);
+    }
     errno = saved;
 }

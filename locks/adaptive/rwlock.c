@@ -1,4 +1,5 @@
 /* The adaptive lock's protocol of exclusion, and its public functions. */
+#include "adaptive/doors.h"
 #include "adaptive/queue.h"
 #include "adaptive/tuning.h"
 #include "core/builtin.h"
@@ -26,14 +27,13 @@ LB_INLINE enum attempt enter_unfenced(struct lb_rwlock *lock, struct lb_rwlock *
 LB_INLINE enum attempt enter_flagged(struct lb_rwlock *lock, struct lb_rwlock **slot)
 {
     struct lb_local *local = &LB_MINE(lb_rwlock_local);
-    const uint64_t lane = local->reader->lane_bit;
-    const uint32_t reads = ++local->flagged_reads;
+
     (void)lb_swap(slot, lock, SEQ_CST);
     /* Against claim. The lane is looked at last, since a writer that has gone may have reset it. */
     if (LB_UNLIKELY(lb_load(&lock->state, SEQ_CST) & LB_HELD ||
-                    !(lb_load(&lock->lanes, SEQ_CST) & lane)))
+                    !(lb_load(&lock->lanes, SEQ_CST) & local->lane_bit)))
         return MUST_BACK_OUT;
-    return LB_UNLIKELY(reads % LB_QUIET_READS == 0) ? ENTERED_DUE_REVIEW : ENTERED;
+    return LB_UNLIKELY(--local->reads_to_review == 0) ? ENTERED_DUE_REVIEW : ENTERED;
 }
 
 LB_INLINE enum attempt enter_counted(struct lb_rwlock *lock)
@@ -76,8 +76,8 @@ static bool conclude_read(struct lb_rwlock *lock, enum attempt attempt)
     const bool flagged = lb_load(my_slot(lock), RELAXED) == lock;
     if (attempt == MUST_BACK_OUT) {
         release_read(lock);
-        if (flagged && !(lb_load(&lock->lanes, RELAXED) & local->reader->lane_bit))
-            lb_or(&lock->lanes, local->reader->lane_bit, SEQ_CST); /* to has_readers */
+        if (flagged && !(lb_load(&lock->lanes, RELAXED) & local->lane_bit))
+            lb_or(&lock->lanes, local->lane_bit, SEQ_CST); /* to has_readers */
     } else if (attempt == ENTERED_DUE_REVIEW) {
         (flagged ? lb_rwlock_review_flagged : lb_rwlock_review_counted)(lock);
     }
@@ -145,25 +145,38 @@ static bool is_drained(struct lb_rwlock *lock)
     return true;
 }
 
-LB_INLINE bool door_is_open(struct lb_rwlock *lock)
+LB_INLINE bool doors_are_open(struct lb_rwlock *lock)
 {
-    return LB_LIKELY(lb_load(&lock->door, RELAXED) == LB_DOOR_OPEN);
+    return LB_LIKELY(lb_load(&lock->doors, RELAXED) == LB_OPEN);
 }
 
-static bool enter_unless_shut(struct lb_rwlock *lock)
+static bool enter_as_newcomer(struct lb_rwlock *lock)
 {
-    return lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT && enter_as_reader(lock);
+    return !lb_rwlock_is_shut(lock, LB_EITHER_DOOR(LB_SHUT)) && enter_as_reader(lock);
 }
 
-static bool claim_unless_shut(struct lb_rwlock *lock)
+static bool claim_as_newcomer(struct lb_rwlock *lock)
 {
-    return lb_load(&lock->door, RELAXED) != LB_DOOR_SHUT && claim_if_free(lock);
+    return !lb_rwlock_is_shut(lock, LB_EITHER_DOOR(LB_SHUT)) && claim_if_free(lock);
 }
 
-static const struct lb_rwlock_side readers = {.enter = enter_as_reader,
-                                              .enter_unless_shut = enter_unless_shut};
-static const struct lb_rwlock_side writers = {.enter = claim_if_free,
-                                              .enter_unless_shut = claim_unless_shut};
+/* Of two heads, the reader goes first if its door is shut, and otherwise the writer. */
+static bool enter_as_head(struct lb_rwlock *lock)
+{
+    return lb_rwlock_is_shut(lock, LB_DOOR(LB_READERS, LB_SHUT)) && enter_as_reader(lock);
+}
+
+static bool claim_as_head(struct lb_rwlock *lock)
+{
+    return !lb_rwlock_is_shut(lock, LB_DOOR(LB_READERS, LB_SHUT)) && claim_if_free(lock);
+}
+
+static const struct lb_rwlock_entry readers = {.side = LB_READERS,
+                                               .as_newcomer = enter_as_newcomer,
+                                               .as_head = enter_as_head,
+                                               .as_guest = enter_as_reader};
+static const struct lb_rwlock_entry writers = {
+    .side = LB_WRITERS, .as_newcomer = claim_as_newcomer, .as_head = claim_as_head};
 
 static LB_NOINLINE bool finish_read(struct lb_rwlock *lock, enum attempt attempt, uint64_t deadline)
 {
@@ -173,7 +186,7 @@ static LB_NOINLINE bool finish_read(struct lb_rwlock *lock, enum attempt attempt
 
 LB_INLINE bool acquire_read(struct lb_rwlock *lock, uint64_t deadline)
 {
-    const enum attempt attempt = door_is_open(lock) ? attempt_read(lock) : REFUSED;
+    const enum attempt attempt = doors_are_open(lock) ? attempt_read(lock) : REFUSED;
     return attempt == ENTERED ? true : finish_read(lock, attempt, deadline);
 }
 
@@ -197,7 +210,7 @@ static LB_NOINLINE bool finish_write(struct lb_rwlock *lock, bool claimed, uint6
 
 LB_INLINE bool acquire_write(struct lb_rwlock *lock, uint64_t deadline)
 {
-    if (LB_UNLIKELY(!door_is_open(lock) || !claim(lock)))
+    if (LB_UNLIKELY(!doors_are_open(lock) || !claim(lock)))
         return finish_write(lock, false, deadline);
     if (LB_LIKELY(!(lb_load(&lock->count, SEQ_CST) & LB_READERS_INSIDE) &&
                   !lb_load(&lock->lanes, SEQ_CST) && !(lb_load(&lock->state, RELAXED) & LB_MODE)))

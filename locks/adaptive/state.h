@@ -26,10 +26,13 @@
 #define LB_READERS_INSIDE UINT64_C(0xffffffff)
 #define LB_ONE_ARRIVAL (UINT64_C(1) << 32)
 
-/* lock->door. While it is ajar, the other bits say since when. */
-#define LB_DOOR_OPEN 0U /* nobody is queued */
-#define LB_DOOR_SHUT 1U /* the lock is kept for the head of the queue */
-#define LB_DOOR_AJAR 2U /* the head is not running yet, so others may pass meanwhile */
+/* Each side has a queue, and a door: 16 bits of lock->doors. An ajar one also says since when. */
+enum lb_rwlock_side { LB_READERS, LB_WRITERS };
+#define LB_DOOR(side, value) ((uint32_t)(value) << 16 * (side))
+#define LB_EITHER_DOOR(value) (LB_DOOR(LB_READERS, value) | LB_DOOR(LB_WRITERS, value))
+#define LB_OPEN 0U /* the queue is empty */
+#define LB_SHUT 1U /* the lock is kept for its head */
+#define LB_AJAR 2U /* its head is not running yet, so newcomers may pass meanwhile */
 
 enum { LB_SLOT_BITS = 3, LB_LANES = 64 };
 
@@ -43,8 +46,9 @@ struct lb_reader {
 
 struct lb_local {
     struct lb_reader *reader; /* one with no free slot, until the thread has its own */
+    uint64_t lane_bit;
     bool may_register;
-    uint32_t flagged_reads, reviewed_state;
+    uint32_t reads_to_review, reviewed_state;
     const struct lb_rwlock *reviewed_lock;
     uint32_t collisions, door, door_passes;
     uint64_t first_pass_at;

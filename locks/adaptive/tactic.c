@@ -6,12 +6,13 @@
 #include "adaptive/tuning.h"
 
 enum {
-    EPOCH_TICKS = 100,
+    EPOCH_TICKS = 250,
     COLLISIONS_PER_LOOK = 8,
     EPOCHS_AFTER_CHANGE = 4,
     EPOCHS_AFTER_TRIAL = 32,
-    /* Rates are writes per 1,024 ticks. Below one write in 2 us, turns cannot pay. */
-    LEAST_RATE = 500
+    /* Rates are writes per RATE_TICKS. Below one write in 2 us, turns cannot pay. */
+    RATE_TICKS = 128,
+    LEAST_RATE = RATE_TICKS / 2
 };
 
 /* lock->tactic: the best tactic so far, then the epochs left until the other is tried. */
@@ -29,7 +30,7 @@ static uint32_t next_tactic(struct lb_rwlock *lock, uint32_t tactic, uint32_t ra
     const uint32_t best_rate = lb_load(&lock->best_rate, RELAXED);
     if (!is_trial(tactic)) {
         const uint32_t smoothed = best_rate ? (3 * best_rate + rate) / 4 : rate;
-        lb_store(&lock->best_rate, smoothed, RELAXED);
+        lb_store(&lock->best_rate, (uint16_t)smoothed, RELAXED);
         if (smoothed < LEAST_RATE)
             return 0;
         return tactic < ONE_EPOCH ? best + EPOCHS_AFTER_CHANGE * ONE_EPOCH : tactic - ONE_EPOCH;
@@ -37,7 +38,7 @@ static uint32_t next_tactic(struct lb_rwlock *lock, uint32_t tactic, uint32_t ra
     /* Staying away lengthens waits, so it must win by a margin. */
     if (best == STAY_AWAY ? rate + rate / 16 < best_rate : rate < best_rate + best_rate / 16)
         return best + EPOCHS_AFTER_TRIAL * ONE_EPOCH;
-    lb_store(&lock->best_rate, rate, RELAXED);
+    lb_store(&lock->best_rate, (uint16_t)rate, RELAXED);
     return (best ^ STAY_AWAY) + EPOCHS_AFTER_CHANGE * ONE_EPOCH;
 }
 
@@ -50,11 +51,12 @@ static void end_epoch_if_due(struct lb_rwlock *lock)
         return;
     const uint32_t state = lb_load(&lock->state, RELAXED);
     const uint64_t writes = lb_writes_between(lb_load(&lock->epoch_state, RELAXED), state);
-    const uint32_t rate = (uint32_t)LB_MIN(writes * 1024 / length, (uint64_t)UINT32_MAX / 8);
+    const uint32_t rate = (uint32_t)LB_MIN(writes * RATE_TICKS / length, (uint64_t)UINT16_MAX);
     lb_store(&lock->epoch_state, state, RELAXED);
     /* A long epoch had few collisions, so its rate is no credit to the tactic. */
     if (length < 4 * EPOCH_TICKS || rate < LEAST_RATE)
-        lb_store(&lock->tactic, next_tactic(lock, lb_load(&lock->tactic, RELAXED), rate), RELAXED);
+        lb_store(&lock->tactic, (uint16_t)next_tactic(lock, lb_load(&lock->tactic, RELAXED), rate),
+                 RELAXED);
 }
 
 static bool is_staying_away(struct lb_rwlock *lock)

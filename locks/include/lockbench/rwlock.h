@@ -21,18 +21,19 @@ extern "C" {
 /* The fields are private. All zeros is a free lock. */
 struct lb_rwlock {
     uint32_t state;
-    uint32_t door;
+    uint32_t doors;
     uint64_t count;
     uint64_t lanes;
-    struct lb_rwlock_waiter *queue;
+    struct lb_rwlock_waiter *queues[2];
     uint32_t queue_guard;
     uint32_t reviewed_state;
     uint32_t unfence_after;
-    uint32_t epoch_began, epoch_state, best_rate, tactic;
+    uint32_t epoch_began, epoch_state;
+    uint16_t best_rate, tactic;
 };
 
 /* clang-format off */
-#define LB_RWLOCK_INITIALIZER {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+#define LB_RWLOCK_INITIALIZER {0, 0, 0, 0, {0, 0}, 0, 0, 0, 0, 0, 0, 0}
 /* clang-format on */
 
 void lb_rwlock_init(struct lb_rwlock *lock);
