@@ -1,3 +1,14 @@
+if(LOCKBENCH_MICRO AND benchmark_FOUND)
+  add_library(lockbench_micro STATIC wrapper/micro.cpp)
+  add_library(lockbench::micro ALIAS lockbench_micro)
+  set_target_properties(lockbench_micro PROPERTIES
+    OUTPUT_NAME lockbench-micro EXPORT_NAME micro POSITION_INDEPENDENT_CODE ON
+    VISIBILITY_INLINES_HIDDEN ON)
+  target_include_directories(lockbench_micro
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/wrapper/include>)
+  target_link_libraries(lockbench_micro PRIVATE benchmark::benchmark)
+endif()
+
 if(NOT LOCKBENCH_HARNESS)
   return()
 endif()
@@ -19,11 +30,27 @@ target_include_directories(lockbench_harness PUBLIC . ${CMAKE_CURRENT_BINARY_DIR
 target_link_libraries(lockbench_harness PUBLIC lockbench_workloads ${CMAKE_DL_LIBS}
   lockbench_dep::hwloc lockbench_dep::jansson lockbench_dep::csv)
 
-file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
-add_executable(lockbench ${sources})
-target_link_libraries(lockbench PRIVATE lockbench_harness)
-set_target_properties(lockbench PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 get_property(peers GLOBAL PROPERTY LOCKBENCH_PEER_TARGETS)
-if(peers)
-  add_dependencies(lockbench ${peers})
+add_executable(lockbench-manual manual/main.c)
+target_link_libraries(lockbench-manual PRIVATE lockbench_harness)
+set_target_properties(lockbench-manual PROPERTIES RUNTIME_OUTPUT_DIRECTORY .)
+
+# A program from the sources of one folder, with its man page.
+function(add_program name folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+  set(page ${PROJECT_BINARY_DIR}/share/man/man1/${name}.1)
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/man/man1)
+  add_custom_command(OUTPUT ${page} COMMAND lockbench-manual ${name} > ${page}
+                     DEPENDS lockbench-manual)
+  add_executable(${name} ${sources} ${page})
+  target_link_libraries(${name} PRIVATE lockbench_harness ${ARGN})
+  set_target_properties(${name} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  if(peers)
+    add_dependencies(${name} ${peers})
+  endif()
+endfunction()
+
+add_program(lockbench cli)
+if(TARGET lockbench::micro)
+  add_program(lockbench-micro micro lockbench::micro)
 endif()

@@ -17,12 +17,14 @@ struct family {
     LB_LIST(struct benchmark) members;
 };
 
-/* Our own counter if it is there, since the meaning of real_time under threads has changed. */
+/* Our own counters if they are there, since the meaning of real_time under threads has changed. */
 static double nanoseconds_of(const json_t *run, const char *path)
 {
     static const char *const units[] = {"ns", "us", "ms", "s"};
-    if (json_is_number(json_object_get(run, "ns_per_op")))
-        return json_number_value(json_object_get(run, "ns_per_op"));
+    static const char *const counters[] = {"latency_ns", "ns_per_op"};
+    for (size_t i = 0; i < LB_COUNT(counters); i++)
+        if (json_is_number(json_object_get(run, counters[i])))
+            return json_number_value(json_object_get(run, counters[i]));
     const json_t *time = json_object_get(run, "real_time");
     for (size_t i = 0; json_is_number(time) && i < LB_COUNT(units); i++)
         if (lb_equal(lb_json_text(run, "time_unit"), units[i]))

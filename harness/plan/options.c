@@ -5,6 +5,10 @@
 const char lb_exit_statuses[] =
     "0 success, 1 a lock or a run failed, 2 bad usage or input, 130 interrupted";
 
+const char lb_micro_summary[] =
+    "A Google Benchmark program. For each lock: read/, write/, try/, init/, mix/ and handover/.\n"
+    "Coordination problems: counter/, buffer/, philosophers/, semaphore/ and barrier/.";
+
 const struct lb_command_spec lb_commands[LB_COMMANDS] = {
     [LB_RUN] = {.name = "run",
                 .summary = "Measure locks over a grid of scenarios; write CSV, plots and a page",

@@ -53,7 +53,7 @@ struct lb_option_spec {
 
 extern const struct lb_command_spec lb_commands[LB_COMMANDS];
 extern const struct lb_option_spec lb_options[LB_OPTIONS];
-extern const char lb_exit_statuses[];
+extern const char lb_exit_statuses[], lb_micro_summary[];
 
 struct lb_arguments {
     enum lb_command command;

@@ -1,0 +1,269 @@
+/*
+ * What each lock's operations cost, as FAMILY/LOCK. The sections are those of the counter workload,
+ * but the loop and the timer share nothing with `lockbench run`, so each checks the other.
+ */
+#include "base/message.h"
+#include "engine/random.h"
+#include "micro/suite.h"
+#include "support/spin.h"
+
+struct subject {
+    struct lb_store store;
+    struct lb_lock lock;
+    const struct lb_lock_type *type;
+    _Alignas(LB_CACHE_LINE) _Atomic uint64_t writes, turn, released_at;
+    _Atomic bool torn;
+};
+
+/* One thread's share of a run. */
+struct visit {
+    struct lb_micro *state;
+    struct subject *subject;
+    struct lb_handle handle;
+};
+
+struct family {
+    const char *name;
+    void (*body)(struct visit visit);
+    bool (*applies)(const struct lb_lock_type *type);
+    bool paired; /* on two threads */
+};
+
+struct benchmark {
+    const struct family *family;
+    const struct lb_lock_type *type;
+};
+
+/* One run is under way at a time. */
+static struct subject current;
+
+LB_INLINE void read_once(struct visit visit, enum lb_kind kind)
+{
+    const struct lb_handle *handle = &visit.handle;
+    const lb_word *data = visit.subject->store.data;
+    uint64_t difference;
+    if (kind == LB_OPTIMISTIC) {
+        uint64_t begun;
+        do {
+            begun = handle->type->read_begin(handle->state, handle->thread);
+            difference = lb_get(&data[0]) ^ lb_get(&data[1]);
+        } while (handle->type->read_retry(handle->state, handle->thread, begun));
+    } else {
+        lb_read_lock(handle);
+        data = kind == LB_COPY_ON_WRITE ? lb_store_current(&visit.subject->store) : data;
+        difference = lb_get(&data[0]) ^ lb_get(&data[1]);
+        lb_read_unlock(handle);
+    }
+    if (LB_UNLIKELY(difference))
+        atomic_store(&visit.subject->torn, true);
+}
+
+LB_INLINE void write_once(struct visit visit, enum lb_kind kind)
+{
+    struct lb_store *store = &visit.subject->store;
+    lb_write_lock(&visit.handle);
+    lb_word *data = kind == LB_COPY_ON_WRITE ? lb_store_copy(store) : store->data;
+    const uint64_t next = lb_get(&data[0]) + 1;
+    lb_put(&data[0], next);
+    lb_put(&data[1], next);
+    lb_word *retired = kind == LB_COPY_ON_WRITE ? atomic_exchange(&store->published, data) : NULL;
+    lb_write_unlock(&visit.handle);
+    if (retired) {
+        visit.handle.type->wait_for_readers(visit.handle.state, visit.handle.thread);
+        free(retired);
+    }
+}
+
+/* The compiler makes a loop of its own for each constant `kind`. */
+#define LOOP_BY_KIND(visit, operation)                                                             \
+    do {                                                                                           \
+        if (lb_kind_of((visit).handle.type) == LB_OPTIMISTIC)                                      \
+            LB_MICRO_LOOP ((visit).state)                                                          \
+                operation(visit, LB_OPTIMISTIC);                                                   \
+        else if (lb_kind_of((visit).handle.type) == LB_COPY_ON_WRITE)                              \
+            LB_MICRO_LOOP ((visit).state)                                                          \
+                operation(visit, LB_COPY_ON_WRITE);                                                \
+        else                                                                                       \
+            LB_MICRO_LOOP ((visit).state)                                                          \
+                operation(visit, LB_DROP_IN);                                                      \
+    } while (0)
+
+static void read_pairs(struct visit visit)
+{
+    LOOP_BY_KIND(visit, read_once);
+}
+
+static void write_pairs(struct visit visit)
+{
+    LOOP_BY_KIND(visit, write_once);
+    atomic_fetch_add(&visit.subject->writes, lb_micro_iterations(visit.state));
+}
+
+static void try_pairs(struct visit visit)
+{
+    LB_MICRO_LOOP (visit.state)
+        if (visit.handle.type->try_write_lock(visit.handle.state, visit.handle.thread))
+            lb_write_unlock(&visit.handle);
+}
+
+static void life_cycles(struct visit visit)
+{
+    const struct lb_lock_type *type = visit.handle.type;
+    struct lb_lock spare;
+    if (lb_lock_create(&spare, type) != 0) {
+        lb_micro_error(visit.state, "init failed");
+        return;
+    }
+    LB_MICRO_LOOP (visit.state) {
+        if (type->destroy)
+            type->destroy(spare.state);
+        memset(spare.state, 0, type->size);
+        if (type->init && type->init(spare.state) != 0) {
+            lb_micro_error(visit.state, "init failed");
+            free(spare.state);
+            return;
+        }
+        LB_MICRO_KEEP(spare.state);
+    }
+    lb_lock_destroy(&spare);
+}
+
+static void mix(struct visit visit)
+{
+    const enum lb_kind kind = lb_kind_of(visit.handle.type);
+    uint64_t draws = lb_subseed(0, lb_micro_thread(visit.state)) | 1;
+    uint64_t writes = 0;
+    LB_MICRO_LOOP (visit.state) {
+        const bool writing = lb_draw(&draws) < UINT64_MAX / 10;
+        writes += writing;
+        if (writing)
+            write_once(visit, kind);
+        else
+            read_once(visit, kind);
+    }
+    atomic_fetch_add(&visit.subject->writes, writes);
+}
+
+static void await_turn(const struct subject *subject, uint64_t turn)
+{
+    for (uint32_t spins = 0; atomic_load(&subject->turn) < turn;)
+        lb_spin_then_yield(&spins, 1000);
+}
+
+/* From a writer's call to unlock until a reader, who has waited 10 us, is inside. */
+static void hand_overs(struct visit visit)
+{
+    struct subject *subject = visit.subject;
+    const bool writer = lb_micro_thread(visit.state) == 0;
+    const enum lb_kind kind = lb_kind_of(visit.handle.type);
+    uint64_t turn = 0;
+    uint64_t total_ns = 0;
+    LB_MICRO_LOOP (visit.state) {
+        if (writer) {
+            await_turn(subject, turn);
+            lb_write_lock(&visit.handle);
+            atomic_store(&subject->turn, turn + 1);
+            await_turn(subject, turn + 2);
+            uint64_t now = lb_now();
+            for (const uint64_t until = now + 10 * LB_US; now < until;)
+                now = lb_now();
+            atomic_store_explicit(&subject->released_at, now, memory_order_relaxed);
+            lb_write_unlock(&visit.handle);
+        } else {
+            await_turn(subject, turn + 1);
+            atomic_store(&subject->turn, turn + 2);
+            read_once(visit, kind);
+            const uint64_t now = lb_now();
+            total_ns += now - atomic_load(&subject->released_at);
+            atomic_store(&subject->turn, turn + 3);
+        }
+        turn += 3;
+    }
+    lb_micro_counter(visit.state, "latency_ns",
+                     (double)total_ns / (double)lb_micro_iterations(visit.state));
+}
+
+static bool can_try(const struct lb_lock_type *type)
+{
+    return type->try_write_lock != NULL;
+}
+
+static bool blocks_readers(const struct lb_lock_type *type)
+{
+    return lb_kind_of(type) == LB_DROP_IN || lb_kind_of(type) == LB_OPTIMISTIC;
+}
+
+static const struct family families[] = {
+    {.name = "read", .body = read_pairs},
+    {.name = "write", .body = write_pairs},
+    {.name = "try", .body = try_pairs, .applies = can_try},
+    {.name = "init", .body = life_cycles},
+    {.name = "mix", .body = mix, .paired = true},
+    {.name = "handover", .body = hand_overs, .applies = blocks_readers, .paired = true},
+};
+
+static void set_up(struct lb_micro *state, void *user)
+{
+    const struct lb_workload counter = lb_workload_defaults(&lb_counter_workload);
+    current = (struct subject){.type = ((const struct benchmark *)user)->type};
+    if (lb_store_create(&current.store, &counter) != 0)
+        lb_out_of_memory();
+    if (lb_lock_create(&current.lock, current.type) != 0) {
+        lb_store_destroy(&current.store);
+        lb_micro_error(state, "init failed");
+    }
+}
+
+static void run(struct lb_micro *state, void *user)
+{
+    struct visit visit = {.state = state, .subject = &current};
+    lb_micro_pin(state);
+    const int error = lb_attach(&visit.handle, &current.lock);
+    if (error) /* the other thread could wait for this one for ever */
+        lb_die(LB_EXIT_FAILED, "%s: attach failed: %s", current.type->name, strerror(error));
+    ((const struct benchmark *)user)->family->body(visit);
+    lb_detach(&visit.handle);
+    lb_micro_unpin(state);
+}
+
+static void tear_down(struct lb_micro *state, LB_UNUSED void *user)
+{
+    const struct lb_totals totals = {.writes = current.writes};
+    if (lb_kind_of(current.type) != LB_NOT_A_LOCK &&
+        (current.torn ||
+         !lb_counter_workload.verify(&current.store, lb_store_current(&current.store), totals)))
+        lb_micro_error(state, "a read was torn or an update lost");
+    lb_lock_destroy(&current.lock);
+    lb_store_destroy(&current.store);
+}
+
+/* On one CPU, a fair lock that only spins takes a time slice for each operation. */
+static bool can_pair(const struct lb_entry *entry)
+{
+    return entry->groups && (lb_micro_cpu_count() > 1 || entry->type->traits & LB_SLEEPS);
+}
+
+void lb_register_lock_benchmarks(lb_catalog catalog)
+{
+    static const uint32_t two = 2;
+    if (lb_micro_cpu_count() < 2)
+        lb_say("only one CPU: mix and handover leave out the locks that never sleep");
+    for (const struct family *family = families; family < families + LB_COUNT(families); family++) {
+        for (const struct lb_entry *entry = catalog.at; entry < catalog.at + catalog.count;
+             entry++) {
+            if (!entry->type || (family->applies && !family->applies(entry->type)) ||
+                (family->paired && !can_pair(entry)))
+                continue;
+            struct benchmark *benchmark = LB_NEW(struct benchmark, 1);
+            *benchmark = (struct benchmark){.family = family, .type = entry->type};
+            lb_micro_add(
+                (struct lb_micro_benchmark){.name = lb_format("%s/%s", family->name, entry->name),
+                                            .run = run,
+                                            .user = benchmark,
+                                            .set_up = set_up,
+                                            .tear_down = tear_down,
+                                            .threads = &two,
+                                            .thread_count = family->paired});
+        }
+    }
+}

@@ -1,0 +1,21 @@
+/* The dining philosophers' table, as a monitor (Ben-Ari). Two can starve the one between them. */
+#ifndef LB_PROBLEMS_PHILOSOPHERS_H
+#define LB_PROBLEMS_PHILOSOPHERS_H
+
+#include <lockbench/monitor.h>
+
+enum { LB_SEATS = 5 };
+
+struct lb_table {
+    struct lb_monitor monitor;
+    struct lb_condition has_both[LB_SEATS];
+    uint32_t free_forks[LB_SEATS];
+    uint64_t false_wakeups;
+};
+
+/* Returns 0 or an error of lb_monitor_init. */
+int lb_table_init(struct lb_table *table, struct lb_monitor_order order);
+void lb_take_forks(struct lb_table *table, uint32_t seat);
+void lb_put_forks(struct lb_table *table, uint32_t seat);
+
+#endif
