@@ -1,9 +1,12 @@
 if(LOCKBENCH_MICRO AND benchmark_FOUND)
-  add_library(lockbench_micro STATIC wrapper/micro.cpp)
+  # Shared, so that its users link as plain C and see only lb_ symbols.
+  add_library(lockbench_micro SHARED wrapper/micro.cpp)
   add_library(lockbench::micro ALIAS lockbench_micro)
   set_target_properties(lockbench_micro PROPERTIES
-    OUTPUT_NAME lockbench-micro EXPORT_NAME micro POSITION_INDEPENDENT_CODE ON
-    VISIBILITY_INLINES_HIDDEN ON)
+    OUTPUT_NAME lockbench-micro EXPORT_NAME micro SOVERSION 1 INSTALL_RPATH_USE_LINK_PATH ON
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  target_link_options(lockbench_micro PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/wrapper/exports.map)
   target_include_directories(lockbench_micro
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/wrapper/include>)
   target_link_libraries(lockbench_micro PRIVATE benchmark::benchmark)
@@ -53,4 +56,5 @@ endfunction()
 add_program(lockbench cli)
 if(TARGET lockbench::micro)
   add_program(lockbench-micro micro lockbench::micro)
+  set_target_properties(lockbench-micro PROPERTIES INSTALL_RPATH "$ORIGIN/../lib")
 endif()

@@ -39,8 +39,4 @@ if(LOCKBENCH_HARNESS AND LOCKBENCH_PEERS)
   add_peer(urcu_FOUND urcu urcu.c lockbench_dep::urcu)
   add_peer(TBB_FOUND tbb tbb.cpp TBB::tbb)
   add_peer(absl_FOUND absl absl.cpp absl::synchronization)
-  if(urcu_FOUND)
-    # Thread-local access as cheap as in a program that links the library directly.
-    target_compile_options(peer_urcu PRIVATE -ftls-model=initial-exec)
-  endif()
 endif()

@@ -9,7 +9,7 @@
 
 static const struct {
     const char *name;
-    enum lb_group bits;
+    enum lb_lock_group bits;
 } groups[] = {{"default", LB_GROUP_DEFAULT},
               {"textbook", LB_GROUP_TEXTBOOK},
               {"peers", LB_GROUP_PEERS},

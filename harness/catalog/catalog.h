@@ -12,7 +12,7 @@ struct lb_entry {
     const char *name;
     const struct lb_lock_type *type; /* NULL if it is not available */
     const char *why_missing;
-    uint32_t groups;    /* enum lb_group values */
+    uint32_t groups;    /* enum lb_lock_group values */
     const char *plugin; /* the user's file, if it came from one */
 };
 

@@ -112,7 +112,7 @@ void lb_check_lock(const struct lb_lock_type *type, struct lb_finding findings[L
 {
     for (size_t i = 0; i < LB_PROPERTIES; i++)
         findings[i] = (struct lb_finding){.mark = LB_NOT_APPLICABLE};
-    struct lb_lock_type believed = *type;
+    struct lb_lock_type believed = *type; /* less what has failed, which later cases must not use */
     for (const struct suite_case *test = cases; test < cases + LB_COUNT(cases); test++) {
         struct lb_finding *finding = &findings[test->property];
         /* Every case needs wake-ups, and each hang would cost seconds to say so again. */
@@ -122,5 +122,7 @@ void lb_check_lock(const struct lb_lock_type *type, struct lb_finding findings[L
             run_case(test, &believed, findings);
         if (findings[LB_SHARING].mark == LB_FAILED)
             believed.traits &= ~(uint64_t)LB_SHARED_READS;
+        if (findings[LB_TIMEOUT].mark == LB_FAILED)
+            believed.timed_read_lock = believed.timed_write_lock = NULL;
     }
 }

@@ -6,7 +6,7 @@
 
 #include "base/message.h"
 
-enum { LONGEST_LABEL = 120, HEADING_ROOM = 40 };
+enum { LONGEST_LABEL = 200, HEADING_ROOM = 40 };
 
 const char *lb_plot_file(const char *name)
 {

@@ -1,5 +1,6 @@
 #include "results/inputs.h"
 
+#include <dirent.h>
 #include <libgen.h>
 #include <strings.h>
 
@@ -36,19 +37,37 @@ static void load_machine(struct lb_inputs *inputs, const char *csv, size_t first
     lb_machine_warnings(machine, &inputs->warnings);
 }
 
+/* A folder with no trials.csv of its own stands for the runs in its sub-folders. */
+static void add_files(lb_strings *files, const char *path)
+{
+    const char *own = lb_is_folder(path) ? lb_path(path, "trials.csv") : path;
+    struct dirent **entries = NULL;
+    const int count = lb_exists(own) ? 0 : scandir(path, &entries, NULL, versionsort);
+    const size_t before = files->count;
+    for (int i = 0; i < count; i++) {
+        const char *csv = lb_path(lb_path(path, entries[i]->d_name), "trials.csv");
+        if (entries[i]->d_name[0] != '.' && lb_exists(csv))
+            LB_PUSH(*files, csv);
+        free(entries[i]);
+    }
+    free(entries);
+    if (files->count == before)
+        LB_PUSH(*files, own);
+}
+
 struct lb_inputs lb_load_inputs(lb_strings paths)
 {
     struct lb_inputs inputs = {0};
-    for (uint32_t i = 0; i < paths.count; i++) {
-        const char *path = paths.at[i];
+    lb_strings files = {0};
+    for (size_t i = 0; i < paths.count; i++)
+        add_files(&files, paths.at[i]);
+    for (uint32_t i = 0; i < files.count; i++) {
         const size_t first_row = inputs.rows.count;
-        if (lb_is_folder(path))
-            path = lb_path(path, "trials.csv");
-        if (is_json(path)) {
-            load_micro(&inputs, path);
+        if (is_json(files.at[i])) {
+            load_micro(&inputs, files.at[i]);
         } else {
-            lb_read_trials(path, i, &inputs.rows, &inputs.warnings);
-            load_machine(&inputs, path, first_row);
+            lb_read_trials(files.at[i], i, &inputs.rows, &inputs.warnings);
+            load_machine(&inputs, files.at[i], first_row);
         }
     }
     return inputs;

@@ -17,7 +17,8 @@ struct lb_inputs {
     lb_strings warnings;
 };
 
-/* Each path is a CSV file, a run's folder, or a .json file. Bad input ends the program. */
+/* Each path is a CSV file, a run's folder, a folder of such folders, or a .json file. Bad input
+ * ends the program. */
 struct lb_inputs lb_load_inputs(lb_strings paths);
 
 #endif

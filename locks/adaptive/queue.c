@@ -83,6 +83,9 @@ static void leave(struct lb_rwlock *lock, enum lb_rwlock_side side, struct lb_rw
 static bool spin_as_newcomer(struct lb_rwlock *lock, lb_rwlock_test *enter, uint64_t deadline)
 {
     if (lb_rwlock_should_stay_away(lock)) {
+        /* If turns are being taken and others are asleep for theirs, so should we be. */
+        if (lb_load(&lock->doors, RELAXED) != LB_OPEN)
+            return false;
         const uint64_t until = lb_now() + LB_STAY_AWAY_NS;
         while (lb_now() < LB_MIN(until, deadline))
             lb_pause();

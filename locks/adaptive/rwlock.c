@@ -84,16 +84,11 @@ static bool conclude_read(struct lb_rwlock *lock, enum attempt attempt)
     return attempt == ENTERED || attempt == ENTERED_DUE_REVIEW;
 }
 
-/* Fails only on seeing a writer, whose unlock will wake a sleeper. */
+/* Safe to sleep on: it fails on seeing a writer, whose unlock rings, or by backing out, which does.
+ */
 static bool enter_as_reader(struct lb_rwlock *lock)
 {
-    for (;;) {
-        const enum attempt attempt = attempt_read(lock);
-        if (attempt == REFUSED)
-            return false;
-        if (conclude_read(lock, attempt))
-            return true;
-    }
+    return conclude_read(lock, attempt_read(lock));
 }
 
 /* Sets HELD, which keeps out other writers and new readers. Fails only on seeing another writer. */
@@ -266,18 +261,16 @@ bool lb_rwlock_timed_write_lock(struct lb_rwlock *lock, const struct timespec *d
 
 static void read_unlock(void *lock, LB_UNUSED void *thread)
 {
-    release_read((struct lb_rwlock *)lock);
+    release_read(lock);
 }
 
 static void write_unlock(void *lock, LB_UNUSED void *thread)
 {
-    release_claim((struct lb_rwlock *)lock);
+    release_claim(lock);
 }
 
-#define ACQUIRE_READ(lock, deadline) acquire_read((struct lb_rwlock *)(lock), deadline)
-#define ACQUIRE_WRITE(lock, deadline) acquire_write((struct lb_rwlock *)(lock), deadline)
-LB_DEFINE_ACQUISITIONS(read, ACQUIRE_READ)
-LB_DEFINE_ACQUISITIONS(write, ACQUIRE_WRITE)
+LB_DEFINE_ACQUISITIONS(read, acquire_read)
+LB_DEFINE_ACQUISITIONS(write, acquire_write)
 
 const struct lb_lock_type lb_adaptive_type = {
     .name = "adaptive",

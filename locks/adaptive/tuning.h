@@ -5,7 +5,7 @@
 #include "adaptive/state.h"
 
 /* A waiter spins about as long as sleeping and waking would take. */
-#define LB_SPIN_NS (40 * LB_US)
+#define LB_SPIN_NS (20 * LB_US)
 /* Staying away this long gives the running thread a stint that is worth the hand-over. */
 #define LB_STAY_AWAY_NS (32 * LB_US)
 /* The door stays ajar for about a time slice; but not if each pass costs as much as a wake-up. */

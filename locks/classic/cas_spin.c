@@ -33,7 +33,7 @@ static void wait_for_no_readers(struct cas_spin *self)
 
 static void read_lock(void *lock, LB_UNUSED void *thread)
 {
-    struct cas_spin *self = (struct cas_spin *)lock;
+    struct cas_spin *self = lock;
     take_gate(self);
     lb_add(&self->readers, 1U, RELAXED);
     free_gate(self);
@@ -46,13 +46,13 @@ static void read_unlock(void *lock, LB_UNUSED void *thread)
 
 static void write_lock(void *lock, LB_UNUSED void *thread)
 {
-    take_gate((struct cas_spin *)lock);
-    wait_for_no_readers((struct cas_spin *)lock);
+    take_gate(lock);
+    wait_for_no_readers(lock);
 }
 
 static void write_unlock(void *lock, LB_UNUSED void *thread)
 {
-    free_gate((struct cas_spin *)lock);
+    free_gate(lock);
 }
 
 const struct lb_lock_type lb_cas_spin_type = {

@@ -4,7 +4,7 @@
 
 #include <lockbench/lock.h>
 
-enum lb_group {
+enum lb_lock_group {
     LB_GROUP_ALL = 1 << 0,
     LB_GROUP_DEFAULT = 1 << 1 | LB_GROUP_ALL,
     LB_GROUP_TEXTBOOK = 1 << 2 | LB_GROUP_ALL,

@@ -41,7 +41,7 @@ static void write_lock(void *lock, void *thread)
 
 static void write_unlock(void *lock, LB_UNUSED void *thread)
 {
-    struct seqlock *self = (struct seqlock *)lock;
+    struct seqlock *self = lock;
     lb_store(&self->sequence, lb_load(&self->sequence, RELAXED) + 1, RELEASE); /* to read_begin */
 }
 

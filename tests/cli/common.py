@@ -1,0 +1,104 @@
+"""What the command-line tests share. Each test runs in a fresh folder."""
+import csv
+import io
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+import unittest
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ["LOCKBENCH_BUILD"])
+LOCKBENCH = BUILD / "bin/lockbench"
+SANITIZER = os.environ.get("LOCKBENCH_SANITIZE", "")
+CPUS = sorted(os.sched_getaffinity(0))
+FIXTURE = SOURCE / "tests/data/format1.csv"
+QUICK = ["--duration", "5ms", "--warmup", "1ms", "--repeat", "1", "--no-report"]
+HOSTILE = """=1+1 a_b^c ''x' "q" `touch pwned` $(touch pwned) <script>alert(1)</script> | & %s \\n @x {y} 锁 é"""
+
+
+def plugin(name):
+    return ["--plugin", BUILD / f"tests/plugins/{name}.so"]
+
+
+def parse(text):
+    return list(csv.DictReader(io.StringIO(text, newline=""), strict=True))
+
+
+def rows(path):
+    return parse(Path(path).read_bytes().decode())
+
+
+def write_rows(path, table):
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, table[0].keys())
+        writer.writeheader()
+        writer.writerows(table)
+
+
+def invented(speeds, threads=(2,), reads=(90,), rounds=11, seed=1, **columns):
+    """Trials of made-up locks, {name: ops/s}, with 2% of noise."""
+    noise = random.Random(seed)
+    table = []
+    for n in range(1, rounds + 1):
+        for count in threads:
+            for share in reads:
+                for lock, speed in speeds.items():
+                    rate = round(speed * noise.uniform(0.98, 1.02))
+                    table.append(dict(
+                        format=1, host="here", label="", seed=seed, lock=lock, workload="counter",
+                        threads=count, read_pct=share, readers="", writers="", hold_ns=0, think_ns=0,
+                        pin="cores", round=n, cpus=" ".join(str(i % 4) for i in range(count)),
+                        status="ok", seconds=0.5, reads=rate // 4, writes=rate // 4, ops_per_sec=rate,
+                        fairness=0.99, cpu_seconds=0.5, read_p99_ns=100, read_max_ns=1000,
+                        write_p99_ns=200, write_max_ns=2000, core_to_core_ns=50) | columns)
+    return table
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        os.chdir(folder.name)
+        self.addCleanup(os.chdir, "/")
+
+    def call(self, *command, status=0, env=None, **options):
+        done = subprocess.run([str(word) for word in command], capture_output=True, timeout=500,
+                              encoding="utf-8", errors="replace", env=os.environ | (env or {}), **options)
+        if status is not None:
+            self.assertEqual(done.returncode, status, f"{command}\n{done.stdout}\n{done.stderr}")
+        return done
+
+    def lockbench(self, *arguments, **options):
+        return self.call(LOCKBENCH, *arguments, **options)
+
+    def refused(self, arguments, *phrases, status=2, **options):
+        done = self.lockbench(*arguments, status=status, **options)
+        for phrase in phrases:
+            self.assertIn(phrase, done.stderr)
+
+    def summarise(self, *inputs):
+        """summary.csv and what was printed, with no time spent on figures."""
+        done = self.lockbench("report", *inputs, "--out", "summed", status=1, env={"PATH": ""})
+        self.assertIn("gnuplot was not found", done.stderr)
+        return rows("summed/summary.csv"), done.stdout + done.stderr
+
+    def locks(self):
+        lines = [line.split() for line in self.lockbench("list").stdout.splitlines()]
+        return [words[0] for words in lines if words[1] == "lock"]
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            self.assertLess(time.monotonic(), deadline)
+            time.sleep(0.005)
+
+
+def main(needs=True, missing=""):
+    if not needs:
+        print(f"skipped: {missing}")
+        sys.exit(77)
+    unittest.main()

@@ -1,0 +1,20 @@
+from checking import RUNS, marks
+from common import Case, main, plugin
+
+
+class Sound(Case):
+    def test_every_correct_lock_passes(self):
+        locks = [lock for lock in self.locks() if lock not in ("none", "mesa-deadlock")]
+        for lock in locks * RUNS:
+            with self.subTest(lock):
+                table = marks(self.lockbench("check", "--locks", lock).stdout)[lock]
+                self.assertEqual([table[key] for key in ("exclusion", "wake-up", "signals", "wrap-around")],
+                                 ["ok"] * 4)
+                if lock == "adaptive":
+                    self.assertEqual({mark for key, mark in table.items() if key != "freeing"}, {"ok"})
+
+    def test_with_a_plugin_only_its_locks_are_checked(self):
+        self.assertEqual(list(marks(self.lockbench("check", *plugin("mine")).stdout)), ["mine"])
+
+
+main()

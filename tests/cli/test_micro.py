@@ -1,0 +1,79 @@
+import json
+import shutil
+import subprocess
+import unittest
+from pathlib import Path
+
+from common import BUILD, CPUS, SANITIZER, Case, main, parse, plugin
+
+MICRO = BUILD / "bin/lockbench-micro"
+WRAPPER = BUILD / "tests/bin/test-wrapper"
+COMPARE = ["/usr/bin/python3", "-B", "/usr/share/benchmark/compare.py"]
+
+
+class Micro(Case):
+    def measure(self, program, pattern, *flags, status=0):
+        self.call(program, f"--benchmark_filter={pattern}", "--benchmark_min_time=0.001",
+                  "--benchmark_out=m.json", *flags, status=status)
+        return {run["name"]: run for run in json.loads(Path("m.json").read_text())["benchmarks"]}
+
+    def test_an_operation_of_known_count(self):
+        runs = self.measure(WRAPPER, "count")
+        for argument in 1, 3:
+            for threads in 1, 2:
+                run = runs[f"count/{argument}/real_time/threads:{threads}"]
+                self.assertEqual(run["total"], argument * run["iterations"])
+                self.assertEqual((run["team"], run["thread_numbers"]), (threads, threads * (threads + 1) / 2))
+                self.assertAlmostEqual(run["items_per_second"] * run["ns_per_op"] / 1e9, 1)
+
+    def test_paused_time_is_left_out(self):
+        run = self.measure(WRAPPER, "pause")["pause"]
+        self.assertLessEqual(max(run["ns_per_op"], run["real_time"]) * run["iterations"], run["unpaused_ns"])
+
+    def test_an_error_anywhere_is_status_1(self):
+        for where in "set_up", "before_loop", "in_loop", "tear_down", "no_loop":
+            run, = self.measure(WRAPPER, f"fail_{where}", status=1).values()
+            self.assertIn("loop" if where == "no_loop" else "planted", run["error_message"])
+        self.call(WRAPPER, "--benchmark_nonsense", status=2)
+        self.call(WRAPPER, "--benchmark_filter=absent", status=2)
+
+    def test_the_example_runs(self):
+        self.assertEqual(list(self.measure(BUILD / "tests/bin/example-use-micro", ".")), ["sum/10", "sum/1000"])
+
+    def test_every_lock_and_problem_is_measured(self):
+        runs = self.measure(MICRO, ".", *plugin("mine"))
+        for lock in self.locks() + ["mine"]:
+            self.assertLessEqual({f"read/{lock}", f"write/{lock}", f"init/{lock}"}, runs.keys())
+        self.assertGreater(runs["handover/adaptive/real_time/threads:2"]["latency_ns"], 0)
+        dinner = runs["philosophers/hoare/real_time/threads:5"]
+        self.assertEqual(sum(dinner[f"meals_{seat}"] for seat in range(5)), dinner["iterations"])
+        self.assertEqual({name.split("/")[0] for name in runs},
+                         set("read write try init mix handover counter buffer philosophers semaphore barrier".split()))
+
+    @unittest.skipIf(len(CPUS) < 2, "threads must really overlap")
+    def test_a_broken_invariant_is_status_1(self):
+        self.measure(MICRO, "mix/open-door", *plugin("unruly"), "--benchmark_min_time=0.3", status=1)
+
+    def test_csv_survives_differing_counters(self):
+        done = self.call(MICRO, "--benchmark_filter=read/none|buffer/posix", "--benchmark_min_time=0.001",
+                         "--benchmark_format=csv", "--benchmark_out=m.csv", "--benchmark_out_format=csv")
+        for text in done.stdout, Path("m.csv").read_text():
+            self.assertEqual([row["false_wakeups"] != "" for row in parse(text[text.index("name,"):])], [False, True])
+
+    @unittest.skipUnless(shutil.which("gnuplot"), "install gnuplot-nox")
+    def test_the_report_draws_the_json(self):
+        self.measure(MICRO, "^(read|write)/(mutex|none)$", "--benchmark_repetitions=2")
+        self.lockbench("report", "m.json", "--out", "out")
+        self.assertEqual(Path("out/index.html").read_text().count("<img"), 2)
+        self.assertEqual(Path("out/micro-2.svg").read_text().count(">mutex<"), 1)
+        Path("bad.json").write_text("{\n oops")
+        self.refused(["report", "bad.json", "--out", "out"], "bad.json:2")
+
+    def test_googles_compare_accepts_the_json(self):
+        if not Path(COMPARE[-1]).exists() or subprocess.run(COMPARE + ["-h"], capture_output=True).returncode:
+            self.skipTest("install libbenchmark-tools and python3-scipy")
+        self.measure(MICRO, "read/mutex|buffer/posix")
+        self.assertIn("read/mutex", self.call(*COMPARE, "benchmarks", "m.json", "m.json").stdout)
+
+
+main(MICRO.exists() and SANITIZER != "thread", "needs libbenchmark-dev, which ThreadSanitizer cannot see into")

@@ -1,0 +1,43 @@
+/* The reader of trials.csv: what it accepts can be summarised, and survives being written again. */
+#include <stdlib.h>
+
+#include "base/json.h"
+#include "results/read.h"
+#include "results/write.h"
+#include "stats/advice.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void write_and_read_again(lb_rows rows)
+{
+    char *text = NULL;
+    size_t length = 0;
+    FILE *stream = open_memstream(&text, &length);
+    if (!stream)
+        abort();
+    lb_write_header(stream, LB_COLUMNS);
+    for (size_t i = 0; i < rows.count; i++)
+        lb_write_row(stream, &rows.at[i], LB_COLUMNS);
+    lb_rows again = {0};
+    if (fclose(stream) != 0 ||
+        lb_parse_trials((struct lb_bytes){text, length}, 0, &again, &(lb_strings){0}) ||
+        again.count != rows.count)
+        abort();
+    for (size_t i = 0; i < rows.count; i++)
+        if (!lb_equal(rows.at[i].scenario.label, again.at[i].scenario.label))
+            abort();
+    free(text);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    lb_rows rows = {0};
+    if (!lb_parse_trials((struct lb_bytes){(const char *)data, size}, 0, &rows, &(lb_strings){0})) {
+        const struct lb_summary summary = lb_summarise(rows, "pthread");
+        (void)lb_advise(&summary);
+        write_and_read_again(rows);
+    }
+    lb_json_release_all();
+    lb_pool_free_all();
+    return 0;
+}

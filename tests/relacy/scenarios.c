@@ -1,0 +1,129 @@
+/* What four threads do with each lock. Relacy picks the schedule, the stale reads and the choices.
+ */
+#include "adaptive/tuning.h"
+#include "core/builtin.h"
+
+enum { OPERATIONS = 2 };
+
+static const struct lb_lock_type *type;
+static bool freeing, with_quitters;
+
+static union {
+    struct lb_rwlock adaptive;
+    uint64_t other[2];
+} lock;
+static uint64_t pair[2], fake_now;
+static uint32_t references;
+
+/* In place of adaptive/readers.c, whose allocation and thread exit are outside the model. */
+LB_PER_THREAD(struct lb_local, lb_rwlock_local);
+struct lb_reader *lb_rwlock_lanes[LB_LANES];
+static struct lb_reader records[MODEL_THREADS];
+
+void lb_rwlock_register(void)
+{
+}
+
+/* The build renames clock_gettime to this. Time flies, so that every spin soon ends. */
+int clock_gettime(LB_UNUSED clockid_t clock, struct timespec *now)
+{
+    *now = lb_timespec_of(fake_now += 15 * LB_US);
+    return 0;
+}
+
+bool scenario_select(const char *name)
+{
+    const struct lb_lock_type *const types[] = {&lb_adaptive_type, &lb_cas_spin_type,
+                                                &lb_seqlock_type};
+    freeing = strstr(name, "+freeing") != NULL;
+    with_quitters = strstr(name, "+quitters") != NULL;
+    for (size_t i = 0; i < LB_COUNT(types); i++)
+        if (strncmp(name, types[i]->name, strcspn(name, "+")) == 0)
+            type = types[i];
+    return type != NULL;
+}
+
+/* Any mode, and on the brink of the reviews that change it. */
+static void prepare_adaptive(void)
+{
+    const uint32_t mode = model_choose(3) * LB_FLAGGED;
+    lb_store(&lock.adaptive.state, (LB_FLAGGED_WRITES - model_choose(8)) * LB_ONE_WRITE + mode,
+             RELAXED);
+    lb_store(&lock.adaptive.reviewed_state, lb_load(&lock.adaptive.state, RELAXED), RELAXED);
+    lb_store(&lock.adaptive.count, (LB_COUNTED_REVIEW - 1 - model_choose(3)) * LB_ONE_ARRIVAL,
+             RELAXED);
+    lb_store(&lock.adaptive.lanes, model_choose(4), RELAXED);
+    lb_store(&lock.adaptive.tactic, model_choose(2), RELAXED);
+    for (uint32_t i = 0; i < MODEL_THREADS; i++) {
+        const uint32_t lane = i % 2;
+        records[i] = (struct lb_reader){.next = lb_load(&lb_rwlock_lanes[lane], RELAXED)};
+        lb_store(&lb_rwlock_lanes[lane], &records[i], RELAXED);
+        lb_rwlock_local[i] =
+            (struct lb_local){.reader = &records[i],
+                              .lane_bit = UINT64_C(1) << lane,
+                              .reads_to_review = 1,
+                              .reviewed_lock = &lock.adaptive,
+                              .reviewed_state = lb_load(&lock.adaptive.state, RELAXED)};
+    }
+}
+
+void scenario_prepare(void)
+{
+    memset(&lock, 0, sizeof(lock));
+    fake_now = LB_SECOND;
+    references = MODEL_THREADS;
+    if (type == &lb_adaptive_type)
+        prepare_adaptive();
+}
+
+static bool acquire(bool writing)
+{
+    const struct timespec deadline = lb_timespec_of(fake_now + 15 * LB_US * model_choose(16));
+    switch (with_quitters ? model_choose(3) : 2) {
+    case 0:
+        return (writing ? type->try_write_lock : type->try_read_lock)(&lock, NULL);
+    case 1:
+        return (writing ? type->timed_write_lock : type->timed_read_lock)(&lock, NULL, &deadline);
+    default:
+        (writing ? type->write_lock : type->read_lock)(&lock, NULL);
+        return true;
+    }
+}
+
+static void read_optimistically(void)
+{
+    const uint64_t begun = type->read_begin(&lock, NULL);
+    const uint64_t first = lb_load(&pair[0], RELAXED);
+    const uint64_t second = lb_load(&pair[1], RELAXED);
+    model_require(type->read_retry(&lock, NULL, begun) || first == second);
+}
+
+static void use_once(void)
+{
+    const bool writing = model_choose(2);
+    if (!writing && type->read_begin) {
+        read_optimistically();
+    } else if (acquire(writing)) {
+        model_touch_data(writing);
+        for (size_t i = 0; type->read_begin && i < 2; i++)
+            lb_store(&pair[i], lb_load(&pair[i], RELAXED) + 1, RELAXED);
+        /* Sometimes long, so that the unlock meets waiters at every stage of going to sleep. */
+        const bool lingers = type->traits & LB_SLEEPS && model_choose(2);
+        for (uint32_t turns = lingers ? model_choose(150) : 0; turns > 0; turns--)
+            model_yield();
+        (writing ? type->write_unlock : type->read_unlock)(&lock, NULL);
+    }
+}
+
+void scenario_run(LB_UNUSED uint32_t thread)
+{
+    for (uint32_t i = freeing; i < OPERATIONS; i++)
+        use_once();
+    if (!freeing)
+        return;
+    type->write_lock(&lock, NULL);
+    const bool last = --references == 0;
+    type->write_unlock(&lock, NULL);
+    if (last)
+        model_free(&lock, sizeof(lock));
+}
