@@ -30,6 +30,8 @@ file(GLOB sources CONFIGURE_DEPENDS base/*.c catalog/*.c check/*.c figures/*.c m
      report/*.c results/*.c stats/*.c sweep/*.c trial/*.c)
 add_library(lockbench_harness STATIC ${sources})
 target_include_directories(lockbench_harness PUBLIC . ${CMAKE_CURRENT_BINARY_DIR})
+# Bind symbols once, and not anew in every trial's child.
+target_link_options(lockbench_harness INTERFACE LINKER:-z,now)
 target_link_libraries(lockbench_harness PUBLIC lockbench_workloads ${CMAKE_DL_LIBS}
   lockbench_dep::hwloc lockbench_dep::jansson lockbench_dep::csv)
 

@@ -16,7 +16,7 @@ static const struct {
               {"all", LB_GROUP_ALL}};
 
 /* Known by name even where they were not built, so that we can say what to install. */
-static const struct peer {
+static const struct lb_peer {
     const char *name, *module, *package;
     uint32_t groups;
 } peers[] = {
@@ -33,22 +33,25 @@ static const struct peer {
     {"urcu", "urcu", "liburcu-dev", LB_GROUP_PEERS},
 };
 
-static struct lb_entry load_peer(const struct peer *peer)
+/* Only on demand: each library that is loaded makes every trial's fork slower. */
+const struct lb_lock_type *lb_load_entry(struct lb_entry *entry)
 {
-    struct lb_entry entry = {.name = peer->name, .groups = peer->groups};
+    const struct lb_peer *peer = entry->peer;
+    if (entry->type || entry->why_missing)
+        return entry->type;
     const char *path = lb_installed_path(lb_format("lib/lockbench/%s.so", peer->module));
     lb_lock_list locks = {0};
     const char *problem = lb_exists(path) ? lb_load_plugin(path, &locks) : NULL;
     for (size_t i = 0; i < locks.count; i++)
         if (lb_equal(locks.at[i]->name, peer->name))
-            entry.type = locks.at[i];
-    entry.why_missing = problem
-                            ? lb_format("cannot be loaded (%s); install %s", problem, peer->package)
-                            : lb_format("was not built; install %s and build again", peer->package);
-    return entry;
+            return entry->type = locks.at[i];
+    entry->why_missing =
+        problem ? lb_format("cannot be loaded (%s); install %s", problem, peer->package)
+                : lb_format("was not built; install %s and build again", peer->package);
+    return NULL;
 }
 
-static const struct lb_entry *find(lb_catalog catalog, const char *name)
+static struct lb_entry *find(lb_catalog catalog, const char *name)
 {
     for (size_t i = 0; i < catalog.count; i++)
         if (lb_equal(catalog.at[i].name, name))
@@ -92,7 +95,8 @@ lb_catalog lb_catalog_load(lb_strings plugins)
         LB_PUSH(catalog, entry);
     }
     for (size_t i = 0; i < LB_COUNT(peers); i++)
-        LB_PUSH(catalog, load_peer(&peers[i]));
+        LB_PUSH(catalog, ((struct lb_entry){
+                             .name = peers[i].name, .groups = peers[i].groups, .peer = &peers[i]}));
     for (size_t i = 0; i < plugins.count; i++)
         add_plugin(&catalog, plugins.at[i]);
     return catalog;
@@ -148,14 +152,14 @@ lb_lock_list lb_catalog_select(lb_catalog catalog, const char *names)
     lb_lock_list chosen = {0};
     for (size_t i = 0; i < wanted.count; i++) {
         const uint32_t group = find_group(wanted.at[i]);
-        const struct lb_entry *entry = find(catalog, wanted.at[i]);
+        struct lb_entry *entry = find(catalog, wanted.at[i]);
         if (group) {
             for (entry = catalog.at; entry < catalog.at + catalog.count; entry++)
-                if (entry->type && (entry->groups & group) == group)
+                if ((entry->groups & group) == group && lb_load_entry(entry))
                     choose(&chosen, entry);
         } else if (!entry) {
             refuse_name(catalog, wanted.at[i]);
-        } else if (!entry->type) {
+        } else if (!lb_load_entry(entry)) {
             lb_die(LB_EXIT_USAGE, "--locks: %s %s", entry->name, entry->why_missing);
         } else {
             choose(&chosen, entry);

@@ -10,7 +10,8 @@ typedef LB_LIST(const struct lb_lock_type *) lb_lock_list;
 
 struct lb_entry {
     const char *name;
-    const struct lb_lock_type *type; /* NULL if it is not available */
+    const struct lb_lock_type *type; /* for a peer, NULL until it has been loaded */
+    const struct lb_peer *peer;
     const char *why_missing;
     uint32_t groups;    /* enum lb_lock_group values */
     const char *plugin; /* the user's file, if it came from one */
@@ -20,6 +21,8 @@ typedef LB_LIST(struct lb_entry) lb_catalog;
 
 /* A bad plug-in ends the program with the cause. */
 lb_catalog lb_catalog_load(lb_strings plugins);
+/* The entry's type, or NULL with why_missing set. */
+const struct lb_lock_type *lb_load_entry(struct lb_entry *entry);
 
 /*
  * The locks that a comma-separated list of names and groups stands for, each once. Ends the program

@@ -17,8 +17,8 @@ static const char *tags_of(const struct lb_entry *entry)
 enum lb_exit lb_list_command(const struct lb_arguments *arguments)
 {
     const lb_catalog catalog = lb_catalog_load(arguments->plugins);
-    for (const struct lb_entry *entry = catalog.at; entry < catalog.at + catalog.count; entry++) {
-        if (entry->type)
+    for (struct lb_entry *entry = catalog.at; entry < catalog.at + catalog.count; entry++) {
+        if (lb_load_entry(entry))
             printf("%-17s lock      %s [%s]\n", entry->name, entry->type->summary, tags_of(entry));
         else
             lb_say("%s %s", entry->name, entry->why_missing);

@@ -20,7 +20,7 @@ lb_facets lb_facets_along(const struct lb_summary *summary, uint32_t free)
             continue;
         const size_t index = lb_number_of(
             known, lb_describe_scenario(&group->scenario, fixed_dimensions(summary, free)));
-        if (index == all.count)
+        if (index >= all.count)
             LB_PUSH(all, (lb_facet){0});
         LB_PUSH(all.at[index], group);
     }

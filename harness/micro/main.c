@@ -49,7 +49,7 @@ static void become_threaded(void)
 int main(int argc, char *argv[])
 {
     const lb_catalog catalog = lb_catalog_load(take_own_options(&argc, argv));
-    (void)lb_catalog_select(catalog, "all"); /* refuses a plug-in whose init fails */
+    (void)lb_catalog_select(catalog, "all"); /* loads the peers, and refuses a failing init */
     struct lb_topology topology = lb_topology_load();
     lb_topology_require_real(&topology);
     lb_micro_use_topology(&topology);

@@ -158,7 +158,8 @@ static struct lb_point point_at(size_t index, const struct axis axes[], size_t c
     struct lb_point point = {.index = index};
     for (size_t a = count; a-- > 0; index /= axes[a].items.count)
         axes[a].read(axes[a].items.at[index % axes[a].items.count], &point, context);
-    if (point.load.workload.type->paced && point.load.roles.writers != 1)
+    const struct lb_workload_type *workload = point.load.workload.type;
+    if (workload && workload->paced && point.load.roles.writers != 1)
         lb_die(LB_EXIT_USAGE, "--workload %s needs --roles with one writer, as in --roles 32:1",
                point.workload);
     return point;

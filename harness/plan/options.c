@@ -40,6 +40,7 @@ const struct lb_command_spec lb_commands[LB_COMMANDS] = {
 #define FORMAT "figure files: svg, png, pdf; the page needs svg, so it is always drawn"
 #define HELP "show this help"
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): long texts are split across lines */
 const struct lb_option_spec lb_options[LB_OPTIONS] = {
     [LB_OPT_LOCKS] = {.name = "locks",
                       .argument = "A,B",
@@ -141,6 +142,8 @@ const struct lb_option_spec lb_options[LB_OPTIONS] = {
                                                    "this, or began to fail"}},
     [LB_OPT_HELP] = {.name = "help", .help = {HELP, HELP, HELP, HELP, HELP, HELP}},
 };
+
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 const char *lb_option(const struct lb_arguments *arguments, enum lb_option option)
 {

@@ -141,7 +141,7 @@ const char *lb_decode_number(const char *text, char mark, struct lb_number *numb
     if (!mark && strpbrk(text, ".,") && decode_with(text, '.', number))
         return "is ambiguous: nothing in the file shows if its mark is decimal or groups "
                "thousands; save the file with commas between fields and decimal points";
-    if (decode_with(text, mark ? mark : '.', number))
+    if (decode_with(text, (char)(mark ? mark : '.'), number))
         return NULL;
     return lb_proven_mark(text) ? "has another decimal mark than the rest of the file"
                                 : "is not a number from 0 up";

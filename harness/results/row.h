@@ -54,8 +54,10 @@ enum { LB_PLAN_COLUMNS = 15, LB_COLUMNS = 38 };
 extern const struct lb_column lb_columns[LB_COLUMNS];
 
 /* The member that a column names; `qualifier` is const or nothing. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): two of the arguments make up a type */
 #define LB_FIELD_OF(qualifier, type, row, column)                                                  \
     (*(type qualifier *)((qualifier char *)(row) + (column)->offset))
+/* NOLINTEND(bugprone-macro-parentheses) */
 #define LB_FIELD(type, row, column) LB_FIELD_OF(, type, row, column)
 
 struct lb_row lb_empty_row(void);

@@ -158,7 +158,7 @@ lb_advice_list lb_advise(const struct lb_summary *summary)
         const struct lb_group *group = &summary->groups.at[g];
         const struct setting fresh = {.name = lb_describe_scenario(&group->scenario, named)};
         const size_t index = lb_number_of(known, fresh.name);
-        if (index == settings.count)
+        if (index >= settings.count)
             LB_PUSH(settings, fresh);
         LB_PUSH(settings.at[index].groups[load_of(group)], group);
     }

@@ -21,19 +21,19 @@ static double fairness_of(struct lb_worker *const workers[], uint32_t count)
 static void tally_side(struct lb_worker *const workers[], uint32_t count, enum lb_side side,
                        struct lb_measurement *measured)
 {
-    struct lb_histogram waits = {0};
-    uint64_t operations = 0;
-    for (uint32_t i = 0; i < count; i++) {
+    struct lb_histogram *waits = &workers[0]->waits[side];
+    uint64_t operations = lb_worker_measured(workers[0], side);
+    for (uint32_t i = 1; i < count; i++) {
         operations += lb_worker_measured(workers[i], side);
-        lb_histogram_merge(&waits, &workers[i]->waits[side]);
+        lb_histogram_merge(waits, &workers[i]->waits[side]);
     }
     measured->operations[side] = (double)operations;
-    measured->samples[side] = (double)waits.samples;
-    measured->wait_ns[side][LB_P50] = lb_histogram_quantile(&waits, 0.5);
-    measured->wait_ns[side][LB_P99] = lb_histogram_quantile(&waits, 0.99);
-    measured->wait_ns[side][LB_P999] = lb_histogram_quantile(&waits, 0.999);
+    measured->samples[side] = (double)waits->samples;
+    measured->wait_ns[side][LB_P50] = lb_histogram_quantile(waits, 0.5);
+    measured->wait_ns[side][LB_P99] = lb_histogram_quantile(waits, 0.99);
+    measured->wait_ns[side][LB_P999] = lb_histogram_quantile(waits, 0.999);
     measured->wait_ns[side][LB_LONGEST] =
-        waits.samples || waits.max ? (double)waits.max : (double)NAN;
+        waits->samples || waits->max ? (double)waits->max : (double)NAN;
 }
 
 void lb_tally(const struct lb_load *load, struct lb_worker *const workers[],

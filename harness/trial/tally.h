@@ -4,7 +4,8 @@
 
 #include "trial/trial.h"
 
-/* Fills in operations, rate, fairness and waits. measured->seconds must be set. */
+/* Fills in operations, rate, fairness and waits. measured->seconds must be set.
+ * The first worker's histograms become the totals. */
 void lb_tally(const struct lb_load *load, struct lb_worker *const workers[],
               struct lb_measurement *measured);
 

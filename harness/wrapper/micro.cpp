@@ -160,7 +160,6 @@ int lb_micro_register(const lb_micro_benchmark *benchmark)
         return EINVAL;
     try {
         const auto shared = std::make_shared<team>();
-        // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns it
         auto *registered = benchmark::RegisterBenchmark(
             what.name, [what, shared](benchmark::State &state) { run(state, what, *shared); });
         for (size_t i = 0; i < what.argument_count; i++)

@@ -10,9 +10,10 @@ static void native_loop(benchmark::State &state)
         __asm__ volatile("" : : "g"(0) : "memory");
 }
 
+BENCHMARK(native_loop)->Name("loop/c++"); // NOLINT(cert-err58-cpp)
+
 int main(int argc, char *argv[])
 {
-    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns it
-    benchmark::RegisterBenchmark("loop/c++", native_loop);
+
     return register_c_loop() != 0 ? 1 : lb_micro_main(argc, argv);
 }

@@ -131,8 +131,9 @@ LB_DEFINE_ACQUISITIONS(write, acquire_write)
 #define BROKEN(id, lock_name, promises)                                                            \
     static int init_##id(void *lock)                                                               \
     {                                                                                              \
-        *(struct broken *)lock = (struct broken){                                                  \
-            .mutex = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER, .fault = id}; \
+        *(struct broken *)lock = (struct broken){.mutex = PTHREAD_MUTEX_INITIALIZER,               \
+                                                 .changed = PTHREAD_COND_INITIALIZER,              \
+                                                 .fault = (id)};                                   \
         return 0;                                                                                  \
     }                                                                                              \
     static const struct lb_lock_type type_##id = {.name = (lock_name),                             \

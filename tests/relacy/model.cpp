@@ -37,9 +37,9 @@ world *current;
 void world::before()
 {
     current = this;
-    data($) = 0;
+    data(RL_INFO) = 0;
     for (rl::atomic<uint64_t> &variable : variables)
-        variable.store(0, rl::mo_relaxed, $);
+        variable.store(0, rl::mo_relaxed, RL_INFO);
     for (sem_t &wakeup : wakeups)
         sem_init(&wakeup, 0, 0);
     scenario_prepare();
@@ -110,7 +110,7 @@ void model_fence(model_site site)
 // The kernel compares the latest value, as a read-modify-write does. A timed wait just times out.
 void model_wait(const uint32_t *word, uint32_t expected, bool timed)
 {
-    if (variable_at(word).fetch_add(0, rl::mo_relaxed, $) != expected || timed) {
+    if (variable_at(word).fetch_add(0, rl::mo_relaxed, RL_INFO) != expected || timed) {
         model_yield();
         return;
     }
@@ -132,7 +132,7 @@ void model_wake(const uint32_t *word, int32_t count)
 
 void model_yield()
 {
-    rl::yield(1, $);
+    rl::yield(1, RL_INFO);
 }
 
 uint32_t model_thread()
@@ -147,9 +147,9 @@ uint32_t model_choose(uint32_t choices)
 
 void model_touch_data(bool writing)
 {
-    const uint32_t seen = current->data($);
+    const uint32_t seen = current->data(RL_INFO);
     if (writing)
-        current->data($) = seen + 1;
+        current->data(RL_INFO) = seen + 1;
 }
 
 void model_require(bool holds)

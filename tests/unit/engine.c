@@ -30,6 +30,7 @@ TEST(quantiles_follow_weights_and_need_enough_samples)
         lb_histogram_add(&histogram, 10, 1000);
         lb_histogram_add(&histogram, 50, 1);
     }
+    lb_histogram_add(&histogram, 50, 1);
     assert_true(isnan(lb_histogram_quantile(&histogram, 0.99)));
     lb_histogram_add(&histogram, 60, 1);
     assert_int_equal(lb_histogram_quantile(&histogram, 0.99), 10);

@@ -36,7 +36,7 @@ void lb_histogram_merge(struct lb_histogram *total, const struct lb_histogram *p
 
 double lb_histogram_quantile(const struct lb_histogram *histogram, double quantile)
 {
-    if (pow(quantile, (double)histogram->samples) > 0.05)
+    if ((double)histogram->samples * (1 - quantile) < 2.999)
         return NAN;
     uint64_t total = 0;
     for (size_t i = 0; i < LB_HISTOGRAM_BUCKETS; i++)

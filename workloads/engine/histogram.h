@@ -25,8 +25,8 @@ void lb_histogram_add(struct lb_histogram *histogram, uint64_t ns, uint64_t weig
 void lb_histogram_merge(struct lb_histogram *total, const struct lb_histogram *part);
 
 /*
- * NAN unless the largest sample lies beyond the true quantile with 95% confidence: that takes
- * 5 samples for the median, 299 for p99 and 2,995 for p99.9.
+ * NAN unless three samples lie beyond it, which puts the largest beyond the true quantile with 95%
+ * confidence: that takes 6 samples for the median, 300 for p99 and 3,000 for p99.9.
  */
 double lb_histogram_quantile(const struct lb_histogram *histogram, double quantile);
 
