@@ -3,7 +3,15 @@
 /* The library's advice for speed: it inlines the read side. This plug-in can be relinked. */
 #define _LGPL_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 #include <lockbench/lock.h>
+
+/*
+ * In a plug-in, each use of the library's thread-local record would be a call into the dynamic
+ * linker, which a program that links liburcu does not pay. So its inline code gets a pointer.
+ */
+#define urcu_memb_reader (*this_reader)
 #include <urcu/urcu-memb.h>
+_Thread_local __attribute__((tls_model("initial-exec"))) struct urcu_reader *this_reader;
+extern _Thread_local struct urcu_reader library_reader __asm__("urcu_memb_reader");
 
 #include "peers/forward.h"
 #include "support/posix.h"
@@ -23,6 +31,7 @@ static void destroy(void *lock)
 
 static int attach(LB_UNUSED void *lock, LB_UNUSED void *thread)
 {
+    this_reader = &library_reader;
     if (attachments++ == 0)
         urcu_memb_register_thread();
     return 0;

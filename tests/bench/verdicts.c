@@ -73,7 +73,7 @@ static void against_slower(const struct bench *bench)
         /* The delay overlaps with other work, so it is found by trial, on data that is not reused.
          */
         delay_turns = 0;
-        for (uint32_t step = 0; step < 4; step++) {
+        for (uint32_t step = 0; step < 10; step++) {
             const struct lb_group trial = duel(bench, pair, &load, 3);
             const double base_ns = 1e9 / lb_find_cell(&trial, "a")->rate.value;
             const double lacking_ns = base_ns * (1.2 - 1 / lb_find_cell(&trial, "b")->ratio.value);
