@@ -12,8 +12,8 @@ enum { LB_CHARACTER = 8, LB_LINE = 18 };
 
 /* The page's sections, in order. */
 enum lb_section {
-    LB_THROUGHPUT,
     LB_OVERVIEW,
+    LB_THROUGHPUT,
     LB_STARVATION,
     LB_LATENCY,
     LB_COST,

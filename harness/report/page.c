@@ -75,11 +75,14 @@ static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice
     bool has_roles = false;
     for (size_t g = 0; g < summary->groups.count; g++)
         has_roles |= lb_has_roles(&summary->groups.at[g].scenario);
-    fprintf(page,
-            "</tbody></table>\n<p class=\"quiet\">Geometric means over the scenarios of each load, "
-            "paired by round. In a tie, the ratio is that of the first lock.%s%s</p>\n",
-            has_roles ? "" : " Starvation was not measured: that takes --roles.",
-            advice.count > MOST_ANSWERS ? " More loads were measured than are shown." : "");
+    fprintf(
+        page,
+        "</tbody></table>\n<p class=\"quiet\">Geometric means over the scenarios of each load, "
+        "paired by round. In a tie, the ratio is that of the first lock.%s%s</p>\n",
+        has_roles
+            ? ""
+            : " Starvation and CPU burnt were not measured: --roles 3:1,1:3 --hold 20us does that.",
+        advice.count > MOST_ANSWERS ? " More loads were measured than are shown." : "");
 }
 
 /* As an image, so that nothing in a figure can run or clash with the page. */

@@ -109,17 +109,19 @@ static const char *certainty_of(const struct lb_group *pool, const struct lb_cel
         second->lock);
 }
 
+/* In a large tie only the first few are priced, or the answer would fill the screen. */
 static const char *prices_of(const struct lb_summary *summary, const char *host, lb_strings locks)
 {
+    const size_t most = 3;
     lb_strings prices = {0};
-    for (size_t i = 0; i < locks.count; i++) {
+    for (size_t i = 0; i < LB_MIN(locks.count, most); i++) {
         const lb_strings price = lb_price_of(summary, host, locks.at[i]);
-        if (price.count)
-            LB_PUSH(prices, locks.count == 1
-                                ? lb_join(price, ", ")
-                                : lb_format("%s: %s", locks.at[i], lb_join(price, ", ")));
+        const char *text = price.count ? lb_join(price, ", ") : "none seen";
+        LB_PUSH(prices, locks.count == 1 ? text : lb_format("%s: %s", locks.at[i], text));
     }
-    return prices.count ? lb_join(prices, "; ") : "none seen";
+    if (locks.count > most)
+        LB_PUSH(prices, "...");
+    return lb_join(prices, "; ");
 }
 
 static struct lb_advice advise(const struct lb_summary *summary, group_list groups)

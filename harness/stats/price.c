@@ -1,13 +1,13 @@
 #include "stats/price.h"
 
-/* Only a scenario's own cells are compared, since those shared their rounds. */
+/* Judged only where waits are long enough to sleep through: nearly as much, for far less CPU. */
 static bool burns_cpu(const struct lb_group *group, const struct lb_cell *cell)
 {
-    for (size_t i = 0; i < group->cells.count; i++) {
+    const double long_hold_ns = 5000;
+    for (size_t i = 0; group->scenario.hold_ns >= long_hold_ns && i < group->cells.count; i++) {
         const struct lb_cell *other = &group->cells.at[i];
-        if (other->kind == LB_DROP_IN && !other->starved[LB_READ] && !other->starved[LB_WRITE] &&
-            cell->metric[LB_CPUS_BUSY] > 1.5 * other->metric[LB_CPUS_BUSY] &&
-            cell->metric[LB_PER_CPU_SECOND] * 1.5 < other->metric[LB_PER_CPU_SECOND])
+        if (other->kind == LB_DROP_IN && other->rate.value > 0.75 * cell->rate.value &&
+            cell->metric[LB_CPUS_BUSY] > 1.5 * other->metric[LB_CPUS_BUSY])
             return true;
     }
     return false;

@@ -15,8 +15,10 @@ LB_NOINLINE void lb_rwlock_ring(uint32_t *bell)
 bool lb_rwlock_spin(struct lb_rwlock *lock, lb_rwlock_test *ready, uint64_t deadline)
 {
     for (uint64_t until = 0;;) {
-        for (uint32_t polls = 0; polls < LB_POLLS; polls++) {
-            lb_pause();
+        /* Each look takes the lock's line from its holder, so look ever less often. */
+        for (uint32_t pauses = 2; pauses <= LB_MOST_PAUSES; pauses *= 2) {
+            for (uint32_t n = 0; n < pauses; n++)
+                lb_pause();
             if (ready(lock))
                 return true;
         }

@@ -13,7 +13,7 @@
 #define LB_LONG_PASS_NS (10 * LB_US)
 
 enum {
-    LB_POLLS = 8,            /* between looks at the clock */
+    LB_MOST_PAUSES = 16,     /* between two looks at the lock */
     LB_COUNTED_REVIEW = 64,  /* counted reads between looks at the share of writes */
     LB_READS_PER_WRITE = 4,  /* from this many on, flags are cheaper than the count */
     LB_FLAGGED_WRITES = 512, /* writes after which the flags must earn their place again */

@@ -119,9 +119,10 @@ class Verdicts(Case):
         self.judged(invented({"pthread": 1e6, "greedy": 5e6}, cpu_seconds=0.1)
                     + invented({"pthread": 1e6}, threads=(8,), cpu_seconds=0.1)
                     + invented({"greedy": 1e5}, threads=(8,), cpu_seconds=2)
-                    + invented({"pthread": 1e5}, **roles) + invented({"greedy": 9e5}, writes=0, **roles))
+                    + invented({"pthread": 1e5}, **roles)
+                    + invented({"greedy": 1.2e5}, writes=0, cpu_seconds=2, **roles))
         self.assertRegex(self.said, r"Read-mostly.*: greedy\n.*starves writers")
-        self.assertRegex(self.said, r"burns CPU, collapses when oversubscribed")
+        self.assertRegex(self.said, r"collapses when oversubscribed, starves writers, burns CPU")
         self.assertRegex(self.said, r"Dedicated readers and writers: pthread")
 
     def test_hosts_stay_apart(self):
