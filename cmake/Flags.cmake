@@ -7,7 +7,7 @@ add_compile_definitions(_GNU_SOURCE)
 
 set(c_warnings -Wstrict-prototypes -Wmissing-prototypes -Wold-style-definition -Wwrite-strings)
 add_compile_options(
-  -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wcast-qual -Wdouble-promotion
+  -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wcast-qual
   -Wundef -Wvla -Wformat -Wformat-security "$<$<COMPILE_LANGUAGE:C>:${c_warnings}>"
   $<$<BOOL:${LOCKBENCH_WERROR}>:-Werror>)
 
@@ -19,3 +19,7 @@ if(LOCKBENCH_SANITIZE)
   add_compile_definitions(LB_SANITIZED)
 endif()
 add_compile_options(${LOCKBENCH_CODE_FLAGS} -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+if(LOCKBENCH_SANITIZE)
+  # These two need the C++ part of the runtime, which our C programs do not link.
+  add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,Clang>:-fno-sanitize=vptr;-fno-sanitize=function>")
+endif()

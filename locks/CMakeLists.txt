@@ -33,7 +33,7 @@ function(add_peer found name source)
 endfunction()
 
 if(LOCKBENCH_HARNESS AND LOCKBENCH_PEERS)
-  add_peer(CMAKE_CXX_COMPILER std std.cpp)
+  add_peer(cxx_FOUND std std.cpp)
   add_peer(ck_FOUND ck ck.c lockbench_dep::ck)
   add_peer(nsync_FOUND nsync nsync.c lockbench_dep::nsync)
   add_peer(urcu_FOUND urcu urcu.c lockbench_dep::urcu)

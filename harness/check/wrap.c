@@ -45,6 +45,12 @@ void lb_check_many_readers(struct lb_stage *stage)
 static void queue_a_byteful(struct lb_stage *stage, enum lb_side side)
 {
     const size_t waiters = 256;
+#ifdef LB_SANITIZED
+    /* A sanitizer holds signals back inside the calls that it wraps, so spinners cannot be frozen.
+     */
+    if ((stage->report->inapplicable = !(stage->lock.type->traits & LB_SLEEPS)))
+        return;
+#endif
     struct lb_actor *actors = lb_cast(stage, waiters + 1);
     lb_scene(stage, "%zu %ss wait behind a writer", waiters, lb_side_names[side]);
     (void)lb_take(&actors[0], lb_blocking(LB_WRITE));

@@ -32,8 +32,7 @@ static void tally_side(struct lb_worker *const workers[], uint32_t count, enum l
     measured->wait_ns[side][LB_P50] = lb_histogram_quantile(waits, 0.5);
     measured->wait_ns[side][LB_P99] = lb_histogram_quantile(waits, 0.99);
     measured->wait_ns[side][LB_P999] = lb_histogram_quantile(waits, 0.999);
-    measured->wait_ns[side][LB_LONGEST] =
-        waits->samples || waits->max ? (double)waits->max : (double)NAN;
+    measured->wait_ns[side][LB_LONGEST] = waits->samples || waits->max ? (double)waits->max : NAN;
 }
 
 void lb_tally(const struct lb_load *load, struct lb_worker *const workers[],

@@ -1,10 +1,12 @@
 from checking import RUNS, marks
-from common import Case, main, plugin
+from common import SANITIZER, Case, main, plugin
 
 
 class Sound(Case):
     def test_every_correct_lock_passes(self):
         locks = [lock for lock in self.locks() if lock not in ("none", "mesa-deadlock")]
+        if "address" in SANITIZER:  # the checker's own memory is at stake here: one lock of each kind will do
+            locks = [lock for lock in locks if lock in ("adaptive", "hoare", "ck-brlock", "seqlock", "urcu")]
         for lock in locks * RUNS:
             with self.subTest(lock):
                 table = marks(self.lockbench("check", "--locks", lock).stdout)[lock]
