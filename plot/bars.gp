@@ -7,8 +7,9 @@ set yrange [|names| + 0.6:0.4]
 if (logarithmic) { set logscale x }
 set format x "%.10g"
 set grid xtics linetype 1 linecolor rgb "#e2e2e2"
-set ytics () scale 0
-do for [i = 1:|names|] { set ytics add (names[i] i) }
+unset ytics
+# Labels, since gnuplot cuts the text of a tick at 50 bytes.
+do for [i = 1:|names|] { set label names[i] at graph 0, first i right offset -0.8, 0 }
 set key at screen 12. / width, screen 1 - (top_margin - 4. - 18 * |series|) / height left top \
     Left reverse samplen 1.5 spacing 1.15
 set style fill solid 0.85 noborder

@@ -137,8 +137,8 @@ void lb_sketch_lines(struct lb_gallery *gallery, const struct lb_chart *chart, c
     lb_set_texts(sketch, "names", names);
     lb_set_numbers(sketch, "styles", styles, names.count);
     lb_set_numbers(sketch, "ticks", positions, count);
-    lb_set_labels(sketch, "tick_labels",
-                  thinned(chart->labels, positions, PLOT_WIDTH / (1.1 * span)));
+    lb_set_texts(sketch, "tick_labels",
+                 thinned(chart->labels, positions, PLOT_WIDTH / (1.1 * span)));
     lb_set_text(sketch, "x_title", x_title);
     lb_set_text(sketch, "y_title", scale.title);
     lb_set_number(sketch, "x_min", positions[0] - span / 20);
@@ -175,7 +175,7 @@ void lb_sketch_bars(struct lb_gallery *gallery, const struct lb_chart *chart,
         }
         add_block(sketch, chart, s, &scale, positions, styles);
     }
-    lb_set_labels(sketch, "names", chart->labels);
+    lb_set_texts(sketch, "names", chart->labels);
     lb_set_texts(sketch, "series", names);
     lb_set_text(sketch, "x_title", scale.title);
     lb_set_number(sketch, "x_min", scale.min);
@@ -205,8 +205,8 @@ void lb_sketch_map(struct lb_gallery *gallery, const struct lb_map *map, const c
                               (double)lb_add_once(&texts, tile->text) + 1};
         lb_add_data(sketch, row, LB_COUNT(row));
     }
-    lb_set_labels(sketch, "columns", map->columns);
-    lb_set_labels(sketch, "rows", map->rows);
+    lb_set_texts(sketch, "columns", map->columns);
+    lb_set_texts(sketch, "rows", map->rows);
     lb_set_texts(sketch, "texts", texts);
     lb_set_text(sketch, "x_title", map->x_title);
     lb_set_number(sketch, "slanted", slanted);

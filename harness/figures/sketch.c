@@ -23,13 +23,11 @@ const char *lb_plot_file(const char *name)
  * The one safe way to quote for gnuplot: anything that could end the string or run a command
  * becomes an octal escape, of four digits below 64 and three above.
  */
-static void write_string(FILE *script, const char *text, bool is_format)
+static void write_string(FILE *script, const char *text)
 {
     fputc('"', script);
     for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-        if (*c == '%' && is_format)
-            fputs("%%", script);
-        else if (*c >= 0x80 || isalnum(*c) || strchr(" .,:-_=/()%+", *c))
+        if (*c >= 0x80 || isalnum(*c) || strchr(" .,:-_=/()%+", *c))
             fputc(*c, script);
         else
             fprintf(script, *c < 64 ? "\\%04o" : "\\%03o", *c);
@@ -40,28 +38,15 @@ static void write_string(FILE *script, const char *text, bool is_format)
 void lb_set_text(struct lb_sketch sketch, const char *name, const char *text)
 {
     fprintf(sketch.script.stream, "%s = ", name);
-    write_string(sketch.script.stream, text, false);
+    write_string(sketch.script.stream, text);
     fputc('\n', sketch.script.stream);
-}
-
-static void set_strings(FILE *script, const char *name, lb_strings texts, bool are_formats)
-{
-    fprintf(script, "array %s[%zu]\n", name, texts.count);
-    for (size_t i = 0; i < texts.count; i++) {
-        fprintf(script, "%s[%zu] = ", name, i + 1);
-        write_string(script, texts.at[i], are_formats);
-        fputc('\n', script);
-    }
 }
 
 void lb_set_texts(struct lb_sketch sketch, const char *name, lb_strings texts)
 {
-    set_strings(sketch.script.stream, name, texts, false);
-}
-
-void lb_set_labels(struct lb_sketch sketch, const char *name, lb_strings labels)
-{
-    set_strings(sketch.script.stream, name, labels, true);
+    fprintf(sketch.script.stream, "array %s[%zu]\n", name, texts.count);
+    for (size_t i = 0; i < texts.count; i++)
+        lb_set_text(sketch, lb_format("%s[%zu]", name, i + 1), texts.at[i]);
 }
 
 void lb_set_number(struct lb_sketch sketch, const char *name, double number)

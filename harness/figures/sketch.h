@@ -56,8 +56,6 @@ void lb_set_number(struct lb_sketch sketch, const char *name, double number);
 void lb_set_text(struct lb_sketch sketch, const char *name, const char *text);
 void lb_set_numbers(struct lb_sketch sketch, const char *name, const double *numbers, size_t count);
 void lb_set_texts(struct lb_sketch sketch, const char *name, lb_strings texts);
-/* For tick labels, which gnuplot takes as formats. */
-void lb_set_labels(struct lb_sketch sketch, const char *name, lb_strings labels);
 void lb_add_data(struct lb_sketch sketch, const double *numbers, size_t count);
 
 /* Pixels for the widest of some one-line labels. */

@@ -21,6 +21,20 @@ struct lb_report_request lb_report_request(const struct lb_arguments *arguments,
         .formats = arguments->given[LB_OPT_NO_REPORT] ? NULL : lb_join(formats, " ")};
 }
 
+/* Alphabets that take three bytes or more in UTF-8 are mostly missing from a server's fonts. */
+static void warn_of_fonts(const struct lb_gallery *gallery, const struct lb_summary *summary)
+{
+    for (size_t g = 0; !lb_equal(gallery->formats, "svg") && g < summary->groups.count; g++) {
+        for (const char *c = summary->groups.at[g].scenario.label; *c; c++) {
+            if ((unsigned char)*c >= 0xe0) {
+                lb_say("note: if a label shows as a blot in PNG or PDF, install a font for its "
+                       "letters (such as fonts-noto-cjk) and report again");
+                return;
+            }
+        }
+    }
+}
+
 static const char *illustrate(struct lb_summary *summary, lb_advice_list advice,
                               const struct lb_inputs *inputs,
                               const struct lb_report_request *request)
@@ -32,6 +46,7 @@ static const char *illustrate(struct lb_summary *summary, lb_advice_list advice,
     lb_add_close_ups(&gallery, summary);
     for (size_t i = 0; i < inputs->micro.count; i++)
         lb_add_micro(&gallery, &inputs->micro.at[i], &summary->failures);
+    warn_of_fonts(&gallery, summary);
     const char *problem = lb_draw_figures(&gallery);
     lb_write_page(summary, advice, inputs, &gallery);
     return problem;

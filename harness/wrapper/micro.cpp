@@ -8,6 +8,7 @@
 #include <condition_variable>
 #include <cstdio>
 #include <cstdlib>
+#include <exception>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -187,7 +188,15 @@ int lb_micro_main(int argc, char *argv[])
         benchmark::Initialize(&argc, argv);
         if (benchmark::ReportUnrecognizedArguments(argc, argv))
             return 2;
+        // The library does not survive a thread that fails to start.
+        const std::terminate_handler usual = std::set_terminate([] {
+            std::fputs("lockbench: Google Benchmark gave up; are threads or memory short (ulimit "
+                       "-u, -v)?\n",
+                       stderr);
+            std::_Exit(1);
+        });
         const size_t matched = benchmark::RunSpecifiedBenchmarks(display.get(), file.get());
+        std::set_terminate(usual);
         benchmark::Shutdown();
         return matched == 0 ? 2 : static_cast<int>(any_error.load());
     });

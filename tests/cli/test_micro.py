@@ -54,6 +54,11 @@ class Micro(Case):
     def test_a_broken_invariant_is_status_1(self):
         self.measure(MICRO, "mix/open-door", *plugin("unruly"), "--benchmark_min_time=0.3", status=1)
 
+    @unittest.skipIf(SANITIZER, "sanitizers need a huge address space")
+    def test_a_lack_of_threads_is_an_error_and_no_abort(self):
+        script = 'ulimit -s 100000 -v 250000; exec "$0" --benchmark_filter=philosophers/hoare'
+        self.assertIn("ulimit", self.call("bash", "-c", script, MICRO, status=1).stderr)
+
     def test_csv_survives_differing_counters(self):
         done = self.call(MICRO, "--benchmark_filter=read/none|buffer/posix", "--benchmark_min_time=0.001",
                          "--benchmark_format=csv", "--benchmark_out=m.csv", "--benchmark_out_format=csv")
