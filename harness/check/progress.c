@@ -27,8 +27,8 @@ static void check_progress(struct lb_stage *stage, enum lb_side side, enum lb_tr
         lb_freeze(victim);
         (void)lb_ask(arriving, lb_blocking(other));
         lb_tell(leaving, lb_release);
-        (void)lb_settle(leaving);
-        (void)lb_settle(arriving);
+        (void)lb_settle_surely(leaving);
+        (void)lb_settle_surely(arriving);
         lb_thaw(victim);
         (void)lb_settle(victim);
         while (atomic_load(&victim->busy) &&

@@ -126,6 +126,14 @@ bool lb_settle(struct lb_actor *actor)
     return true;
 }
 
+bool lb_settle_surely(struct lb_actor *actor)
+{
+    bool done = false;
+    for (uint32_t looks = 0; !done && looks < 20; looks++)
+        done = lb_settle(actor);
+    return done;
+}
+
 static void create_lock(struct lb_stage *stage, const struct lb_lock_type *type)
 {
     const size_t page = (size_t)sysconf(_SC_PAGESIZE);

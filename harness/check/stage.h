@@ -83,6 +83,8 @@ void lb_await(struct lb_actor *actor);
 void lb_await_event(struct lb_stage *stage);
 /* Waits until the task is done (true), or the actor plainly waits, asleep or spinning (false). */
 bool lb_settle(struct lb_actor *actor);
+/* The same with more patience, where a thread that had merely stalled would hide a fault. */
+bool lb_settle_surely(struct lb_actor *actor);
 bool lb_is_asleep(const struct lb_actor *actor);
 
 #endif

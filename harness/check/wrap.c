@@ -3,15 +3,6 @@
 #include "check/moves.h"
 #include "trial/child.h"
 
-/* A single lb_settle can take a stalled thread for a waiting one. */
-static bool gets_in(struct lb_actor *actor)
-{
-    bool done = false;
-    for (uint32_t looks = 0; !done && looks < 20; looks++)
-        done = lb_settle(actor);
-    return done;
-}
-
 /* A lock may hold further readers back when its count is full, but must keep the writer out. */
 static void crowd_in(struct lb_stage *stage, size_t wanted)
 {
@@ -20,15 +11,15 @@ static void crowd_in(struct lb_stage *stage, size_t wanted)
     lb_scene(stage, "%zu readers are inside, and a writer asks", wanted);
     size_t inside = 0;
     while (inside < wanted &&
-           (lb_ask(&readers[inside], lb_blocking(LB_READ)) || gets_in(&readers[inside])))
+           (lb_ask(&readers[inside], lb_blocking(LB_READ)) || lb_settle_surely(&readers[inside])))
         inside++;
     if (!lb_ask(writer, lb_blocking(LB_WRITE)))
-        (void)gets_in(writer);
+        (void)lb_settle_surely(writer);
     for (size_t i = 1; i < inside; i++)
         lb_tell(&readers[i], lb_release);
     for (size_t i = 1; i < inside; i++)
         lb_await(&readers[i]);
-    (void)gets_in(writer);
+    (void)lb_settle_surely(writer);
     lb_drain(stage);
 }
 
@@ -64,7 +55,7 @@ static void queue_a_byteful(struct lb_stage *stage, enum lb_side side)
         }
         lb_sign_of_life(0);
     }
-    (void)gets_in(&actors[waiters]);
+    (void)lb_settle_surely(&actors[waiters]);
     /* Hundreds of spinners could take minutes to pass through a few CPUs. None got in: enough. */
     if (any_spins)
         lb_finish_child();

@@ -11,6 +11,7 @@ struct subject {
     struct lb_store store;
     struct lb_lock lock;
     const struct lb_lock_type *type;
+    size_t number; /* in the catalog */
     _Alignas(LB_CACHE_LINE) _Atomic uint64_t writes, turn, released_at;
     _Atomic bool torn;
 };
@@ -32,6 +33,7 @@ struct family {
 struct benchmark {
     const struct family *family;
     const struct lb_lock_type *type;
+    size_t number;
 };
 
 /* One run is under way at a time. */
@@ -88,15 +90,44 @@ LB_INLINE void write_once(struct visit visit, enum lb_kind kind)
                 operation(visit, LB_DROP_IN);                                                      \
     } while (0)
 
-static void read_pairs(struct visit visit)
+LB_INLINE void read_pairs(struct visit visit)
 {
     LOOP_BY_KIND(visit, read_once);
 }
 
-static void write_pairs(struct visit visit)
+LB_INLINE void write_pairs(struct visit visit)
 {
     LOOP_BY_KIND(visit, write_once);
     atomic_fetch_add(&visit.subject->writes, lb_micro_iterations(visit.state));
+}
+
+/*
+ * A call site that has served two locks is predicted a nanosecond slower, which would tax every
+ * lock but the first. So each gets its own copy of these two loops; the asm keeps the copies apart.
+ */
+#define COPY(n)                                                                                    \
+    static LB_NOINLINE void pairs_##n(struct visit visit, bool writing)                            \
+    {                                                                                              \
+        __asm__ volatile("" : : "i"(n));                                                           \
+        if (writing)                                                                               \
+            write_pairs(visit);                                                                    \
+        else                                                                                       \
+            read_pairs(visit);                                                                     \
+    }
+#define ADDRESS(n) pairs_##n,
+#define EIGHT(X, n) X(n##0) X(n##1) X(n##2) X(n##3) X(n##4) X(n##5) X(n##6) X(n##7)
+#define ALL_COPIES(X) EIGHT(X, 1) EIGHT(X, 2) EIGHT(X, 3) EIGHT(X, 4) EIGHT(X, 5)
+ALL_COPIES(COPY)
+static void (*const pairs[])(struct visit, bool) = {ALL_COPIES(ADDRESS)};
+
+static void own_read_pairs(struct visit visit)
+{
+    pairs[visit.subject->number % LB_COUNT(pairs)](visit, false);
+}
+
+static void own_write_pairs(struct visit visit)
+{
+    pairs[visit.subject->number % LB_COUNT(pairs)](visit, true);
 }
 
 static void try_pairs(struct visit visit)
@@ -194,8 +225,8 @@ static bool blocks_readers(const struct lb_lock_type *type)
 }
 
 static const struct family families[] = {
-    {.name = "read", .body = read_pairs},
-    {.name = "write", .body = write_pairs},
+    {.name = "read", .body = own_read_pairs},
+    {.name = "write", .body = own_write_pairs},
     {.name = "try", .body = try_pairs, .applies = can_try},
     {.name = "init", .body = life_cycles},
     {.name = "mix", .body = mix, .paired = true},
@@ -205,7 +236,8 @@ static const struct family families[] = {
 static void set_up(struct lb_micro *state, void *user)
 {
     const struct lb_workload counter = lb_workload_defaults(&lb_counter_workload);
-    current = (struct subject){.type = ((const struct benchmark *)user)->type};
+    const struct benchmark *benchmark = user;
+    current = (struct subject){.type = benchmark->type, .number = benchmark->number};
     if (lb_store_create(&current.store, &counter) != 0)
         lb_out_of_memory();
     if (lb_lock_create(&current.lock, current.type) != 0) {
@@ -255,7 +287,8 @@ void lb_register_lock_benchmarks(lb_catalog catalog)
                 (family->paired && !can_pair(entry)))
                 continue;
             struct benchmark *benchmark = LB_NEW(struct benchmark, 1);
-            *benchmark = (struct benchmark){.family = family, .type = entry->type};
+            *benchmark = (struct benchmark){
+                .family = family, .type = entry->type, .number = (size_t)(entry - catalog.at)};
             lb_micro_add(
                 (struct lb_micro_benchmark){.name = lb_format("%s/%s", family->name, entry->name),
                                             .run = run,

@@ -117,7 +117,7 @@ static bool decode_with(const char *text, char mark, struct lb_number *number)
     const char *exponent = strpbrk(plain, "eE");
     number->value = strtod(plain, NULL);
     number->rounding = exponent ? pow(10, strtod(exponent + 1, NULL) - (double)decimals) / 2 : 0;
-    return number->value < 1e20;
+    return number->value < 1e19;
 }
 
 char lb_proven_mark(const char *text)

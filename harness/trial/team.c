@@ -64,11 +64,11 @@ static uint64_t read_threshold(const struct lb_load *load, uint32_t index)
 /* Runs in the worker after pinning, so that its memory is local and touched before the start. */
 static void prepare(struct member *self)
 {
-    /* A timed operation costs about three clock reads: this holds each side's under 1%. */
-    const double clock_reads_per_gap = 400;
     struct team *team = self->team;
     const struct lb_trial *trial = team->trial;
     const struct lb_load *load = trial->load;
+    /* A timed operation costs about three clock reads, and under contention perhaps a hand-over. */
+    const double clock_reads_per_gap = load->threads > 1 ? 800 : 400;
     if (load->cpus.count) {
         const int error =
             lb_pin_thread(trial->topology, load->cpus.at[self->index % load->cpus.count]);

@@ -139,8 +139,9 @@ int main(void)
     const struct bench bench = bench_start();
     const uint32_t pair = bench.cpus.count > 1 ? 2 : 1;
     printf("Medians of %d interleaved rounds, with 95%% intervals, and the target.\n", ROUNDS);
-    against_bare(&bench, &lb_pthread_type, "at least 0.90");
+    /* none first: a call site that has served another lock is slower, which would flatter us. */
     against_bare(&bench, &lb_none_type, "at least 0.75");
+    against_bare(&bench, &lb_pthread_type, "at least 0.90");
     if (pair > 1)
         scaling(&bench);
     sampling(&bench, &lb_none_type, 1, 100);
