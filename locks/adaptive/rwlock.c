@@ -24,14 +24,17 @@ LB_INLINE enum attempt enter_unfenced(struct lb_rwlock *lock, struct lb_rwlock *
     return LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_UNFENCED) ? ENTERED : MUST_BACK_OUT;
 }
 
-LB_INLINE enum attempt enter_flagged(struct lb_rwlock *lock, struct lb_rwlock **slot)
+LB_INLINE enum attempt enter_flagged(struct lb_rwlock *lock, struct lb_rwlock **slot,
+                                     uint32_t state)
 {
     struct lb_local *local = &LB_MINE(lb_rwlock_local);
-
     (void)lb_swap(slot, lock, SEQ_CST);
-    /* Against claim. The lane is looked at last, since a writer that has gone may have reset it. */
-    if (LB_UNLIKELY(lb_load(&lock->state, SEQ_CST) & LB_HELD ||
-                    !(lb_load(&lock->lanes, SEQ_CST) & local->lane_bit)))
+    /*
+     * Against claim. The lane counts only if no writer was about while we looked at it: one could
+     * reset it just after, or have passed it by before another thread of the lane set it.
+     */
+    if (LB_UNLIKELY(!(lb_load(&lock->lanes, SEQ_CST) & local->lane_bit) ||
+                    lb_load(&lock->state, SEQ_CST) != state))
         return MUST_BACK_OUT;
     return LB_UNLIKELY(--local->reads_to_review == 0) ? ENTERED_DUE_REVIEW : ENTERED;
 }
@@ -49,12 +52,12 @@ LB_INLINE enum attempt enter_counted(struct lb_rwlock *lock)
 LB_INLINE enum attempt attempt_read(struct lb_rwlock *lock)
 {
     struct lb_rwlock **slot = my_slot(lock);
-    const uint32_t state = lb_load(&lock->state, RELAXED) & (LB_MODE | LB_HELD);
+    const uint32_t state = lb_load(&lock->state, ACQUIRE); /* from release_claim, for the lanes */
     if (LB_LIKELY(!lb_load(slot, RELAXED))) {
-        if (LB_LIKELY(state == LB_UNFENCED))
+        if (LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_UNFENCED))
             return enter_unfenced(lock, slot);
-        if (LB_LIKELY(state == LB_FLAGGED))
-            return enter_flagged(lock, slot);
+        if (LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_FLAGGED))
+            return enter_flagged(lock, slot, state);
     }
     return state & LB_HELD ? REFUSED : enter_counted(lock);
 }

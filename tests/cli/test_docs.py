@@ -8,7 +8,9 @@ from common import BUILD, SANITIZER, SOURCE, Case, main
 
 PAGES = [SOURCE / "README.md", SOURCE / "CONTRIBUTING.md", *sorted(SOURCE.glob("docs/*.md"))]
 SHORTENED = {
-    "lockbench": f'[ "$1" != run ] || set -- "$@" --duration 2ms --warmup 0 --repeat 1\nexec "{BUILD}/bin/lockbench" "$@"',
+    # The verdict of a regression gate depends on timing, so either is accepted.
+    "lockbench": f'''[ "$1" != run ] || set -- "$@" --duration 2ms --warmup 0 --repeat 1
+"{BUILD}/bin/lockbench" "$@" || [ "$?$1" = 1compare ]''',
     "lockbench-micro": f'exec "{BUILD}/bin/lockbench-micro" "$@" --benchmark_min_time=0.001',
 }
 

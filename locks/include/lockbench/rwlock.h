@@ -43,7 +43,7 @@ void lb_rwlock_read_unlock(struct lb_rwlock *lock);
 void lb_rwlock_write_lock(struct lb_rwlock *lock);
 void lb_rwlock_write_unlock(struct lb_rwlock *lock);
 
-/* True if acquired. They also fail while the lock is being handed to a thread that has waited. */
+/* True if acquired. They can also fail while the lock changes hands or mode. */
 bool lb_rwlock_try_read_lock(struct lb_rwlock *lock);
 bool lb_rwlock_try_write_lock(struct lb_rwlock *lock);
 
