@@ -25,6 +25,7 @@ struct suite_case {
     lb_case *play;
     enum lb_property property;
     bool single_steps;
+    bool is_stress; /* it cannot isolate a fault, so it runs only while none is known */
 };
 
 /* The narrowest cases come first, so that a fault is named by the one that isolates it. */
@@ -47,9 +48,9 @@ static const struct suite_case cases[] = {
     {.play = lb_check_writer_progress, .property = LB_WRITER_PROGRESS},
     {.play = lb_check_reader_progress, .property = LB_READER_PROGRESS},
     {.play = lb_check_freeing, .property = LB_FREEING, .single_steps = true},
-    {.play = lb_check_stress, .property = LB_EXCLUSION},
-    {.play = lb_check_try_stress, .property = LB_TRY},
-    {.play = lb_check_timed_stress, .property = LB_TIMEOUT},
+    {.play = lb_check_stress, .property = LB_EXCLUSION, .is_stress = true},
+    {.play = lb_check_try_stress, .property = LB_TRY, .is_stress = true},
+    {.play = lb_check_timed_stress, .property = LB_TIMEOUT, .is_stress = true},
 };
 
 struct performance {
@@ -97,15 +98,25 @@ static void run_case(const struct suite_case *test, const struct lb_lock_type *t
                                 : report.failed ? report.failure
                                                 : outcome.cause,
                                 report.scene);
-    if (hung && test->property == LB_EXCLUSION)
-        note(&findings[LB_WAKEUP], LB_FAILED, why);
-    else if (findings[hung ? LB_WAKEUP : LB_EXCLUSION].mark == LB_FAILED)
-        note(finding, LB_OBSCURED, why);
-    else if (test->property == LB_FREEING && report.failed &&
-             !(type->traits & LB_FREE_AFTER_UNLOCK))
-        note(finding, LB_NOT_KEPT, why);
-    else
-        note(finding, LB_FAILED, why);
+    /* These cases use only blocking calls, so what went wrong names the property. */
+    const bool basic = test->property == LB_EXCLUSION || test->property == LB_WAKEUP ||
+                       (test->property == LB_SHARING && !hung);
+    const bool excused =
+        test->property == LB_FREEING && report.failed && !(type->traits & LB_FREE_AFTER_UNLOCK);
+    note(finding, LB_OBSCURED, why);
+    if (findings[LB_EXCLUSION].mark == LB_FAILED || findings[LB_WAKEUP].mark == LB_FAILED)
+        return;
+    if (basic)
+        finding = &findings[hung ? LB_WAKEUP : LB_EXCLUSION];
+    note(finding, excused ? LB_NOT_KEPT : LB_FAILED, why);
+}
+
+static bool has_failed(const struct lb_finding findings[LB_PROPERTIES])
+{
+    for (size_t i = 0; i < LB_PROPERTIES; i++)
+        if (findings[i].mark == LB_FAILED)
+            return true;
+    return false;
 }
 
 void lb_check_lock(const struct lb_lock_type *type, struct lb_finding findings[LB_PROPERTIES])
@@ -118,7 +129,7 @@ void lb_check_lock(const struct lb_lock_type *type, struct lb_finding findings[L
         /* Every case needs wake-ups, and each hang would cost seconds to say so again. */
         if (findings[LB_WAKEUP].mark == LB_FAILED && test->property != LB_SHARING)
             note(finding, LB_OBSCURED, NULL);
-        else if (finding->mark != LB_FAILED)
+        else if (test->is_stress ? !has_failed(findings) : finding->mark != LB_FAILED)
             run_case(test, &believed, findings);
         if (findings[LB_SHARING].mark == LB_FAILED)
             believed.traits &= ~(uint64_t)LB_SHARED_READS;
