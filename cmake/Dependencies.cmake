@@ -2,19 +2,47 @@
 set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
 
-set(lockbench_findings "")
-macro(lockbench_note found what package)
+function(lockbench_tell line)
+  set_property(GLOBAL APPEND PROPERTY LOCKBENCH_FINDINGS "${line}")
+endfunction()
+
+function(lockbench_note found what package)
   if(${found})
-    list(APPEND lockbench_findings "  found    ${what}")
+    lockbench_tell("  found    ${what}")
   else()
-    list(APPEND lockbench_findings "  missing  ${what}: install ${package}")
+    lockbench_tell("  missing  ${what}: install ${package}")
   endif()
-endmacro()
+endfunction()
 
 function(lockbench_print_findings)
-  foreach(line IN LISTS lockbench_findings)
+  get_property(findings GLOBAL PROPERTY LOCKBENCH_FINDINGS)
+  foreach(line IN LISTS findings)
     message(STATUS "lockbench:${line}")
   endforeach()
+endfunction()
+
+# Sets `usable` if our SOURCES compile and link against an optional library that was found.
+# Its version number would not say so. The answer is not cached, since libraries get upgraded.
+function(lockbench_probe usable name what)
+  cmake_parse_arguments(PARSE_ARGV 3 probe "" "" "SOURCES;LINK")
+  set(root ${PROJECT_SOURCE_DIR})
+  set(log ${PROJECT_BINARY_DIR}/probe-${name}.log)
+  set(CMAKE_TRY_COMPILE_TARGET_TYPE EXECUTABLE)
+  try_compile(compiles ${PROJECT_BINARY_DIR}/probe SOURCES ${probe_SOURCES}
+    CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${root}/locks;${root}/locks/include;${root}/harness/wrapper/include"
+    COMPILE_DEFINITIONS -D_GNU_SOURCE -fPIC
+    LINK_OPTIONS -shared -Wl,--no-undefined
+    LINK_LIBRARIES Threads::Threads ${probe_LINK}
+    OUTPUT_VARIABLE output)
+  if(compiles)
+    lockbench_tell("  found    ${what}")
+    file(REMOVE ${log})
+  else()
+    lockbench_tell("  missing  ${what}: the version installed does not compile, so it is left out (see ${log})")
+    file(WRITE ${log} "${output}")
+  endif()
+  set(${usable} ${compiles} PARENT_SCOPE)
+  unset(compiles CACHE)
 endfunction()
 
 # Defines the target lockbench_dep::NAME if the header and all the libraries are there.
@@ -49,7 +77,14 @@ if(LOCKBENCH_MICRO)
   if(cxx_FOUND)
     find_package(benchmark CONFIG QUIET)
   endif()
-  lockbench_note(benchmark_FOUND "Google Benchmark, for lockbench-micro" libbenchmark-dev)
+  if(benchmark_FOUND)
+    lockbench_probe(benchmark_USABLE benchmark "Google Benchmark, for lockbench-micro"
+      SOURCES ${PROJECT_SOURCE_DIR}/harness/wrapper/driver.cpp
+              ${PROJECT_SOURCE_DIR}/harness/wrapper/micro.cpp
+      LINK benchmark::benchmark)
+  else()
+    lockbench_note(benchmark_FOUND "Google Benchmark, for lockbench-micro" libbenchmark-dev)
+  endif()
 endif()
 
 if(NOT LOCKBENCH_HARNESS)
@@ -68,19 +103,4 @@ if(NOT (hwloc_FOUND AND jansson_FOUND AND csv_FOUND))
   lockbench_print_findings()
   message(FATAL_ERROR "lockbench needs hwloc, jansson and libcsv: see the list above. "
                       "For the locks library alone, pass -DLOCKBENCH_HARNESS=OFF.")
-endif()
-
-if(LOCKBENCH_PEERS)
-  lockbench_find(ck ck_brlock.h)
-  lockbench_find(nsync nsync_mu.h nsync)
-  lockbench_find(urcu urcu/urcu-memb.h urcu-memb urcu-common)
-  if(cxx_FOUND)
-    find_package(TBB 2021.5 CONFIG QUIET)
-    find_package(absl CONFIG QUIET)
-  endif()
-  lockbench_note(ck_FOUND "Concurrency Kit" libck-dev)
-  lockbench_note(nsync_FOUND nsync libnsync-dev)
-  lockbench_note(urcu_FOUND liburcu liburcu-dev)
-  lockbench_note(TBB_FOUND oneTBB libtbb-dev)
-  lockbench_note(absl_FOUND Abseil libabsl-dev)
 endif()

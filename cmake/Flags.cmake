@@ -13,6 +13,8 @@ add_compile_options(
 
 # Where a function happens to start moves a 3 ns operation by a tenth. Give all the same start.
 set(LOCKBENCH_CODE_FLAGS -falign-functions=64)
+# An adapter then reaches its library in one jump, as a program's own call does.
+list(APPEND LOCKBENCH_CODE_FLAGS -fno-plt)
 if(LOCKBENCH_SANITIZE)
   list(APPEND LOCKBENCH_CODE_FLAGS -fsanitize=${LOCKBENCH_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${LOCKBENCH_SANITIZE})

@@ -1,6 +1,6 @@
-if(LOCKBENCH_MICRO AND benchmark_FOUND)
+if(LOCKBENCH_MICRO AND benchmark_USABLE)
   # Shared, so that its users link as plain C and see only lb_ symbols.
-  add_library(lockbench_micro SHARED wrapper/micro.cpp)
+  add_library(lockbench_micro SHARED wrapper/driver.cpp wrapper/micro.cpp)
   add_library(lockbench::micro ALIAS lockbench_micro)
   set_target_properties(lockbench_micro PROPERTIES
     OUTPUT_NAME lockbench-micro EXPORT_NAME micro SOVERSION 1 INSTALL_RPATH_USE_LINK_PATH ON
@@ -19,6 +19,8 @@ endif()
 string(TOUPPER "${CMAKE_BUILD_TYPE}" config)
 string(JOIN " " flags ${CMAKE_C_FLAGS} ${CMAKE_C_FLAGS_${config}} ${LOCKBENCH_CODE_FLAGS})
 configure_file(build_info.h.in build_info.h ESCAPE_QUOTES @ONLY)
+get_property(peer_rows GLOBAL PROPERTY LOCKBENCH_PEER_ROWS)
+file(CONFIGURE OUTPUT peer_rows.h CONTENT "/* Made from locks/peers/CMakeLists.txt. */\n@peer_rows@" @ONLY)
 
 file(GLOB plot_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/plot/*)
 foreach(file IN LISTS plot_files)

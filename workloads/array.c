@@ -20,7 +20,7 @@ LB_INLINE uint64_t sum_of(const struct lb_store *store, const lb_word *data, siz
 
 LB_INLINE uint64_t read_all(struct lb_worker *worker, const lb_word *data, uint64_t hold)
 {
-    lb_busy(&worker->chain, hold);
+    lb_busy(hold);
     return sum_of(worker->store, data, AMOUNT);
 }
 
@@ -31,7 +31,7 @@ LB_INLINE void transfer(struct lb_worker *worker, lb_word *data, uint64_t hold)
     lb_word *to = &data[(size_t)lb_random_below(&worker->random, lines) * LB_WORDS_PER_LINE];
     const uint64_t credits = lb_get(&to[CREDITS]);
     lb_put(&from[AMOUNT], lb_get(&from[AMOUNT]) - 1);
-    lb_busy(&worker->chain, hold);
+    lb_busy(hold);
     lb_put(&to[AMOUNT], lb_get(&to[AMOUNT]) + 1);
     lb_put(&to[CREDITS], credits + 1);
 }

@@ -8,18 +8,18 @@ static void measure(struct lb_store *store)
     store->words = WORDS;
 }
 
-LB_INLINE uint64_t read_pair(struct lb_worker *worker, const lb_word *data, uint64_t hold)
+LB_INLINE uint64_t read_pair(LB_UNUSED struct lb_worker *worker, const lb_word *data, uint64_t hold)
 {
     const uint64_t first = lb_get(&data[FIRST]);
-    lb_busy(&worker->chain, hold);
+    lb_busy(hold);
     return first ^ lb_get(&data[SECOND]);
 }
 
-LB_INLINE void advance_pair(struct lb_worker *worker, lb_word *data, uint64_t hold)
+LB_INLINE void advance_pair(LB_UNUSED struct lb_worker *worker, lb_word *data, uint64_t hold)
 {
     const uint64_t next = lb_get(&data[FIRST]) + 1;
     lb_put(&data[FIRST], next);
-    lb_busy(&worker->chain, hold);
+    lb_busy(hold);
     lb_put(&data[SECOND], next);
 }
 

@@ -21,7 +21,7 @@ LB_INLINE uint64_t read_packet(struct lb_worker *worker, const lb_word *data, ui
     const uint64_t number = lb_get(&data[0]);
     const size_t words = worker->store->words;
     uint64_t damage = 0;
-    lb_busy(&worker->chain, hold);
+    lb_busy(hold);
     for (size_t i = 1; i < words; i++)
         damage |= lb_get(&data[i]) ^ number * (i + 1);
     return damage ? torn : number;
@@ -39,7 +39,7 @@ LB_INLINE void write_packet(struct lb_worker *worker, lb_word *data, uint64_t ho
     const uint64_t number = lb_get(&data[0]) + 1;
     const size_t words = worker->store->words;
     lb_put(&data[0], number);
-    lb_busy(&worker->chain, hold);
+    lb_busy(hold);
     for (size_t i = 1; i < words; i++)
         lb_put(&data[i], number * (i + 1));
 }
@@ -67,12 +67,17 @@ static uint64_t due_time(uint64_t start, uint64_t packet, uint64_t rate)
     return start + packet / rate * LB_SECOND + packet % rate * LB_SECOND / rate;
 }
 
+static uint64_t packets_per_second(const struct lb_workload *workload)
+{
+    return workload->values[RATE];
+}
+
 static void publish(struct lb_worker *worker)
 {
     struct lb_operation op =
         lb_operation_of(worker, &steps, lb_kind_of(worker->handles->type), worker->hold_turns);
     op.timed = true;
-    const uint64_t rate = worker->store->workload.values[RATE];
+    const uint64_t rate = packets_per_second(&worker->store->workload);
     const uint64_t start = lb_now();
     uint64_t packet = 0;
     (void)prctl(PR_SET_TIMERSLACK, 1UL); /* if refused, the timer is just a little later */
@@ -111,7 +116,7 @@ const struct lb_workload_type lb_feed_workload = {
             [RATE] = {.name = "rate", .fallback = 10000, .min = 1, .max = 10000000},
             [BYTES] = {.name = "bytes", .fallback = 256, .min = 16, .max = 1 << 20},
         },
-    .paced = true,
+    .writes_per_second = packets_per_second,
     .measure = measure,
     .run = run,
     .verify = verify,

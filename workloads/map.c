@@ -61,10 +61,10 @@ LB_INLINE size_t find(struct table table, const lb_word *data, uint32_t key)
     return slot;
 }
 
-LB_INLINE void set_slot(lb_word *slot, uint64_t entry, uint64_t *chain, uint64_t hold)
+LB_INLINE void set_slot(lb_word *slot, uint64_t entry, uint64_t hold)
 {
     lb_put(&slot[ENTRY], entry);
-    lb_busy(chain, hold);
+    lb_busy(hold);
     lb_put(&slot[SEAL], lb_mix(entry));
 }
 
@@ -77,11 +77,11 @@ static void erase(struct table table, lb_word *data, size_t hole)
         if (entry == 0)
             break;
         if (((slot - lb_mix(key_of(entry))) & table.mask) >= slot - hole) {
-            set_slot(&data[word_at(table, hole)], entry, NULL, 0);
+            set_slot(&data[word_at(table, hole)], entry, 0);
             hole = slot;
         }
     }
-    set_slot(&data[word_at(table, hole)], 0, NULL, 0);
+    set_slot(&data[word_at(table, hole)], 0, 0);
 }
 
 LB_INLINE size_t choose(struct lb_worker *worker)
@@ -101,7 +101,7 @@ LB_INLINE uint64_t look_up(struct lb_worker *worker, const lb_word *data, uint64
     const struct table table = table_of(worker->store, key);
     const lb_word *slot = &data[word_at(table, find(table, data, key))];
     const uint64_t entry = lb_get(&slot[ENTRY]);
-    lb_busy(&worker->chain, hold);
+    lb_busy(hold);
     return lb_get(&slot[SEAL]) ^ lb_mix(entry);
 }
 
@@ -113,12 +113,11 @@ LB_INLINE void change(struct lb_worker *worker, lb_word *data, uint64_t hold)
     const size_t slot = find(table, data, key);
     const uint32_t version = (uint32_t)lb_get(&data[word_at(table, slot) + ENTRY]);
     if (version > 0 && lb_random_below(&worker->random, 4) == 0) {
-        lb_busy(&worker->chain, hold);
+        lb_busy(hold);
         erase(table, data, slot);
         worker->balance -= version;
     } else {
-        set_slot(&data[word_at(table, slot)], (uint64_t)key << 32 | (version + 1), &worker->chain,
-                 hold);
+        set_slot(&data[word_at(table, slot)], (uint64_t)key << 32 | (version + 1), hold);
         worker->balance++;
     }
 }
@@ -144,7 +143,7 @@ static int fill(struct lb_store *store)
         const struct table table = table_of(store, key);
         if (starts_cached(key))
             set_slot(&store->data[word_at(table, find(table, store->data, key))],
-                     (uint64_t)key << 32 | 1, NULL, 0);
+                     (uint64_t)key << 32 | 1, 0);
     }
     if (store->workload.values[DISTRIBUTION] == UNIFORM)
         return 0;

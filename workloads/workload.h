@@ -58,7 +58,8 @@ struct lb_worker;
 struct lb_workload_type {
     const char *name, *summary;
     struct lb_parameter parameters[LB_MAX_PARAMETERS];
-    bool paced;                   /* needs dedicated roles with exactly one writer */
+    /* Set if the writer is paced. Such a workload needs dedicated roles with exactly one writer. */
+    uint64_t (*writes_per_second)(const struct lb_workload *workload);
     const char *why_not_copyable; /* set if it cannot run under copy-on-write */
     /* Sets store->words, and store->lock_count if it is not 1. */
     void (*measure)(struct lb_store *store);

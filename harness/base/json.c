@@ -1,5 +1,7 @@
 #include "base/json.h"
 
+#include <errno.h>
+
 #include "base/file.h"
 #include "base/message.h"
 #include "base/text.h"
@@ -57,8 +59,16 @@ const char *lb_json_text(const json_t *object, const char *key)
 
 json_t *lb_json_load(const char *path)
 {
+    const char *text = lb_read_file(path, NULL);
+    if (!text)
+        lb_die(LB_EXIT_USAGE, "cannot read '%s': %s", path, strerror(errno));
+    return lb_json_parse(text, path);
+}
+
+json_t *lb_json_parse(const char *text, const char *path)
+{
     json_error_t error;
-    json_t *json = json_load_file(path, 0, &error);
+    json_t *json = json_loads(text, 0, &error);
     if (!json)
         lb_die(LB_EXIT_USAGE, "%s:%d: not readable as JSON: %s", path, LB_MAX(error.line, 1),
                error.text);

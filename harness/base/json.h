@@ -19,6 +19,7 @@ const char *lb_json_text(const json_t *object, const char *key);
 
 /* A file that is not JSON ends the program, naming the line. */
 json_t *lb_json_load(const char *path);
+json_t *lb_json_parse(const char *text, const char *path);
 void lb_json_save(const json_t *json, const char *path);
 
 /* Uses an object as a hash table that numbers its keys from 0 in order of first appearance. */

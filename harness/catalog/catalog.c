@@ -17,20 +17,10 @@ static const struct {
 
 /* Known by name even where they were not built, so that we can say what to install. */
 static const struct lb_peer {
-    const char *name, *module, *package;
+    const char *name, *module, *remedy;
     uint32_t groups;
 } peers[] = {
-    {"std-shared-mutex", "std", "g++", LB_GROUP_PEERS},
-    {"ck-rwlock", "ck", "libck-dev", LB_GROUP_PEERS},
-    {"ck-pflock", "ck", "libck-dev", LB_GROUP_PEERS},
-    {"ck-brlock", "ck", "libck-dev", LB_GROUP_PEERS | LB_GROUP_DEFAULT},
-    {"ck-ticket", "ck", "libck-dev", LB_GROUP_PEERS},
-    {"ck-mcs", "ck", "libck-dev", LB_GROUP_PEERS},
-    {"nsync", "nsync", "libnsync-dev", LB_GROUP_PEERS},
-    {"tbb-spin", "tbb", "libtbb-dev", LB_GROUP_PEERS | LB_GROUP_DEFAULT},
-    {"tbb", "tbb", "libtbb-dev", LB_GROUP_PEERS},
-    {"absl", "absl", "libabsl-dev", LB_GROUP_PEERS | LB_GROUP_DEFAULT},
-    {"urcu", "urcu", "liburcu-dev", LB_GROUP_PEERS},
+#include "peer_rows.h"
 };
 
 /* Only on demand: each library that is loaded makes every trial's fork slower. */
@@ -45,9 +35,8 @@ const struct lb_lock_type *lb_load_entry(struct lb_entry *entry)
     for (size_t i = 0; i < locks.count; i++)
         if (lb_equal(locks.at[i]->name, peer->name))
             return entry->type = locks.at[i];
-    entry->why_missing =
-        problem ? lb_format("cannot be loaded (%s); install %s", problem, peer->package)
-                : lb_format("was not built; install %s and build again", peer->package);
+    entry->why_missing = problem ? lb_format("cannot be loaded (%s); %s", problem, peer->remedy)
+                                 : lb_format("was not built; %s and build again", peer->remedy);
     return NULL;
 }
 

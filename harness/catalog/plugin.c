@@ -4,6 +4,9 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "catalog/code.h"
+#include "machine/surroundings.h"
+
 enum { MAX_NAME = 64, MAX_STORAGE = 1 << 30, MAX_DESCRIPTOR = 4096 };
 
 static bool is_valid_name(const char *name)
@@ -55,12 +58,24 @@ static const char *adopt(const struct lb_lock_type *theirs, size_t size, struct 
     return NULL;
 }
 
+/* Loading runs the constructors of the plug-in and its libraries, which may change anything. */
+static void *open_library(const char *path)
+{
+    struct lb_surroundings surroundings;
+    const lb_strings earlier = lb_loaded_objects();
+    lb_save_surroundings(&surroundings);
+    /* Without a slash, dlopen would search the system's libraries instead. */
+    void *library = dlopen(strchr(path, '/') ? path : lb_format("./%s", path), RTLD_NOW);
+    lb_restore_surroundings(&surroundings);
+    lb_count_as_measured(earlier);
+    return library;
+}
+
 const char *lb_load_plugin(const char *path, lb_lock_list *locks)
 {
     if (access(path, R_OK) != 0)
         return strerror(errno);
-    /* Without a slash, dlopen would search the system's libraries instead. */
-    void *library = dlopen(strchr(path, '/') ? path : lb_format("./%s", path), RTLD_NOW);
+    void *library = open_library(path);
     if (!library)
         return lb_format("%s", dlerror());
     const struct lb_plugin_manifest *manifest = dlsym(library, "lb_plugin");

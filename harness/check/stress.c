@@ -21,13 +21,12 @@ static struct {
 static void dawdle(struct lb_actor *actor)
 {
     const uint32_t choice = burst.with_delays ? lb_random_below(&actor->random, 16) : 16;
-    uint64_t chain = 3;
     if (choice == 0)
         lb_sleep_until(lb_now() + 10 * LB_US);
     else if (choice == 1)
         lb_yield();
     else if (choice < 8)
-        lb_busy(&chain, lb_random_below(&actor->random, 1000));
+        lb_busy(lb_random_below(&actor->random, 1000));
 }
 
 static void use_once(struct lb_actor *actor)

@@ -122,6 +122,14 @@ static size_t cell_count(const struct lb_summary *summary)
     return count;
 }
 
+static bool has_work(const struct lb_summary *summary, enum lb_work work)
+{
+    for (size_t g = 0; g < summary->groups.count; g++)
+        if (summary->groups.at[g].scenario.work == work)
+            return true;
+    return false;
+}
+
 /* Host, label and CPUs identify a scenario only where one side has several. */
 static void compare_all(const struct lb_summary *old, const struct lb_summary *new,
                         struct tally *tally)
@@ -162,7 +170,14 @@ enum lb_exit lb_compare_command(const struct lb_arguments *arguments)
     if (tally.unmatched)
         lb_say("warning: %s in only one of the runs went uncompared",
                lb_counted(tally.unmatched, "result"));
+    const bool blind =
+        gate &&
+        has_work(&old.summary, LB_OVERLAPPED_WORK) != has_work(&new.summary, LB_OVERLAPPED_WORK) &&
+        has_work(&old.summary, LB_ORDERED_WORK) != has_work(&new.summary, LB_ORDERED_WORK);
+    if (blind)
+        lb_say("the gate cannot judge the scenarios with --hold or --think: one run's work is "
+               "overlapped and the other's is not. Measure the older one again");
     if (tally.regressed)
         lb_say("%s beyond --fail-below %s", lb_counted(tally.regressed, "regression"), gate);
-    return tally.regressed ? LB_EXIT_FAILED : LB_EXIT_OK;
+    return tally.regressed || blind ? LB_EXIT_FAILED : LB_EXIT_OK;
 }

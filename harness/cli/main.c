@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "cli/arguments.h"
 #include "cli/commands.h"
+#include "machine/surroundings.h"
 #include "support/must.h"
 
 int main(int argc, char *argv[])
@@ -12,6 +13,7 @@ int main(int argc, char *argv[])
         [LB_COMPARE] = lb_compare_command, [LB_CHECK] = lb_check_command,
         [LB_LIST_ALL] = lb_list_command,   [LB_TOPOLOGY] = lb_topology_command,
     };
+    lb_reset_surroundings();
     /* A file size limit then shows as a write error, like a full disk. */
     LB_MUST_SYS(sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = SIG_IGN}, NULL));
     const struct lb_arguments arguments = lb_parse_arguments(argc, argv);

@@ -12,11 +12,13 @@ static struct lb_calibration calibration_of(json_t *machine)
 {
     struct lb_calibration calibration = {
         .turn_ns = json_number_value(json_object_get(machine, "busy_turn_ns")),
+        .fixed_ns = json_number_value(json_object_get(machine, "busy_fixed_ns")),
         .clock_ns = json_number_value(json_object_get(machine, "clock_read_ns"))};
     if (calibration.turn_ns > 0 && calibration.clock_ns > 0)
         return calibration;
     calibration = lb_calibrate();
     lb_json_set(machine, "busy_turn_ns", json_real(calibration.turn_ns));
+    lb_json_set(machine, "busy_fixed_ns", json_real(calibration.fixed_ns));
     lb_json_set(machine, "clock_read_ns", json_real(calibration.clock_ns));
     return calibration;
 }
@@ -28,7 +30,7 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
     const char *machine_path = lb_path(folder, "machine.json");
     json_t *machine = lb_describe_run(plan, arguments, topology);
     if (recalled) {
-        lb_require_same_run(recalled, machine);
+        lb_continue_run(recalled, machine);
         machine = recalled;
     }
     lb_catch_interrupts();
@@ -74,16 +76,21 @@ enum lb_exit lb_run_command(const struct lb_arguments *given)
 {
     struct lb_arguments arguments = *given;
     const char *folder = lb_choose_folder(&arguments);
-    const struct lb_report_request request = lb_report_request(&arguments, folder);
     json_t *recalled = lb_recall_run(folder, &arguments);
-    struct lb_topology topology = lb_topology_load();
-    const struct lb_plan plan = lb_make_plan(&arguments, &topology);
+    const struct lb_report_request request = lb_report_request(&arguments, folder);
+    /* Before hwloc loads libraries of its own, so that all that a plug-in needs is seen to load. */
+    const lb_lock_list locks = lb_locks_to_run(&arguments);
+    const bool dry = arguments.given[LB_OPT_DRY_RUN] != NULL;
+    struct lb_topology topology = dry ? lb_topology_load() : lb_topology_load_real();
+    const struct lb_plan plan = lb_make_plan(&arguments, locks, &topology);
     enum lb_exit status = LB_EXIT_OK;
-    if (arguments.given[LB_OPT_DRY_RUN]) {
+    if (dry) {
         lb_print_plan(&plan);
     } else {
         if (plan.pinned)
             lb_topology_require_real(&topology);
+        else if (topology.imaginary)
+            lb_say("note: measuring this machine, not the one that the HWLOC_ variables describe");
         status = measure(&arguments, &plan, &topology, folder, recalled);
         if (status == LB_EXIT_OK)
             status = conclude(&request);

@@ -66,7 +66,7 @@ static lb_strings locks_to_draw(const struct lb_summary *summary, lb_facet facet
 static const char *tick_label(const struct lb_scenario *scenario, enum lb_dimension dimension)
 {
     if (dimension == LB_HOLD || dimension == LB_THINK)
-        return lb_exact_time(dimension == LB_HOLD ? scenario->hold_ns : scenario->think_ns, " ");
+        return lb_work_text(scenario, dimension);
     return lb_format("%.15g", dimension == LB_MIX ? scenario->read_pct : scenario->threads);
 }
 

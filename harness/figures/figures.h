@@ -13,7 +13,6 @@ void lb_add_maps(struct lb_gallery *gallery, const struct lb_summary *summary);
 /* `chosen` names the locks to draw lines for; if empty, the leaders and the baseline. */
 void lb_add_curves(struct lb_gallery *gallery, const struct lb_summary *summary, lb_strings chosen);
 void lb_add_close_ups(struct lb_gallery *gallery, const struct lb_summary *summary);
-void lb_add_micro(struct lb_gallery *gallery, const struct lb_document *document,
-                  lb_strings *failures);
+void lb_add_micro(struct lb_gallery *gallery, const struct lb_micro_file *file);
 
 #endif

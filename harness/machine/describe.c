@@ -53,9 +53,8 @@ static const char *virtualisation(void)
     return layers.count ? lb_join(layers, ", ") : "none detected";
 }
 
-static const char *governors(const struct lb_topology *topology)
+static const char *governors(lb_numbers cpus)
 {
-    const lb_numbers cpus = lb_placement(topology, LB_PIN_COMPACT);
     lb_strings names = {0};
     for (size_t i = 0; i < cpus.count; i++) {
         const char *name = lb_read_line(
@@ -65,16 +64,17 @@ static const char *governors(const struct lb_topology *topology)
     return lb_join(names, ", ");
 }
 
-json_t *lb_describe_machine(const struct lb_topology *topology)
+json_t *lb_describe_machine(const struct lb_topology *topology, lb_numbers cpus)
 {
     const struct utsname names = system_names();
     const char *const facts[][2] = {
         {"version", LB_VERSION},
         {"host", lb_host_name()},
         {"cpu", cpu_model(topology)},
-        {"topology", lb_topology_shape(topology)},
+        {"topology", lb_format("%s%s", lb_topology_shape(topology),
+                               getenv("HWLOC_XMLFILE") ? " (as HWLOC_XMLFILE says)" : "")},
         {"allowed_cpus", lb_topology_cpu_list(topology)},
-        {"governor", governors(topology)},
+        {"governor", governors(cpus)},
         {"virtualisation", virtualisation()},
         {"kernel", lb_format("%s %s %s", names.sysname, names.release, names.machine)},
         {"libc", lb_format("glibc %s", gnu_get_libc_version())},
@@ -84,6 +84,6 @@ json_t *lb_describe_machine(const struct lb_topology *topology)
     json_t *machine = lb_json_keep(json_object());
     for (size_t i = 0; i < LB_COUNT(facts); i++)
         lb_json_set(machine, facts[i][0], lb_json_string(facts[i][1]));
-    lb_json_set(machine, "cpu_kinds", json_integer(lb_topology_cpu_kinds(topology)));
+    lb_json_set(machine, "cpu_kinds", json_integer(lb_count_cpu_kinds(topology, cpus)));
     return machine;
 }

@@ -12,6 +12,7 @@ struct lb_machine_fact {
 extern const struct lb_machine_fact lb_machine_facts[];
 
 const char *lb_host_name(void);
-json_t *lb_describe_machine(const struct lb_topology *topology);
+/* The governor and the kinds of CPU are those of `cpus`, the ones that will be used. */
+json_t *lb_describe_machine(const struct lb_topology *topology, lb_numbers cpus);
 
 #endif

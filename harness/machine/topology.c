@@ -37,9 +37,31 @@ struct lb_topology lb_topology_load(void)
             "set its flags");
 #endif
     require(hwloc_topology_load(topology.hwloc) == 0, "load the topology");
-    topology.real = hwloc_topology_is_thissystem(topology.hwloc);
-    if (topology.real)
+    /* HWLOC_THISSYSTEM can vouch for a saved XML file, but not for a made-up machine. */
+    const bool synthetic =
+        getenv("HWLOC_SYNTHETIC") &&
+        hwloc_obj_get_info_by_name(hwloc_get_root_obj(topology.hwloc), "SyntheticDescription");
+    topology.imaginary = synthetic || !hwloc_topology_is_thissystem(topology.hwloc);
+    if (!topology.imaginary)
         keep_to_affinity(topology.hwloc);
+    return topology;
+}
+
+struct lb_topology lb_topology_load_real(void)
+{
+    static const char *const overrides[] = {"HWLOC_SYNTHETIC",  "HWLOC_XMLFILE",
+                                            "HWLOC_FSROOT",     "HWLOC_CPUID_PATH",
+                                            "HWLOC_COMPONENTS", "HWLOC_THISSYSTEM"};
+    struct lb_topology topology = lb_topology_load();
+    if (!topology.imaginary)
+        return topology;
+    lb_topology_destroy(&topology);
+    for (size_t i = 0; i < LB_COUNT(overrides); i++)
+        require(unsetenv(overrides[i]) == 0, "be given a clean environment");
+    topology = lb_topology_load();
+    if (topology.imaginary)
+        lb_die(LB_EXIT_USAGE, "hwloc does not describe this machine: unset its HWLOC_ variables");
+    topology.imaginary = true;
     return topology;
 }
 
@@ -50,7 +72,7 @@ void lb_topology_destroy(struct lb_topology *topology)
 
 void lb_topology_require_real(const struct lb_topology *topology)
 {
-    if (!topology->real)
+    if (topology->imaginary)
         lb_die(LB_EXIT_USAGE, "threads cannot be pinned on a synthetic or XML topology: unset "
                               "HWLOC_SYNTHETIC and HWLOC_XMLFILE, or use run --dry-run");
 }
@@ -61,10 +83,22 @@ uint32_t lb_topology_count(const struct lb_topology *topology, hwloc_obj_type_t 
     return count > 0 ? (uint32_t)count : 0;
 }
 
-uint32_t lb_topology_cpu_kinds(const struct lb_topology *topology)
+int32_t lb_cpu_kind(const struct lb_topology *topology, uint32_t cpu)
 {
-    const int kinds = hwloc_cpukinds_get_nr(topology->hwloc, 0);
-    return kinds > 1 ? (uint32_t)kinds : 1;
+    const struct hwloc_obj *unit = hwloc_get_pu_obj_by_os_index(topology->hwloc, cpu);
+    return unit ? hwloc_cpukinds_get_by_cpuset(topology->hwloc, unit->cpuset, 0) : -1;
+}
+
+uint32_t lb_count_cpu_kinds(const struct lb_topology *topology, lb_numbers cpus)
+{
+    uint32_t count = 0;
+    for (int32_t kind = hwloc_cpukinds_get_nr(topology->hwloc, 0); kind-- > 0;) {
+        size_t i = 0;
+        while (i < cpus.count && lb_cpu_kind(topology, cpus.at[i]) != kind)
+            i++;
+        count += i < cpus.count;
+    }
+    return LB_MAX(count, 1);
 }
 
 const char *lb_topology_shape(const struct lb_topology *topology)
@@ -76,14 +110,19 @@ const char *lb_topology_shape(const struct lb_topology *topology)
                      lb_counted(lb_topology_count(topology, HWLOC_OBJ_PU), "CPU"));
 }
 
-const char *lb_topology_cpu_list(const struct lb_topology *topology)
+const char *lb_cpu_list(hwloc_const_cpuset_t cpus)
 {
     char *list = NULL;
-    if (hwloc_bitmap_list_asprintf(&list, hwloc_topology_get_topology_cpuset(topology->hwloc)) < 0)
+    if (hwloc_bitmap_list_asprintf(&list, cpus) < 0)
         lb_out_of_memory();
     const char *copy = lb_format("%s", list);
     free(list);
     return copy;
+}
+
+const char *lb_topology_cpu_list(const struct lb_topology *topology)
+{
+    return lb_cpu_list(hwloc_topology_get_topology_cpuset(topology->hwloc));
 }
 
 /* The CPUs below `object`: each child's in turn, or, if `interleaved`, one from each at a time. */
@@ -167,5 +206,10 @@ int lb_pin_thread(const struct lb_topology *topology, uint32_t cpu)
 int lb_unpin_thread(const struct lb_topology *topology)
 {
     hwloc_const_cpuset_t allowed = hwloc_topology_get_topology_cpuset(topology->hwloc);
+    cpu_set_t now[(LB_MAX_CPU + 1) / CPU_SETSIZE];
+    /* A sandbox may forbid binding, and `--pin none` must work there. */
+    if (sched_getaffinity(0, sizeof(now), now) == 0 &&
+        CPU_COUNT_S(sizeof(now), now) == hwloc_bitmap_weight(allowed))
+        return 0;
     return hwloc_set_cpubind(topology->hwloc, allowed, HWLOC_CPUBIND_THREAD) == 0 ? 0 : errno;
 }

@@ -11,20 +11,28 @@ extern const char *const lb_pin_names[LB_PIN_POLICIES];
 
 struct lb_topology {
     hwloc_topology_t hwloc; /* cut down to what taskset and cgroups allow */
-    bool real;              /* false under HWLOC_SYNTHETIC or HWLOC_XMLFILE */
+    bool imaginary;         /* the environment, as by HWLOC_SYNTHETIC, describes another machine */
 };
 
-/* Call before pinning anything. Failure ends the program. */
+/*
+ * Call one before pinning anything; failure ends the program. The first follows the environment.
+ * The second always loads this machine, and only notes that an imaginary one was asked for.
+ */
 struct lb_topology lb_topology_load(void);
+struct lb_topology lb_topology_load_real(void);
 void lb_topology_destroy(struct lb_topology *topology);
-/* Ends the program on a topology where binding would report success and do nothing. */
+/* Ends the program if an imaginary machine was asked for, since threads cannot go there. */
 void lb_topology_require_real(const struct lb_topology *topology);
 
 uint32_t lb_topology_count(const struct lb_topology *topology, hwloc_obj_type_t type);
-uint32_t lb_topology_cpu_kinds(const struct lb_topology *topology);
+/* A CPU's kind, as hwloc numbers them; -1 if unknown. */
+int32_t lb_cpu_kind(const struct lb_topology *topology, uint32_t cpu);
+/* How many kinds there are among some CPUs; at least 1. */
+uint32_t lb_count_cpu_kinds(const struct lb_topology *topology, lb_numbers cpus);
 /* "2 packages, 8 cores, 16 CPUs" */
 const char *lb_topology_shape(const struct lb_topology *topology);
-/* The allowed CPUs, as in "0-3,8". */
+/* A set of CPUs, or those allowed, as in "0-3,8". */
+const char *lb_cpu_list(hwloc_const_cpuset_t cpus);
 const char *lb_topology_cpu_list(const struct lb_topology *topology);
 
 /* OS numbers of all allowed CPUs in the order that threads get them; none for LB_PIN_NONE. */

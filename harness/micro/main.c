@@ -1,5 +1,6 @@
 #include "base/message.h"
 #include "build_info.h"
+#include "machine/surroundings.h"
 #include "machine/threads.h"
 #include "micro/suite.h"
 #include "plan/options.h"
@@ -48,6 +49,7 @@ static void become_threaded(void)
 
 int main(int argc, char *argv[])
 {
+    lb_reset_surroundings();
     const lb_catalog catalog = lb_catalog_load(take_own_options(&argc, argv));
     (void)lb_catalog_select(catalog, "all"); /* loads the peers, and refuses a failing init */
     struct lb_topology topology = lb_topology_load();

@@ -142,8 +142,7 @@ static void read_shard(struct lb_plan *plan, const char *text, double scenarios,
 {
     if (!lb_parse_pair(text, '/', LB_MAX_TRIALS, shard) || shard[0] < 1 || shard[0] > shard[1])
         lb_refuse(LB_OPT_SHARD, text, "I/N with I from 1 to N, as in 2/8");
-    if (shard[1] > 1)
-        plan->settings[LB_OPT_SHARD] = lb_format("%u/%u", shard[0], shard[1]);
+    plan->settings[LB_OPT_SHARD] = shard[1] > 1 ? lb_format("%u/%u", shard[0], shard[1]) : NULL;
     const double trials = scenarios * (double)plan->locks.count * (double)plan->rounds / shard[1];
     if (trials > LB_MAX_TRIALS)
         lb_die(LB_EXIT_USAGE,
@@ -159,7 +158,7 @@ static struct lb_point point_at(size_t index, const struct axis axes[], size_t c
     for (size_t a = count; a-- > 0; index /= axes[a].items.count)
         axes[a].read(axes[a].items.at[index % axes[a].items.count], &point, context);
     const struct lb_workload_type *workload = point.load.workload.type;
-    if (workload && workload->paced && point.load.roles.writers != 1)
+    if (workload && workload->writes_per_second && point.load.roles.writers != 1)
         lb_die(LB_EXIT_USAGE, "--workload %s needs --roles with one writer, as in --roles 32:1",
                point.workload);
     return point;

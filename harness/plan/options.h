@@ -44,10 +44,18 @@ struct lb_command_spec {
     const char *examples; /* one a line */
 };
 
+/* Whether machine.json keeps an option of `run`, so that --resume need not be told again. */
+enum lb_saving {
+    LB_NOT_SAVED,
+    LB_SAVED,       /* and --resume may be given another value */
+    LB_SAVED_FIXED, /* and --resume refuses another value, since it shapes the trials */
+};
+
 struct lb_option_spec {
     const char *name;
     const char *argument; /* NULL for a switch */
     const char *fallback;
+    enum lb_saving saving;
     const char *help[LB_COMMANDS]; /* set for the commands that take it */
 };
 

@@ -61,10 +61,14 @@ static void read_timing(struct lb_plan *plan, const struct lb_arguments *argumen
     }
 }
 
-static void read_locks(struct lb_plan *plan, const struct lb_arguments *arguments)
+lb_lock_list lb_locks_to_run(const struct lb_arguments *arguments)
 {
     const char *given = arguments->given[LB_OPT_LOCKS];
-    plan->locks = lb_catalog_select(lb_catalog_load(arguments->plugins), given ? given : "default");
+    return lb_catalog_select(lb_catalog_load(arguments->plugins), given ? given : "default");
+}
+
+static void read_locks(struct lb_plan *plan, const struct lb_arguments *arguments)
+{
     lb_strings names = {0};
     for (size_t i = 0; i < plan->locks.count; i++)
         LB_PUSH(names, plan->locks.at[i]->name);
@@ -75,24 +79,46 @@ static void read_locks(struct lb_plan *plan, const struct lb_arguments *argument
                   lb_format("one of the locks measured: %s", lb_join(names, ", ")));
 }
 
-struct lb_plan lb_make_plan(const struct lb_arguments *arguments,
+struct lb_plan lb_make_plan(const struct lb_arguments *arguments, lb_lock_list locks,
                             const struct lb_topology *topology)
 {
-    struct lb_plan plan = {.host = lb_host_name(),
+    struct lb_plan plan = {.locks = locks,
+                           .host = lb_host_name(),
                            .label = lb_option(arguments, LB_OPT_LABEL),
                            .untimed = arguments->given[LB_OPT_NO_LATENCY] != NULL,
                            .cpus_allowed = lb_topology_count(topology, HWLOC_OBJ_PU)};
     const size_t label_bytes = strlen(plan.label);
     if (label_bytes > MAX_LABEL_BYTES || lb_utf8_prefix(plan.label, label_bytes) < label_bytes)
         lb_die(LB_EXIT_USAGE, "--label: expected UTF-8 text of at most %d bytes", MAX_LABEL_BYTES);
+    for (enum lb_option option = 0; option < LB_OPTIONS; option++)
+        if (lb_options[option].saving != LB_NOT_SAVED)
+            plan.settings[option] = arguments->given[option];
     plan.settings[LB_OPT_LABEL] = plan.label;
-    plan.settings[LB_OPT_NO_LATENCY] = arguments->given[LB_OPT_NO_LATENCY];
     const char *seed = arguments->given[LB_OPT_SEED];
     plan.seed = count_of(&plan, LB_OPT_SEED, seed ? seed : random_seed(), 0, UINT64_MAX);
     read_timing(&plan, arguments);
     read_locks(&plan, arguments);
     lb_lay_out_grid(&plan, arguments, topology);
     return plan;
+}
+
+lb_numbers lb_cpus_in_use(const struct lb_plan *plan, const struct lb_topology *topology)
+{
+    const lb_numbers allowed = lb_placement(topology, LB_PIN_COMPACT);
+    bool *used = LB_NEW(bool, LB_MAX_CPU + 1);
+    for (size_t i = 0; i < plan->points.count; i++) {
+        const struct lb_load *load = &plan->points.at[i].load;
+        if (!load->cpus.count)
+            return allowed;
+        for (size_t thread = 0; thread < LB_MIN(load->threads, load->cpus.count); thread++)
+            used[load->cpus.at[thread]] = true;
+    }
+    lb_numbers cpus = {0};
+    for (size_t i = 0; i < allowed.count; i++)
+        if (used[allowed.at[i]])
+            LB_PUSH(cpus, allowed.at[i]);
+    lb_pool_free(used);
+    return cpus;
 }
 
 uint64_t lb_trial_seed(const struct lb_plan *plan, const struct lb_point *point, uint64_t round)
@@ -124,6 +150,7 @@ struct lb_row lb_point_row(const struct lb_plan *plan, const struct lb_point *po
     row.scenario.threads = load->threads;
     row.scenario.hold_ns = (double)load->hold_ns;
     row.scenario.think_ns = (double)load->think_ns;
+    row.scenario.work = load->hold_ns || load->think_ns ? LB_ORDERED_WORK : LB_NO_WORK;
     if (load->roles.readers || load->roles.writers) {
         row.scenario.readers = load->roles.readers;
         row.scenario.writers = load->roles.writers;

@@ -21,14 +21,21 @@ struct lb_plan {
     bool pinned, untimed;
     const char *host, *label;
     uint32_t cpus_allowed;
-    /* The options that shape the results, spelt in one way and with no default left out. */
+    /*
+     * The value of each saved option, or NULL. It starts as what was typed. Code that reads an
+     * option may respell it, so that "1000us" and "1ms" are the same setting.
+     */
     const char *settings[LB_OPTIONS];
 };
 
-/* Both end the program on a bad value. */
-struct lb_plan lb_make_plan(const struct lb_arguments *arguments,
+/* These three end the program on a bad value. */
+lb_lock_list lb_locks_to_run(const struct lb_arguments *arguments);
+struct lb_plan lb_make_plan(const struct lb_arguments *arguments, lb_lock_list locks,
                             const struct lb_topology *topology);
 lb_numbers lb_thread_counts(const char *text);
+
+/* The CPUs that any thread of the plan may run on. */
+lb_numbers lb_cpus_in_use(const struct lb_plan *plan, const struct lb_topology *topology);
 
 /* The same for all locks of a scenario in one round, so that they get the same mix. */
 uint64_t lb_trial_seed(const struct lb_plan *plan, const struct lb_point *point, uint64_t round);

@@ -45,7 +45,7 @@ static const char *illustrate(struct lb_summary *summary, lb_advice_list advice,
     lb_add_maps(&gallery, summary);
     lb_add_close_ups(&gallery, summary);
     for (size_t i = 0; i < inputs->micro.count; i++)
-        lb_add_micro(&gallery, &inputs->micro.at[i], &summary->failures);
+        lb_add_micro(&gallery, &inputs->micro.at[i]);
     warn_of_fonts(&gallery, summary);
     const char *problem = lb_draw_figures(&gallery);
     lb_write_page(summary, advice, inputs, &gallery);
@@ -57,6 +57,9 @@ bool lb_report(const struct lb_inputs *inputs, const struct lb_report_request *r
     struct lb_summary summary = lb_summarise(inputs->rows, request->baseline);
     for (size_t i = 0; i < inputs->warnings.count; i++)
         LB_PUSH(summary.warnings, inputs->warnings.at[i]);
+    for (size_t f = 0; f < inputs->micro.count; f++)
+        for (size_t i = 0; i < inputs->micro.at[f].failures.count; i++)
+            lb_add_once(&summary.failures, inputs->micro.at[f].failures.at[i]);
     const lb_advice_list advice = lb_advise(&summary);
 
     /* Files first, so that a closed pipe costs nothing. */

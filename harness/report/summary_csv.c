@@ -9,7 +9,7 @@ static const char header[] =
     "rounds,ops_per_sec,ops_per_sec_low,ops_per_sec_high,ratio,ratio_low,ratio_high,"
     "reads_per_sec,writes_per_sec,fairness,cpus_busy,ops_per_cpu_second,"
     "read_p50_ns,read_p99_ns,read_p999_ns,read_max_ns,"
-    "write_p50_ns,write_p99_ns,write_p999_ns,write_max_ns,note\n";
+    "write_p50_ns,write_p99_ns,write_p999_ns,write_max_ns,delivered_pct,work,note\n";
 
 static void write_texts(FILE *stream, const char *const texts[], size_t count)
 {
@@ -52,6 +52,7 @@ static void write_cell(FILE *stream, const struct lb_summary *summary, const str
     write_texts(stream, words, LB_COUNT(words));
     write_numbers(stream, estimates, LB_COUNT(estimates), 6);
     write_numbers(stream, cell->metric, LB_METRICS, 6);
+    write_texts(stream, &lb_work_names[scenario->work], 1);
     lb_write_text(stream, cell->note);
     fputc('\n', stream);
 }

@@ -18,6 +18,8 @@ const char *lb_remarks(const struct lb_cell *cell)
         LB_PUSH(remarks, "not ranked: a violation elsewhere");
     if (cell->kind != LB_DROP_IN)
         LB_PUSH(remarks, cell->kind == LB_NOT_A_LOCK ? "no lock, not ranked" : "not drop-in");
+    if (lb_falls_behind(cell))
+        LB_PUSH(remarks, lb_format("%.0f%% delivered", cell->metric[LB_DELIVERED]));
     if (cell->starved[LB_WRITE])
         LB_PUSH(remarks, "writers starved");
     if (cell->starved[LB_READ])
@@ -56,7 +58,7 @@ static void print_group(const struct lb_summary *summary, const struct lb_group 
         const struct lb_cell *cell = &group->cells.at[i];
         if (!brief || i < LEADERS_SHOWN || cell == lb_leader(group) ||
             lb_equal(cell->lock, summary->baseline) || lb_is_failure(cell->status) ||
-            cell->starved[LB_READ] || cell->starved[LB_WRITE])
+            cell->starved[LB_READ] || cell->starved[LB_WRITE] || lb_falls_behind(cell))
             print_cell(cell, name_width);
     }
     putchar('\n');

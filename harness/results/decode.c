@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "base/text.h"
+enum { MOST_GROWTH = 3 }; /* bytes of UTF-8 for each byte converted */
 
 static const char digits[] = "0123456789";
 
@@ -36,40 +36,87 @@ static size_t line_at(const char *text, size_t offset)
     return line;
 }
 
-static const char *convert(struct lb_bytes *text, const char *encoding)
+/* Appends `text` as UTF-8 at *to, which has room. False, having done what it could, if invalid. */
+static bool convert(iconv_t converter, struct lb_bytes text, char **to)
 {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return lb_format("1: cannot convert from %s: %s", encoding, strerror(errno));
-    size_t room = text->length / 2 * 3 + 1;
-    char *converted = LB_NEW(char, room);
-    char *to = converted;
+    size_t room = MOST_GROWTH * text.length;
     /* iconv only reads its input, but is not declared so. */
     union {
         const char *given;
         char *taken;
-    } from = {.given = text->at};
-    const bool whole = iconv(converter, &from.taken, &text->length, &to, &room) != (size_t)-1;
-    (void)iconv_close(converter); /* fails only for a bad handle */
-    *text = (struct lb_bytes){.at = converted, .length = (size_t)(to - converted)};
-    return whole ? NULL : lb_format("%zu: not valid %s", line_at(text->at, text->length), encoding);
+    } from = {.given = text.at};
+    return iconv(converter, &from.taken, &text.length, to, &room) != (size_t)-1;
 }
 
-const char *lb_decode(struct lb_bytes *text)
+static bool is_utf8(struct lb_bytes text)
+{
+    return lb_utf8_prefix(text.at, text.length) == text.length;
+}
+
+static struct lb_bytes first_line(struct lb_bytes text)
+{
+    const char *end = memchr(text.at, '\n', text.length);
+    return (struct lb_bytes){.at = text.at,
+                             .length = end ? (size_t)(end - text.at) + 1 : text.length};
+}
+
+/* With `sparing`, lines that are UTF-8 stay as they are, since files may have been joined. */
+static const char *recode(struct lb_bytes *text, const char *encoding, bool sparing)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return lb_format("1: cannot convert from %s: %s", encoding, strerror(errno));
+    char *converted = LB_NEW(char, MOST_GROWTH * text->length + 1);
+    char *to = converted;
+    bool valid = true;
+    for (struct lb_bytes rest = *text; valid && rest.length > 0;) {
+        const struct lb_bytes piece = sparing ? first_line(rest) : rest;
+        if (sparing && is_utf8(piece))
+            to = mempcpy(to, piece.at, piece.length);
+        else
+            valid = convert(converter, piece, &to);
+        rest =
+            (struct lb_bytes){.at = rest.at + piece.length, .length = rest.length - piece.length};
+    }
+    (void)iconv_close(converter); /* fails only for a bad handle */
+    *text = (struct lb_bytes){.at = converted, .length = (size_t)(to - converted)};
+    if (valid)
+        return NULL;
+    return lb_format("%zu: not valid %s%s; save the file as CSV in UTF-8",
+                     line_at(text->at, text->length), sparing ? "UTF-8 or " : "", encoding);
+}
+
+const char *lb_decode(struct lb_bytes *text, lb_strings *warnings)
 {
     const char *encoding = wide_encoding(*text);
-    const char *problem = encoding ? convert(text, encoding) : NULL;
+    const char *problem = encoding ? recode(text, encoding, false) : NULL;
     if (problem)
         return problem;
     while (starts_with(*text, "\xef\xbb\xbf", 3))
         *text = (struct lb_bytes){.at = text->at + 3, .length = text->length - 3};
     if (text->length > 0 && text->at[text->length - 1] == '\x1a') /* DOS's end of file */
         text->length--;
-    const size_t valid = lb_utf8_prefix(text->at, strnlen(text->at, text->length));
+    const size_t before_nul = strnlen(text->at, text->length);
+    if (before_nul < text->length)
+        return lb_format("%zu: byte 0x00 is not text; save the file as CSV in UTF-8",
+                         line_at(text->at, before_nul));
+    const size_t valid = lb_utf8_prefix(text->at, text->length);
     if (valid == text->length)
         return NULL;
-    return lb_format("%zu: byte 0x%02x is not UTF-8 text; save the file as CSV in UTF-8",
-                     line_at(text->at, valid), (unsigned char)text->at[valid]);
+    LB_PUSH(*warnings, lb_format("%zu: byte 0x%02x is not UTF-8, so such lines were read as "
+                                 "Windows-1252, a guess. If a label looks wrong, save the file as "
+                                 "CSV in UTF-8",
+                                 line_at(text->at, valid), (unsigned char)text->at[valid]));
+    return recode(text, "Windows-1252", true);
+}
+
+bool lb_is_blank(const char *text)
+{
+    static const char *const blanks[] = {"", "NA", "NaN", "N/A", "#N/A", "null"};
+    for (size_t i = 0; !isdigit((unsigned char)*text) && i < LB_COUNT(blanks); i++)
+        if (strcasecmp(text, blanks[i]) == 0)
+            return true;
+    return false;
 }
 
 /* The bytes of a thousands separator at `text`, if exactly three digits follow it; else 0. */
@@ -133,11 +180,9 @@ char lb_proven_mark(const char *text)
 
 const char *lb_decode_number(const char *text, char mark, struct lb_number *number)
 {
-    static const char *const blanks[] = {"", "NA", "NaN", "N/A", "#N/A", "null"};
     *number = (struct lb_number){.value = NAN};
-    for (size_t i = 0; !isdigit((unsigned char)*text) && i < LB_COUNT(blanks); i++)
-        if (strcasecmp(text, blanks[i]) == 0)
-            return NULL;
+    if (lb_is_blank(text))
+        return NULL;
     if (!mark && strpbrk(text, ".,") && decode_with(text, '.', number))
         return "is ambiguous: nothing in the file shows if its mark is decimal or groups "
                "thousands; save the file with commas between fields and decimal points";

@@ -2,16 +2,21 @@
 #ifndef LB_RESULTS_DECODE_H
 #define LB_RESULTS_DECODE_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "base/text.h"
 
 struct lb_bytes {
     const char *at;
     size_t length;
 };
 
-/* Turns UTF-8, -16 or -32 into UTF-8 with no byte-order mark. Returns NULL, or "LINE: cause". */
-const char *lb_decode(struct lb_bytes *text);
+/*
+ * Turns UTF-8, -16 or -32 into UTF-8 with no byte-order mark. Lines that are none of these are read
+ * as Windows-1252, with a warning. Returns NULL or an error; both read "LINE: cause".
+ */
+const char *lb_decode(struct lb_bytes *text, lb_strings *warnings);
+
+/* Whether a cell is empty, or has what R, pandas or a spreadsheet writes for that. */
+bool lb_is_blank(const char *text);
 
 struct lb_number {
     double value;    /* NAN for an empty cell, NA or NaN */

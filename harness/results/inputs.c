@@ -15,14 +15,6 @@ static bool is_json(const char *path)
     return extension && strcasecmp(extension, ".json") == 0;
 }
 
-static void load_micro(struct lb_inputs *inputs, const char *path)
-{
-    const struct lb_document document = {.path = path, .json = lb_json_load(path)};
-    if (!json_is_array(json_object_get(document.json, "benchmarks")))
-        lb_die(LB_EXIT_USAGE, "%s: not Google Benchmark output: it has no \"benchmarks\"", path);
-    LB_PUSH(inputs->micro, document);
-}
-
 /* A CSV file may have been put beside another run's machine.json: the host must fit. */
 static void load_machine(struct lb_inputs *inputs, const char *csv, size_t first_row)
 {
@@ -64,7 +56,7 @@ struct lb_inputs lb_load_inputs(lb_strings paths)
     for (uint32_t i = 0; i < files.count; i++) {
         const size_t first_row = inputs.rows.count;
         if (is_json(files.at[i])) {
-            load_micro(&inputs, files.at[i]);
+            LB_PUSH(inputs.micro, lb_read_micro(files.at[i], &inputs.warnings));
         } else {
             lb_read_trials(files.at[i], i, &inputs.rows, &inputs.warnings);
             load_machine(&inputs, files.at[i], first_row);

@@ -3,17 +3,13 @@
 #define LB_RESULTS_INPUTS_H
 
 #include "base/json.h"
+#include "results/micro.h"
 #include "results/row.h"
-
-struct lb_document {
-    const char *path;
-    json_t *json;
-};
 
 struct lb_inputs {
     lb_rows rows;
-    LB_LIST(json_t *) machines;        /* each machine.json found beside a trials.csv */
-    LB_LIST(struct lb_document) micro; /* Google Benchmark output */
+    LB_LIST(json_t *) machines;          /* each machine.json found beside a trials.csv */
+    LB_LIST(struct lb_micro_file) micro; /* Google Benchmark output */
     lb_strings warnings;
 };
 

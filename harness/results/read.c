@@ -8,6 +8,7 @@
 #include "base/file.h"
 #include "base/json.h"
 #include "base/message.h"
+#include "results/older.h"
 #include "results/records.h"
 #include "results/validate.h"
 #include "results/write.h"
@@ -116,7 +117,8 @@ static const char *read_choice(const struct lb_column *column, const char *text,
         if (strcasecmp(text, column->choices[*choice]) == 0)
             return NULL;
     for (size_t i = 0; column->choices[i]; i++)
-        LB_PUSH(choices, column->choices[i]);
+        if (*column->choices[i])
+            LB_PUSH(choices, column->choices[i]);
     return lb_format("is not one of %s", lb_join(choices, ", "));
 }
 
@@ -131,9 +133,10 @@ static const char *read_cell(struct reader *self, const struct lb_column *column
     }
     text = trimmed(text);
     if (column->type == LB_CHOICE) {
-        if (*text || column->required)
+        if (!lb_is_blank(text) || column->required)
             return read_choice(column, text, &LB_FIELD(unsigned, row, column));
-        row->kind = lb_kind_by_name(row->lock);
+        if (column->choices == lb_kind_names)
+            row->kind = lb_kind_by_name(row->lock);
         return NULL;
     }
     struct lb_number number;
@@ -213,6 +216,7 @@ static bool read_row(const struct lb_record *record, void *context)
     const char *problem = lb_validate_row(&row, &rounding.measured);
     if (problem)
         return fail(self, record->line, problem);
+    lb_complete_older_row(&row);
     LB_PUSH(*self->rows, row);
     return true;
 }
@@ -223,7 +227,7 @@ const char *lb_parse_trials(struct lb_bytes text, uint32_t source, lb_rows *rows
     struct reader self = {.rows = rows, .warnings = warnings, .blank = lb_empty_row()};
     self.blank.source = source;
     self.known_texts = lb_json_keep(json_object());
-    if ((self.problem = lb_decode(&text)))
+    if ((self.problem = lb_decode(&text, warnings)))
         return self.problem;
     const char *delimiter = ",;\t|";
     for (; *delimiter; delimiter++) {

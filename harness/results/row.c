@@ -4,6 +4,7 @@
 
 const char *const lb_status_names[] = {"ok", "violation", "hang", "crash", "skipped", NULL};
 const char *const lb_kind_names[] = {"drop-in", "optimistic", "copy-on-write", "none", NULL};
+const char *const lb_work_names[] = {"", "ordered", "overlapped", NULL};
 
 #define COLUMN(title, member, column_type)                                                         \
     .name = (title), .offset = offsetof(struct lb_row, member), .type = (column_type)
@@ -48,6 +49,8 @@ const struct lb_column lb_columns[LB_COLUMNS] = {
     {COLUMN("read_samples", measured.samples[LB_READ], LB_WHOLE)},
     {COLUMN("write_samples", measured.samples[LB_WRITE], LB_WHOLE)},
     {COLUMN("cpus_allowed", cpus_allowed, LB_WHOLE)},
+    {MEASURED(writes_due, LB_WHOLE)},
+    {COLUMN("work", scenario.work, LB_CHOICE), .choices = lb_work_names},
     {COLUMN("kind", kind, LB_CHOICE), .choices = lb_kind_names},
     {COLUMN("note", note, LB_TEXT)},
 };

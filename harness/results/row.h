@@ -8,16 +8,24 @@
 enum { LB_FORMAT = 1 };
 
 enum lb_status { LB_OK, LB_VIOLATION, LB_HANG, LB_CRASH, LB_SKIPPED };
+/*
+ * How --hold and --think were spent. Release 1.0.0 let the CPU overlap them with the lock's own
+ * instructions, which hid the lock's cost. Its rows have no `work`, and are never mixed with
+ * others.
+ */
+enum lb_work { LB_NO_WORK, LB_ORDERED_WORK, LB_OVERLAPPED_WORK };
 enum lb_wait { LB_P50, LB_P99, LB_P999, LB_LONGEST, LB_WAITS };
 
 /* NULL-terminated, in the order of the enums. */
 extern const char *const lb_status_names[];
 extern const char *const lb_kind_names[];
+extern const char *const lb_work_names[];
 
 /* In the next three structs, an empty number is NAN and empty text is "". */
 struct lb_scenario {
     const char *host, *label, *workload, *pin, *cpus;
     double threads, read_pct, readers, writers, hold_ns, think_ns;
+    enum lb_work work;
 };
 
 struct lb_measurement {
@@ -25,6 +33,7 @@ struct lb_measurement {
     double cpu_seconds, voluntary_switches, involuntary_switches;
     double wait_ns[LB_SIDES][LB_WAITS], samples[LB_SIDES];
     double core_to_core_ns;
+    double writes_due; /* only if the writer is paced */
 };
 
 struct lb_row {
@@ -50,7 +59,7 @@ struct lb_column {
 };
 
 /* The first LB_PLAN_COLUMNS say which trial a row is. */
-enum { LB_PLAN_COLUMNS = 15, LB_COLUMNS = 38 };
+enum { LB_PLAN_COLUMNS = 15, LB_COLUMNS = 40 };
 extern const struct lb_column lb_columns[LB_COLUMNS];
 
 /* The member that a column names; `qualifier` is const or nothing. */

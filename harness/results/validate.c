@@ -2,15 +2,6 @@
 
 #include <math.h>
 
-enum lb_kind lb_kind_by_name(const char *lock)
-{
-    if (lb_equal(lock, "seqlock"))
-        return LB_OPTIMISTIC;
-    if (lb_equal(lock, "urcu"))
-        return LB_COPY_ON_WRITE;
-    return lb_equal(lock, "none") ? LB_NOT_A_LOCK : LB_DROP_IN;
-}
-
 static const char *validate_scenario(struct lb_scenario *scenario)
 {
     if (!*scenario->workload || !*scenario->pin)

@@ -4,9 +4,6 @@
 
 #include "results/row.h"
 
-/* For a file whose kind column was dropped. */
-enum lb_kind lb_kind_by_name(const char *lock);
-
 /*
  * Returns NULL, or what is wrong. Where ops_per_sec was rounded to an exponent form, by up to
  * rounding->ops_per_sec, it is restored from the counts if they agree with it.

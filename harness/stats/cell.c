@@ -2,6 +2,23 @@
 
 #include <math.h>
 
+/* Of a paced writer's writes; else NAN. The last may have fallen due too late to be made. */
+static double delivered_pct(const struct lb_measurement *measured)
+{
+    const double writes = measured->operations[LB_WRITE];
+    return writes + 1 >= measured->writes_due ? 100 : 100 * writes / measured->writes_due;
+}
+
+/* If no wait was timed: some thread did no more than the mean, so it waited at least this long. */
+static double longest_wait_ns(const struct lb_row *row, enum lb_side side, double threads)
+{
+    const struct lb_measurement *measured = &row->measured;
+    if (!isnan(measured->wait_ns[side][LB_LONGEST]))
+        return measured->wait_ns[side][LB_LONGEST];
+    return measured->seconds * 1e9 / (floor(measured->operations[side] / threads) + 1) -
+           row->scenario.hold_ns - row->scenario.think_ns;
+}
+
 bool lb_trial_starved(const struct lb_row *row, enum lb_side side)
 {
     const struct lb_measurement *measured = &row->measured;
@@ -9,14 +26,15 @@ bool lb_trial_starved(const struct lb_row *row, enum lb_side side)
     const enum lb_side other = side == LB_READ ? LB_WRITE : LB_READ;
     if (!(threads[side] > 0 && threads[other] > 0))
         return false;
+    /* A paced writer is meant to do little, so it is held against its schedule. */
+    if (side == LB_WRITE && !isnan(measured->writes_due))
+        return delivered_pct(measured) < 10 ||
+               measured->wait_ns[side][LB_LONGEST] >= 0.9 * measured->seconds * 1e9;
     const double share = (measured->operations[side] / threads[side]) /
                          (measured->operations[other] / threads[other]);
-    const double longest_ns = measured->wait_ns[side][LB_LONGEST];
+    const double longest_ns = longest_wait_ns(row, side, threads[side]);
     const double longest = longest_ns / (measured->seconds * 1e9);
     const double time_slices_ns = 10e6; /* the scheduler alone can cause a shorter wait */
-    /* A paced writer is meant to do little, so only its waits can speak for it. */
-    if (side == LB_WRITE && strncmp(row->scenario.workload, "feed", strlen("feed")) == 0)
-        return longest >= 0.9;
     return share <= 0 || (share < 1 && longest >= 0.9) ||
            (share < 0.1 && longest >= 0.2 && longest_ns >= time_slices_ns);
 }
@@ -34,6 +52,8 @@ static double metric_of(const struct lb_measurement *measured, enum lb_metric me
         return measured->cpu_seconds / measured->seconds;
     case LB_PER_CPU_SECOND:
         return measured->ops_per_sec * measured->seconds / measured->cpu_seconds;
+    case LB_DELIVERED:
+        return delivered_pct(measured);
     default:
         return measured
             ->wait_ns[(metric - LB_READ_WAITS) / LB_WAITS][(metric - LB_READ_WAITS) % LB_WAITS];

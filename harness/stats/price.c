@@ -1,5 +1,7 @@
 #include "stats/price.h"
 
+#include <math.h>
+
 /* Judged only where waits are long enough to sleep through: nearly as much, for far less CPU. */
 static bool burns_cpu(const struct lb_group *group, const struct lb_cell *cell)
 {
@@ -33,11 +35,14 @@ static bool collapses(const struct lb_summary *summary, size_t index, const stru
 lb_strings lb_price_of(const struct lb_summary *summary, const char *host, const char *lock)
 {
     lb_strings price = {0};
+    double least_delivered = NAN;
     for (size_t g = 0; g < summary->groups.count; g++) {
         const struct lb_group *group = &summary->groups.at[g];
         const struct lb_cell *cell = lb_find_cell(group, lock);
         if (!cell || cell->status == LB_SKIPPED || !lb_equal(group->scenario.host, host))
             continue;
+        if (lb_falls_behind(cell))
+            least_delivered = fmin(least_delivered, cell->metric[LB_DELIVERED]);
         const struct {
             const char *text;
             bool seen;
@@ -54,5 +59,7 @@ lb_strings lb_price_of(const struct lb_summary *summary, const char *host, const
             if (drawbacks[i].seen)
                 lb_add_once(&price, drawbacks[i].text);
     }
+    if (!isnan(least_delivered))
+        LB_PUSH(price, lb_format("delivers only %.0f%% of the packets", least_delivered));
     return price;
 }

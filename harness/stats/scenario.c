@@ -2,6 +2,13 @@
 
 #include <math.h>
 
+const char *lb_work_text(const struct lb_scenario *scenario, enum lb_dimension dimension)
+{
+    const double ns = dimension == LB_HOLD ? scenario->hold_ns : scenario->think_ns;
+    const bool overlapped = ns > 0 && scenario->work == LB_OVERLAPPED_WORK;
+    return lb_format("%s%s", lb_exact_time(ns, " "), overlapped ? " (overlapped)" : "");
+}
+
 static const char *describe(const struct lb_scenario *scenario, enum lb_dimension dimension)
 {
     switch (dimension) {
@@ -19,12 +26,10 @@ static const char *describe(const struct lb_scenario *scenario, enum lb_dimensio
         return lb_format("%s : %s", lb_counted((size_t)scenario->readers, "reader"),
                          lb_counted((size_t)scenario->writers, "writer"));
     case LB_HOLD:
-        return scenario->hold_ns > 0 ? lb_format("hold %s", lb_exact_time(scenario->hold_ns, " "))
-                                     : "";
+        return scenario->hold_ns > 0 ? lb_format("hold %s", lb_work_text(scenario, LB_HOLD)) : "";
     case LB_THINK:
-        return scenario->think_ns > 0
-                   ? lb_format("think %s", lb_exact_time(scenario->think_ns, " "))
-                   : "";
+        return scenario->think_ns > 0 ? lb_format("think %s", lb_work_text(scenario, LB_THINK))
+                                      : "";
     case LB_PIN:
         return lb_format("pin %s", scenario->pin);
     default:
@@ -51,6 +56,13 @@ static int compare_numbers(double a, double b)
     return (a > b) - (a < b);
 }
 
+/* The same time spent in another way is another scenario. */
+static int compare_work(double a_ns, enum lb_work a, double b_ns, enum lb_work b)
+{
+    const int order = compare_numbers(a_ns, b_ns);
+    return order || a_ns <= 0 ? order : compare_numbers(a, b);
+}
+
 static int compare_in(const struct lb_scenario *a, const struct lb_scenario *b,
                       enum lb_dimension dimension)
 {
@@ -69,9 +81,9 @@ static int compare_in(const struct lb_scenario *a, const struct lb_scenario *b,
         return by_readers ? by_readers : compare_numbers(a->read_pct, b->read_pct);
     }
     case LB_HOLD:
-        return compare_numbers(a->hold_ns, b->hold_ns);
+        return compare_work(a->hold_ns, a->work, b->hold_ns, b->work);
     case LB_THINK:
-        return compare_numbers(a->think_ns, b->think_ns);
+        return compare_work(a->think_ns, a->work, b->think_ns, b->work);
     case LB_PIN:
         return strcmp(a->pin, b->pin);
     default:

@@ -26,6 +26,9 @@ enum lb_dimension {
 /* "counter, 2 threads, 90% reads, hold 100 ns". Leaves out a hold or think of 0, and no label. */
 const char *lb_describe_scenario(const struct lb_scenario *scenario, uint32_t dimensions);
 
+/* The time of LB_HOLD or LB_THINK: "100 ns", or "100 ns (overlapped)". */
+const char *lb_work_text(const struct lb_scenario *scenario, enum lb_dimension dimension);
+
 /* Orders by the given dimensions alone. */
 int lb_compare_scenarios(const struct lb_scenario *a, const struct lb_scenario *b,
                          uint32_t dimensions);

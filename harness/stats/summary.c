@@ -191,6 +191,11 @@ const struct lb_cell *lb_measured_cell(const struct lb_group *group, const char 
     return cell && cell->status == LB_OK ? cell : NULL;
 }
 
+bool lb_falls_behind(const struct lb_cell *cell)
+{
+    return cell->metric[LB_DELIVERED] < 90;
+}
+
 bool lb_is_oversubscribed(const struct lb_group *group)
 {
     return group->scenario.threads > group->cpus;

@@ -17,7 +17,8 @@ enum lb_metric {
     LB_PER_CPU_SECOND,
     LB_READ_WAITS,
     LB_WRITE_WAITS = LB_READ_WAITS + LB_WAITS, /* both take an enum lb_wait added */
-    LB_METRICS = LB_WRITE_WAITS + LB_WAITS
+    LB_DELIVERED = LB_WRITE_WAITS + LB_WAITS,
+    LB_METRICS
 };
 
 /* One failed trial fails the cell, which then has no figures. */
@@ -57,6 +58,8 @@ struct lb_summary lb_summarise(lb_rows rows, const char *baseline);
 /* The cell of a lock, or NULL; the second only if it has figures. */
 const struct lb_cell *lb_find_cell(const struct lb_group *group, const char *lock);
 const struct lb_cell *lb_measured_cell(const struct lb_group *group, const char *lock);
+/* Whether a paced writer fell well behind its schedule. */
+bool lb_falls_behind(const struct lb_cell *cell);
 bool lb_is_oversubscribed(const struct lb_group *group);
 /* The scenario, with as much as it takes to tell it from the others. */
 const char *lb_group_title(const struct lb_summary *summary, const struct lb_group *group);

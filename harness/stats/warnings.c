@@ -48,6 +48,20 @@ static void warn_of_placement(struct lb_summary *summary)
                           lb_counted(oversubscribed, "scenario")));
 }
 
+static void warn_of_overlapped_work(struct lb_summary *summary)
+{
+    size_t count = 0;
+    for (size_t g = 0; g < summary->groups.count; g++)
+        count += summary->groups.at[g].scenario.work == LB_OVERLAPPED_WORK;
+    if (count)
+        LB_PUSH(
+            summary->warnings,
+            lb_format("In %s, marked \"overlapped\", an earlier lockbench let --hold and --think "
+                      "hide much of each lock's cost. They are never pooled or compared with "
+                      "newer results: measure them again.",
+                      lb_counted(count, "scenario")));
+}
+
 /* A lone thread that never slept should have had its CPU throughout. */
 static void warn_of_lost_time(struct lb_summary *summary, lb_rows rows)
 {
@@ -73,6 +87,7 @@ void lb_add_warnings(struct lb_summary *summary, lb_rows rows)
     for (size_t i = 0; i < summary->locks.count; i++)
         for (enum lb_status status = LB_VIOLATION; status <= LB_SKIPPED; status++)
             add_failures(summary, summary->locks.at[i], status);
+    warn_of_overlapped_work(summary);
     warn_of_placement(summary);
     warn_of_lost_time(summary, rows);
 }

@@ -1,9 +1,11 @@
 #include "sweep/folder.h"
 
+#include <stdlib.h>
 #include <time.h>
 
 #include "base/file.h"
 #include "base/message.h"
+#include "catalog/code.h"
 #include "machine/describe.h"
 
 static const char *time_text(bool for_a_folder)
@@ -44,6 +46,22 @@ const char *lb_choose_folder(const struct lb_arguments *arguments)
     return folder;
 }
 
+/* Where each plug-in was; or, if the tree has moved, the name typed, which may still lead to it. */
+static lb_strings recall_plugins(const json_t *machine)
+{
+    const json_t *typed = json_object_get(machine, "plugins");
+    const json_t *absolute = json_object_get(machine, "plugin_paths");
+    lb_strings plugins = {0};
+    for (size_t i = 0; i < json_array_size(typed); i++) {
+        const char *path = json_string_value(json_array_get(absolute, i));
+        if (!path || !lb_exists(path))
+            path = json_string_value(json_array_get(typed, i));
+        if (path)
+            LB_PUSH(plugins, lb_format("%s", path));
+    }
+    return plugins;
+}
+
 json_t *lb_recall_run(const char *folder, struct lb_arguments *arguments)
 {
     const char *path = lb_path(folder, "machine.json");
@@ -53,27 +71,29 @@ json_t *lb_recall_run(const char *folder, struct lb_arguments *arguments)
     const json_t *settings = json_object_get(machine, "settings");
     if (!json_is_object(settings))
         lb_die(LB_EXIT_USAGE, "--resume: '%s' holds no settings", path);
-    for (enum lb_option option = 0; option < LB_OPTIONS; option++)
-        if (!arguments->given[option])
-            arguments->given[option] =
-                json_string_value(json_object_get(settings, lb_options[option].name));
-    const json_t *plugins = json_object_get(machine, "plugins");
-    const size_t recalled = arguments->plugins.count ? 0 : json_array_size(plugins);
-    for (size_t i = 0; i < recalled; i++)
-        if (json_is_string(json_array_get(plugins, i)))
-            LB_PUSH(arguments->plugins, json_string_value(json_array_get(plugins, i)));
+    for (enum lb_option option = 0; option < LB_OPTIONS; option++) {
+        const char *value = json_string_value(json_object_get(settings, lb_options[option].name));
+        if (value && !arguments->given[option] && lb_options[option].saving != LB_NOT_SAVED)
+            arguments->given[option] = lb_format("%s", value);
+    }
+    if (!arguments->plugins.count)
+        arguments->plugins = recall_plugins(machine);
     return machine;
 }
 
 json_t *lb_describe_run(const struct lb_plan *plan, const struct lb_arguments *arguments,
                         const struct lb_topology *topology)
 {
-    json_t *machine = lb_describe_machine(topology);
+    json_t *machine = lb_describe_machine(topology, lb_cpus_in_use(plan, topology));
     json_t *settings = json_object();
     json_t *plugins = json_array();
+    json_t *plugin_paths = json_array();
     const char *reproduce = "lockbench run";
     for (size_t i = 0; i < arguments->plugins.count; i++) {
         lb_json_append(plugins, lb_json_string(arguments->plugins.at[i]));
+        char *path = realpath(arguments->plugins.at[i], NULL);
+        lb_json_append(plugin_paths, lb_json_string(path));
+        free(path);
         reproduce = lb_format("%s --plugin %s", reproduce, lb_shell_word(arguments->plugins.at[i]));
     }
     for (enum lb_option option = 0; option < LB_OPTIONS; option++) {
@@ -96,6 +116,8 @@ json_t *lb_describe_run(const struct lb_plan *plan, const struct lb_arguments *a
                                         : lb_json_string(plan->settings[LB_OPT_SEED]));
     lb_json_set(machine, "settings", settings);
     lb_json_set(machine, "plugins", plugins);
+    lb_json_set(machine, "plugin_paths", plugin_paths);
+    lb_json_set(machine, "code", lb_describe_code());
     return machine;
 }
 
@@ -110,12 +132,41 @@ static void require_same(const json_t *earlier, const json_t *now, const char *k
                is ? lb_format("'%s'", lb_json_text(now, key)) : "not given");
 }
 
-void lb_require_same_run(const json_t *earlier, const json_t *now)
+/* The name of a file of `code` whose content `other` lacks, or NULL. A file may move freely. */
+static const char *file_lacking_from(const json_t *other, const json_t *code)
 {
-    static const char *const same_machine[] = {"host", "cpu", "allowed_cpus", "version", "flags"};
+    lb_strings hashes = {0};
+    for (size_t i = 0; i < json_array_size(other); i++)
+        LB_PUSH(hashes, lb_json_text(json_array_get(other, i), "hash"));
+    for (size_t i = 0; i < json_array_size(code); i++)
+        if (lb_position(hashes, lb_json_text(json_array_get(code, i), "hash")) == hashes.count)
+            return lb_json_text(json_array_get(code, i), "file");
+    return NULL;
+}
+
+static void require_same_code(const json_t *earlier, const json_t *now)
+{
+    const char *file = file_lacking_from(earlier, now);
+    if (!file)
+        file = file_lacking_from(now, earlier);
+    if (file)
+        lb_die(LB_EXIT_USAGE,
+               "--resume: the code differs: %s is not as it was when the run began, so the rows "
+               "would mix two versions. Put it back, or begin again with another --out",
+               lb_one_line(file));
+}
+
+void lb_continue_run(json_t *earlier, const json_t *now)
+{
+    const json_t *settings = json_object_get(now, "settings");
     for (enum lb_option option = 0; option < LB_OPTIONS; option++)
-        require_same(json_object_get(earlier, "settings"), json_object_get(now, "settings"),
-                     lb_options[option].name, "--");
-    for (size_t i = 0; i < LB_COUNT(same_machine); i++)
-        require_same(earlier, now, same_machine[i], "");
+        if (lb_options[option].saving == LB_SAVED_FIXED)
+            require_same(json_object_get(earlier, "settings"), settings, lb_options[option].name,
+                         "--");
+    require_same_code(json_object_get(earlier, "code"), json_object_get(now, "code"));
+    for (const struct lb_machine_fact *fact = lb_machine_facts; fact->key; fact++)
+        require_same(earlier, now, fact->key, "");
+    static const char *const renewed[] = {"settings", "reproduce", "plugins", "plugin_paths"};
+    for (size_t i = 0; i < LB_COUNT(renewed); i++)
+        lb_json_set(earlier, renewed[i], json_incref(json_object_get(now, renewed[i])));
 }

@@ -14,7 +14,10 @@ json_t *lb_recall_run(const char *folder, struct lb_arguments *arguments);
 json_t *lb_describe_run(const struct lb_plan *plan, const struct lb_arguments *arguments,
                         const struct lb_topology *topology);
 
-/* Ends the program unless the two have the same settings and machine. */
-void lb_require_same_run(const json_t *earlier, const json_t *now);
+/*
+ * Ends the program unless the two have the same fixed settings, code and machine. Then gives
+ * `earlier` the settings that --resume may change.
+ */
+void lb_continue_run(json_t *earlier, const json_t *now);
 
 #endif

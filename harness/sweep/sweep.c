@@ -25,6 +25,8 @@ struct sweep {
     struct record *records; /* by point, then lock */
     size_t *order;
     struct lb_progress progress;
+    size_t overruns; /* trials whose window was far longer than asked */
+    double longest_ns;
 };
 
 static struct record *record_of(const struct sweep *sweep, size_t point, size_t lock)
@@ -67,6 +69,28 @@ static void recall(struct sweep *sweep, lb_rows earlier)
     }
 }
 
+static void note_window(struct sweep *sweep, double ns)
+{
+    const double asked = (double)sweep->plan->duration_ns;
+    const double time_slices = 10e6; /* a controller that is this late is ordinary */
+    sweep->overruns += ns > 1.5 * asked && ns > asked + time_slices;
+    sweep->longest_ns = fmax(sweep->longest_ns, ns);
+}
+
+static void warn_of_short_work(const struct lb_plan *plan, const struct lb_calibration *calibration)
+{
+    const double least_ns = lb_busy_ns(calibration, 1);
+    for (size_t i = 0; i < plan->points.count; i++) {
+        const struct lb_load *load = &plan->points.at[i].load;
+        if ((load->hold_ns && 1.1 * (double)load->hold_ns < least_ns) ||
+            (load->think_ns && 1.1 * (double)load->think_ns < least_ns)) {
+            lb_say("warning: on this machine, a --hold or --think above 0 takes at least %s",
+                   lb_time_text(least_ns));
+            return;
+        }
+    }
+}
+
 static const char *visit(struct sweep *sweep, size_t point, uint64_t round)
 {
     const struct lb_plan *plan = sweep->plan;
@@ -92,6 +116,7 @@ static const char *visit(struct sweep *sweep, size_t point, uint64_t round)
                    lb_describe_scenario(&row.scenario, LB_USUAL_DIMENSIONS));
         }
         take_note(record, &row);
+        note_window(sweep, row.measured.seconds * 1e9);
         sweep->progress.done++;
     }
     return NULL;
@@ -173,6 +198,8 @@ const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topol
            lb_counted(plan->points.count, "scenario"), lb_counted(plan->rounds, "round"),
            lb_counted(due, "trial"), lb_long_time_text((double)due * (double)trial_ns));
 
+    warn_of_short_work(plan, &calibration);
+
     sweep.progress = lb_progress_start(due, trial_ns);
     const char *obstacle = NULL;
     for (uint64_t round = 1; !obstacle && round <= plan->rounds; round++)
@@ -182,6 +209,10 @@ const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topol
     if (!obstacle && plan->precision > 0)
         obstacle = refine(&sweep);
     lb_progress_clear(&sweep.progress);
+    if (sweep.overruns)
+        lb_say("warning: the window overran --duration in %s, up to %s, since the thread that "
+               "closes it got no CPU. The rates are for the true window",
+               lb_counted(sweep.overruns, "trial"), lb_time_text(sweep.longest_ns));
     return obstacle;
 }
 

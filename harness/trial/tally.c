@@ -42,6 +42,10 @@ void lb_tally(const struct lb_load *load, struct lb_worker *const workers[],
     tally_side(workers, load->threads, LB_WRITE, measured);
     const double total = measured->operations[LB_READ] + measured->operations[LB_WRITE];
     measured->ops_per_sec = round(total / measured->seconds * 100) / 100;
+    const struct lb_workload *workload = &load->workload;
+    if (workload->type->writes_per_second)
+        measured->writes_due =
+            floor((double)workload->type->writes_per_second(workload) * measured->seconds);
     /* Without roles there are no dedicated readers, and fmin passes over their NAN. */
     const uint32_t readers = load->roles.readers;
     measured->fairness = fmin(fairness_of(workers, readers),

@@ -2,21 +2,22 @@
 
 #include <lockbench/barrier.h>
 #include <math.h>
-#include <sys/resource.h>
 
 #include "engine/random.h"
+#include "machine/surroundings.h"
 #include "machine/threads.h"
 #include "support/lines.h"
 #include "support/posix.h"
 #include "support/seam.h"
 #include "trial/child.h"
 #include "trial/ping.h"
+#include "trial/rehearsal.h"
 #include "trial/tally.h"
+#include "trial/usage.h"
 
 struct member {
     struct team *team;
     struct lb_worker *worker;
-    pthread_t thread;
     uint32_t index;
 };
 
@@ -27,7 +28,9 @@ struct team {
     const struct lb_trial *trial;
     struct lb_team_report *report;
     struct lb_lock *locks;
+    struct lb_rehearsal rehearsal;
     struct member *members;
+    pthread_t *threads;
     struct lb_worker **workers;
     uint32_t ping_partner; /* the first thread on another CPU than thread 0, or 0 */
     double core_to_core_ns;
@@ -35,11 +38,6 @@ struct team {
     sem_t started;
     _Atomic uint32_t prepared, awake;
     atomic_flag abandoned;
-};
-
-struct usage {
-    uint64_t cpu_ns;
-    struct rusage process;
 };
 
 /* Ending the process is what releases the other threads. */
@@ -54,11 +52,17 @@ __attribute__((noreturn)) static void abandon(struct team *team, bool lock_faile
     lb_finish_child();
 }
 
-static uint64_t read_threshold(const struct lb_load *load, uint32_t index)
+/* Puts the calling worker on its CPU, or on all that are allowed, under the ordinary policy. */
+static void take_place(const struct member *self)
 {
-    if (load->roles.readers || load->roles.writers)
-        return lb_read_threshold(index < load->roles.readers ? 100 : 0);
-    return lb_read_threshold(load->read_pct);
+    const struct lb_trial *trial = self->team->trial;
+    const lb_numbers cpus = trial->load->cpus;
+    int error = cpus.count ? lb_pin_thread(trial->topology, cpus.at[self->index % cpus.count])
+                           : lb_unpin_thread(trial->topology);
+    if (error)
+        abandon(self->team, false, "cannot pin a thread to its CPU", error);
+    if ((error = lb_schedule_ordinarily()))
+        abandon(self->team, false, "cannot give a thread the ordinary scheduling policy", error);
 }
 
 /* Runs in the worker after pinning, so that its memory is local and touched before the start. */
@@ -69,12 +73,6 @@ static void prepare(struct member *self)
     const struct lb_load *load = trial->load;
     /* A timed operation costs about three clock reads, and under contention perhaps a hand-over. */
     const double clock_reads_per_gap = load->threads > 1 ? 800 : 400;
-    if (load->cpus.count) {
-        const int error =
-            lb_pin_thread(trial->topology, load->cpus.at[self->index % load->cpus.count]);
-        if (error)
-            abandon(team, false, "cannot pin a thread to its CPU", error);
-    }
     struct lb_worker *worker = lb_alloc_lines(1, sizeof(*worker));
     struct lb_handle *handles = lb_alloc_lines(team->store.lock_count, sizeof(*handles));
     if (!worker || !handles)
@@ -83,7 +81,7 @@ static void prepare(struct member *self)
     worker->window = &team->window;
     worker->store = &team->store;
     worker->handles = handles;
-    worker->last_read = read_threshold(load, self->index);
+    worker->last_read = lb_read_threshold(lb_thread_read_pct(load, self->index));
     worker->hold_turns = lb_busy_turns(&trial->calibration, load->hold_ns);
     worker->think_turns = lb_busy_turns(&trial->calibration, load->think_ns);
     worker->sample_gap_ns =
@@ -119,7 +117,12 @@ static void *work(void *argument)
 {
     struct member *self = argument;
     struct team *team = self->team;
+    take_place(self);
     prepare(self);
+    const int error = lb_rehearse(&team->rehearsal, self->index);
+    if (error)
+        abandon(team, true, "attach failed", error);
+    take_place(self); /* again, in case the lock's code has changed it */
     lb_sign_of_life(0);
     atomic_fetch_add(&team->prepared, 1);
     measure_distance(self);
@@ -147,14 +150,21 @@ static void set_up(struct team *team)
     int error = lb_store_create(&team->store, &load->workload);
     team->locks = lb_alloc_lines(team->store.lock_count, sizeof(*team->locks));
     team->members = lb_alloc_lines(load->threads, sizeof(*team->members));
+    team->threads = lb_alloc_lines(load->threads, sizeof(*team->threads));
     team->workers = lb_alloc_lines(load->threads, sizeof(struct lb_worker *));
-    if (error || !team->locks || !team->members || !team->workers)
+    if (error || !team->locks || !team->members || !team->threads || !team->workers)
         abandon(team, false, "cannot set up the workload", ENOMEM);
     lb_sign_of_life(0);
+    struct lb_surroundings surroundings;
+    lb_save_surroundings(&surroundings);
     for (size_t i = 0; i < team->store.lock_count; i++)
         if ((error = lb_lock_create(&team->locks[i], trial->lock)))
             abandon(team, true, "init failed", error);
-    lb_window_init(&team->window, trial->warmup_ns + trial->duration_ns);
+    if ((error = lb_rehearsal_init(&team->rehearsal, trial)))
+        abandon(team, true, "init failed", error);
+    lb_restore_surroundings(&surroundings);
+    if ((error = lb_window_init(&team->window)))
+        abandon(team, false, "cannot create a timer", error);
     LB_MUST(lb_barrier_init(&team->all, load->threads + 1));
     LB_MUST_SYS(sem_init(&team->started, 0, 0));
     for (uint32_t i = (uint32_t)LB_MIN(load->threads, load->cpus.count); i-- > 1;)
@@ -162,46 +172,43 @@ static void set_up(struct team *team)
             team->ping_partner = i;
     for (uint32_t i = 0; i < load->threads; i++) {
         team->members[i] = (struct member){.team = team, .index = i};
-        if ((error = lb_start_thread(&team->members[i].thread, work, &team->members[i])))
+        if ((error = lb_start_thread(&team->threads[i], work, &team->members[i])))
             abandon(team, false, "cannot start enough threads (see ulimit -u and -v)", error);
     }
-}
-
-/* From each thread's own clock: the total for the process lags by up to a tick for each. */
-static struct usage usage_so_far(const struct team *team)
-{
-    struct usage usage = {0};
-    for (uint32_t i = 0; i < team->trial->load->threads; i++)
-        usage.cpu_ns += lb_thread_cpu_ns(team->members[i].thread);
-    LB_MUST_SYS(getrusage(RUSAGE_SELF, &usage.process));
-    return usage;
 }
 
 static void hold_window(struct team *team, struct lb_measurement *measured)
 {
     const struct lb_trial *trial = team->trial;
-    lb_ask_for_short_slices();
+    const uint64_t refresh_ns = LB_MAX(100 * LB_US, trial->duration_ns / 200);
     (void)lb_barrier_wait(&team->all);
     lb_sem_take(&team->started);
     lb_sign_of_life(trial->warmup_ns + trial->duration_ns);
-    lb_sleep_until(lb_now() + trial->warmup_ns);
+    lb_window_sleep_until(&team->window, lb_now() + trial->warmup_ns);
 
-    const struct usage before = usage_so_far(team);
+    /* In a crowd, any system call can cost us the CPU for long. So none comes between each edge
+     * of the window and its snapshot. */
+    lb_refresh_usage(team->threads, trial->load->threads, refresh_ns);
     const uint64_t opened_at = lb_now();
     lb_window_open(&team->window, opened_at);
+    const struct lb_usage before = lb_usage_so_far();
     lb_sign_of_life(trial->duration_ns);
-    lb_sleep_until(opened_at + trial->duration_ns);
+    lb_window_sleep_until(&team->window, opened_at + trial->duration_ns);
+
+    lb_refresh_usage(team->threads, trial->load->threads, refresh_ns);
     const uint64_t closed_at = lb_now();
     lb_window_close(&team->window, closed_at);
-    const struct usage after = usage_so_far(team);
+    const struct lb_usage after = lb_usage_so_far();
 
     lb_sign_of_life(0);
     measured->seconds = (double)(closed_at - opened_at) / 1e9;
-    measured->cpu_seconds = (double)(after.cpu_ns - before.cpu_ns) / 1e9;
-    /* One of the voluntary switches is the controller's own sleep. */
-    measured->voluntary_switches =
-        (double)LB_MAX(after.process.ru_nvcsw - before.process.ru_nvcsw - 1, 0);
-    measured->involuntary_switches = (double)(after.process.ru_nivcsw - before.process.ru_nivcsw);
+    /* In a crowd too large to refresh, the kernel's lag could exceed what is possible. */
+    measured->cpu_seconds =
+        fmin((double)LB_MAX(after.cpu_us - before.cpu_us, 0) / 1e6,
+             measured->seconds * lb_topology_count(trial->topology, HWLOC_OBJ_PU));
+    measured->voluntary_switches = (double)(after.voluntary_switches - before.voluntary_switches);
+    measured->involuntary_switches =
+        (double)LB_MAX(after.involuntary_switches - before.involuntary_switches, 0);
 }
 
 void lb_run_team(const void *input, void *result)
@@ -212,12 +219,15 @@ void lb_run_team(const void *input, void *result)
     struct lb_team_report *report = team.report = result;
     report->measured = lb_empty_row().measured;
     set_up(&team);
+    lb_ask_for_short_slices();
+    lb_direct_rehearsal(&team.rehearsal);
     hold_window(&team, &report->measured);
     (void)lb_barrier_wait(&team.all);
     for (uint32_t i = 0; i < trial->load->threads; i++)
-        LB_MUST(pthread_join(team.members[i].thread, NULL));
+        LB_MUST(pthread_join(team.threads[i], NULL));
     for (size_t i = 0; i < team.store.lock_count; i++)
         lb_lock_destroy(&team.locks[i]);
+    lb_rehearsal_destroy(&team.rehearsal);
 
     report->measured.core_to_core_ns = team.core_to_core_ns;
     lb_tally(trial->load, team.workers, &report->measured);

@@ -4,6 +4,13 @@
 #include "trial/child.h"
 #include "trial/team.h"
 
+double lb_thread_read_pct(const struct lb_load *load, uint32_t index)
+{
+    if (load->roles.readers || load->roles.writers)
+        return index < load->roles.readers ? 100 : 0;
+    return load->read_pct;
+}
+
 /* Long enough for every thread on a CPU to use a time slice, or do its work, between hand-overs. */
 static uint64_t patience_for(const struct lb_trial *trial)
 {

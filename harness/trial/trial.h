@@ -16,6 +16,9 @@ struct lb_load {
     lb_numbers cpus; /* in thread order, wrapping round; none: do not pin */
 };
 
+/* The share of reads of the `index`th thread: with roles, 100 or 0. */
+double lb_thread_read_pct(const struct lb_load *load, uint32_t index);
+
 struct lb_trial {
     const struct lb_lock_type *lock;
     const struct lb_load *load;

@@ -11,8 +11,8 @@
 #include <exception>
 #include <memory>
 #include <mutex>
-#include <string>
-#include <vector>
+
+#include "driver.hpp"
 
 namespace
 {
@@ -111,44 +111,6 @@ void run(benchmark::State &state, const lb_micro_benchmark &what, team &shared)
         add_rates(self);
 }
 
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
-// The library's own takes its columns from the first run, and aborts on a later, new counter.
-class patient_csv_reporter : public benchmark::CSVReporter
-{
-  public:
-    void ReportRuns(const std::vector<Run> &runs) override
-    {
-        all.insert(all.end(), runs.begin(), runs.end());
-    }
-
-    void Finalize() override
-    {
-        CSVReporter::ReportRuns(all);
-    }
-
-  private:
-    std::vector<Run> all;
-};
-
-std::unique_ptr<benchmark::BenchmarkReporter> reporter_for(const std::string &format)
-{
-    return format == "csv" ? std::make_unique<patient_csv_reporter>() : nullptr;
-}
-#pragma GCC diagnostic pop
-
-// The library keeps its flags to itself, so read them as it does.
-std::string flag(const std::vector<std::string> &arguments, const std::string &name,
-                 const char *variable)
-{
-    const char *inherited = std::getenv(variable);
-    std::string value = inherited ? inherited : "";
-    const std::string prefix = "--" + name + "=";
-    for (const std::string &argument : arguments)
-        if (argument.compare(0, prefix.size(), prefix) == 0)
-            value = argument.substr(prefix.size());
-    return value;
-}
 } // namespace
 
 int lb_micro_register(const lb_micro_benchmark *benchmark)
@@ -179,26 +141,8 @@ int lb_micro_register(const lb_micro_benchmark *benchmark)
 int lb_micro_main(int argc, char *argv[])
 {
     return guarded([&] {
-        const std::vector<std::string> arguments(argv, argv + argc);
-        const auto display = reporter_for(flag(arguments, "benchmark_format", "BENCHMARK_FORMAT"));
-        const auto file =
-            reporter_for(flag(arguments, "benchmark_out", "BENCHMARK_OUT").empty()
-                             ? ""
-                             : flag(arguments, "benchmark_out_format", "BENCHMARK_OUT_FORMAT"));
-        benchmark::Initialize(&argc, argv);
-        if (benchmark::ReportUnrecognizedArguments(argc, argv))
-            return 2;
-        // The library does not survive a thread that fails to start.
-        const std::terminate_handler usual = std::set_terminate([] {
-            std::fputs("lockbench: Google Benchmark gave up; are threads or memory short (ulimit "
-                       "-u, -v)?\n",
-                       stderr);
-            std::_Exit(1);
-        });
-        const size_t matched = benchmark::RunSpecifiedBenchmarks(display.get(), file.get());
-        std::set_terminate(usual);
-        benchmark::Shutdown();
-        return matched == 0 ? 2 : static_cast<int>(any_error.load());
+        const int status = lb_wrapper::run_registered(argc, argv);
+        return status ? status : static_cast<int>(any_error.load());
     });
 }
 

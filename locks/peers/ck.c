@@ -5,7 +5,7 @@
 #include <ck_spinlock.h>
 #include <lockbench/lock.h>
 
-#include "peers/forward.h"
+#include "support/forward.h"
 
 LB_FORWARD(rw_read_lock, ck_rwlock_read_lock(lock))
 LB_FORWARD(rw_read_unlock, ck_rwlock_read_unlock(lock))

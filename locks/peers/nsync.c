@@ -2,7 +2,7 @@
 #include <lockbench/lock.h>
 #include <nsync_mu.h>
 
-#include "peers/forward.h"
+#include "support/forward.h"
 
 LB_FORWARD(mu_read_lock, nsync_mu_rlock(lock))
 LB_FORWARD(mu_read_unlock, nsync_mu_runlock(lock))

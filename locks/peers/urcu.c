@@ -13,7 +13,7 @@
 _Thread_local __attribute__((tls_model("initial-exec"))) struct urcu_reader *this_reader;
 extern _Thread_local struct urcu_reader library_reader __asm__("urcu_memb_reader");
 
-#include "peers/forward.h"
+#include "support/forward.h"
 #include "support/posix.h"
 
 /* A thread registers once, however many locks it uses. */
@@ -45,8 +45,8 @@ static void detach(LB_UNUSED void *lock, LB_UNUSED void *thread)
 
 LB_FORWARD(memb_read_lock, urcu_memb_read_lock())
 LB_FORWARD(memb_read_unlock, urcu_memb_read_unlock())
-LB_FORWARD(memb_write_lock, lb_mutex_lock(lock))
-LB_FORWARD(memb_write_unlock, lb_mutex_unlock(lock))
+LB_FORWARD_POSIX(memb_write_lock, pthread_mutex_lock(lock))
+LB_FORWARD_POSIX(memb_write_unlock, pthread_mutex_unlock(lock))
 LB_FORWARD(memb_synchronize, urcu_memb_synchronize_rcu())
 
 static const struct lb_lock_type urcu = {

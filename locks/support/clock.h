@@ -22,9 +22,12 @@ static inline uint64_t lb_ns_of(const struct timespec *time)
     return (uint64_t)time->tv_sec * LB_SECOND + (uint64_t)time->tv_nsec;
 }
 
+/* Saturates too, where time_t has 32 bits. */
 static inline struct timespec lb_timespec_of(uint64_t ns)
 {
-    const struct timespec time = {.tv_sec = (time_t)(ns / LB_SECOND),
+    const uint64_t most = sizeof(time_t) < sizeof(ns) ? INT32_MAX : INT64_MAX;
+    const uint64_t seconds = ns / LB_SECOND;
+    const struct timespec time = {.tv_sec = (time_t)(seconds < most ? seconds : most),
                                   .tv_nsec = (long)(ns % LB_SECOND)};
     return time;
 }

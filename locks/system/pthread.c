@@ -1,6 +1,7 @@
 /* pthread_rwlock_t, as it comes and preferring writers. */
 #include "core/builtin.h"
 #include "support/acquisitions.h"
+#include "support/forward.h"
 #include "support/posix.h"
 
 static int init_default(void *lock)
@@ -28,20 +29,9 @@ static void destroy(void *lock)
     LB_MUST(pthread_rwlock_destroy(lock));
 }
 
-static void read_lock(void *lock, LB_UNUSED void *thread)
-{
-    LB_MUST(pthread_rwlock_rdlock(lock));
-}
-
-static void write_lock(void *lock, LB_UNUSED void *thread)
-{
-    LB_MUST(pthread_rwlock_wrlock(lock));
-}
-
-static void unlock(void *lock, LB_UNUSED void *thread)
-{
-    LB_MUST(pthread_rwlock_unlock(lock));
-}
+LB_FORWARD_POSIX(read_lock, pthread_rwlock_rdlock(lock))
+LB_FORWARD_POSIX(write_lock, pthread_rwlock_wrlock(lock))
+LB_FORWARD_POSIX(unlock, pthread_rwlock_unlock(lock))
 
 static bool try_read_lock(void *lock, LB_UNUSED void *thread)
 {

@@ -1,6 +1,7 @@
 /* One pthread_spinlock_t for readers and writers alike. */
 #include "core/builtin.h"
 #include "support/compiler.h"
+#include "support/forward.h"
 #include "support/posix.h"
 
 static int init(void *lock)
@@ -13,15 +14,8 @@ static void destroy(void *lock)
     LB_MUST(pthread_spin_destroy(lock));
 }
 
-static void acquire(void *lock, LB_UNUSED void *thread)
-{
-    LB_MUST(pthread_spin_lock(lock));
-}
-
-static void release(void *lock, LB_UNUSED void *thread)
-{
-    LB_MUST(pthread_spin_unlock(lock));
-}
+LB_FORWARD_POSIX(acquire, pthread_spin_lock(lock))
+LB_FORWARD_POSIX(release, pthread_spin_unlock(lock))
 
 static bool try_acquire(void *lock, LB_UNUSED void *thread)
 {

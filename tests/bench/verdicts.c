@@ -7,19 +7,19 @@
 
 enum { ROUNDS = 11 };
 
-static uint64_t delay_turns, delay_chain, random_state = 1;
+static uint64_t delay_turns, random_state = 1;
 static const struct lb_lock_type *original;
 
 static void slow_read_lock(void *lock, void *thread)
 {
     original->read_lock(lock, thread);
-    lb_busy(&delay_chain, delay_turns);
+    lb_busy(delay_turns);
 }
 
 static void slow_write_lock(void *lock, void *thread)
 {
     original->write_lock(lock, thread);
-    lb_busy(&delay_chain, delay_turns);
+    lb_busy(delay_turns);
 }
 
 static struct lb_group duel(const struct bench *bench, const struct lb_lock_type *const pair[2],

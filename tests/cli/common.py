@@ -58,6 +58,23 @@ def invented(speeds, threads=(2,), reads=(90,), rounds=11, seed=1, **columns):
     return table
 
 
+def xml_machine(path, cores, kinds=()):
+    """An hwloc XML file. Each core, and each kind of CPU, is a tuple of CPU numbers."""
+    def mask(cpus):
+        bits = sum(1 << n for n in cpus)
+        return ",".join(f"{bits >> shift & 0xffffffff:#x}" for shift in range(max(cpus) // 32 * 32, -1, -32))
+
+    def node(kind, cpus, inner="", index=0):
+        sets = f'cpuset="{mask(cpus)}" complete_cpuset="{mask(cpus)}" nodeset="0x1" complete_nodeset="0x1"'
+        return f'<object type="{kind}" os_index="{index}" {sets}>{inner}</object>'
+    every = sum(cores, ())
+    inner = [node("Core", cpus, "".join(node("PU", (n,), "", n) for n in cpus), i) for i, cpus in enumerate(cores)]
+    Path(path).write_text('<?xml version="1.0" encoding="UTF-8"?>\n<topology version="2.0">'
+                          + node("Machine", every, node("NUMANode", every) + "".join(inner))
+                          + "".join(f'<cpukind cpuset="{mask(cpus)}" forced_efficiency="{i}"/>'
+                                    for i, cpus in enumerate(kinds)) + "</topology>")
+
+
 class Case(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
@@ -85,6 +102,15 @@ class Case(unittest.TestCase):
         done = self.lockbench("report", *inputs, "--out", "summed", status=1, env={"PATH": ""})
         self.assertIn("gnuplot was not found", done.stderr)
         return rows("summed/summary.csv"), done.stdout + done.stderr
+
+    def german(self):
+        """The environment of a locale with decimal commas."""
+        if not Path("/usr/share/i18n/locales/de_DE").exists():
+            self.skipTest("install locales")
+        self.call("localedef", "-i", "de_DE", "-f", "UTF-8", "./de_DE.UTF-8")
+        env = {"LOCPATH": os.getcwd(), "LC_ALL": "de_DE.UTF-8"}
+        self.assertEqual(self.call("/usr/bin/printf", "%.1f", "1", env=env).stdout, "1,0")
+        return env
 
     def locks(self):
         lines = [line.split() for line in self.lockbench("list").stdout.splitlines()]

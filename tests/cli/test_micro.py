@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import unittest
@@ -36,6 +37,34 @@ class Micro(Case):
             self.assertIn("loop" if where == "no_loop" else "planted", run["error_message"])
         self.call(WRAPPER, "--benchmark_nonsense", status=2)
         self.call(WRAPPER, "--benchmark_filter=absent", status=2)
+
+    def test_a_bad_value_or_an_unwritten_file_is_an_error(self):
+        quick = ["--benchmark_filter=read/none", "--benchmark_min_time=0.001"]
+        for flag in "format=jsno", "out_format=", "repetitions=0", "repetitions=-1", "min_time=-1", "time_unit=h", "color=":
+            self.assertIn("--benchmark_", self.call(MICRO, *quick, f"--benchmark_{flag}", status=2).stderr)
+        self.assertIn("'jsno'", self.call(MICRO, *quick, env={"BENCHMARK_FORMAT": "jsno"}, status=2).stderr)
+        self.assertIn("--benchmark_filter", self.call(MICRO, "--help").stdout)
+        for form in "json", "csv", "console":
+            done = self.call(MICRO, *quick, "--benchmark_out=/dev/full", f"--benchmark_out_format={form}", status=1)
+            self.assertIn("cannot write '/dev/full': No space", done.stderr)
+            self.call("sh", "-c", '"$@" >/dev/full', "-", MICRO, *quick, f"--benchmark_format={form}", status=1)
+
+    def test_a_counter_that_is_always_zero_leaves_the_json_valid(self):
+        self.measure(MICRO, "buffer/hoare", "--benchmark_repetitions=2")
+        json.loads(Path("m.json").read_text(), parse_constant=self.fail)
+
+    @unittest.skipUnless(shutil.which("gnuplot"), "install gnuplot-nox")
+    def test_the_report_draws_only_runs_that_have_a_time(self):
+        def run(name, **fields):
+            return dict(name=f"f/{name}", iterations=9, real_time=5.0, time_unit="ns") | fields
+        runs = [run('"NaN"', odd=float("nan"), odder=-float("inf")), run("timeless", real_time=float("nan")),
+                run("skipped", skipped=True, skip_message="no GPU", real_time=0), run("idle", iterations=0, real_time=0)]
+        for encoding in "utf-8", "utf-16":
+            Path("m.json").write_text(json.dumps({"benchmarks": runs}), encoding=encoding)
+            said = self.lockbench("report", "m.json", "--out", "out").stderr
+            self.assertEqual(re.findall(r'^names\[\d+\] = "(.*)"', Path("out/micro-1.gp").read_text(), re.M), [r"\0042NaN\0042"])
+            self.assertEqual(re.findall(r"f/(\w+) is left out", said), ["timeless", "skipped", "idle"])
+            self.assertIn("no GPU", said)
 
     def test_the_example_runs(self):
         self.assertEqual(list(self.measure(BUILD / "tests/bin/example-use-micro", ".")), ["sum/10", "sum/1000"])

@@ -81,16 +81,21 @@ class Report(Case):
         self.assertIn(HOSTILE, " ".join(texts(f"{out}/throughput-reads-1.svg")))
 
     def test_a_decimal_comma_locale_changes_nothing(self):
-        if not Path("/usr/share/i18n/locales/de_DE").exists():
-            self.skipTest("install locales")
-        self.call("localedef", "-i", "de_DE", "-f", "UTF-8", "./de_DE.UTF-8")
-        german = {"LOCPATH": os.getcwd(), "LC_ALL": "de_DE.UTF-8"}
-        self.assertEqual(self.call("/usr/bin/printf", "%.1f", "1", env=german).stdout, "1,0")
+        german = self.german()
         table = invented({"pthread": 1.5e6, "mutex": 2.5e6}, reads=(0.5, 99.9))
         self.report(table)
         usual = self.page
         self.report(table, env=german)
         self.assertEqual(self.page, usual)
+
+    def test_gnuplot_is_quiet_in_any_locale_and_never_repeats_itself(self):
+        table = invented({"pthread": 1e6}, reads=(0, 100))
+        for locale in "C", "xx_XX.UTF-8":
+            self.report(table, env={"LC_ALL": locale})
+        Path("gnuplot").write_text(f'#!/bin/sh\necho "\\"$2\\" line $$: warning: odd" >&2\nexec {shutil.which("gnuplot")} "$@"\n')
+        os.chmod("gnuplot", 0o755)
+        done = self.lockbench("report", "t.csv", "--out", "out", env={"PATH": os.getcwd()})
+        self.assertEqual(done.stderr.count("warning: odd"), 1)
 
     def test_a_failing_gnuplot_leaves_no_broken_figure(self):
         Path("gnuplot").write_text('#!/bin/sh\necho "<svg" >"${2%.gp}.svg"\n')

@@ -65,12 +65,21 @@ class Reading(Case):
             (saved(TABLE[:2] + [TABLE[2][:20]] + TABLE[3:]), "3: 20 fields"),
             (TEXT.replace(",threads,", ",lock,", 1), "1: two columns"),
             (TEXT.replace(",threads,", ",x,", 1), "1: the header has no column threads"),
-            (TEXT.encode("cp1252"), "2: byte 0xe9"), ("", "1: not a trials.csv"),
+            (TEXT.encode().replace("é".encode(), b"\x81"), "2: not valid UTF-8 or Windows-1252"),
+            (changed(label="\1").replace("\1", "\0"), "3: byte 0x00"), ("", "1: not a trials.csv"),
             (TEXT + '1,"open', f"{len(TABLE) + 1}: a quote"),
         ]:
             with self.subTest(phrase):
                 Path("v.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
                 self.refused(["report", "v.csv", "--out", "out"], f"v.csv:{phrase}")
+
+    def test_excels_plain_csv_is_read_with_a_warning_that_names_the_guess(self):
+        expected = self.summarise(FIXTURE)[0]
+        for content in TEXT.encode("cp1252"), saved(TABLE[:9]).encode() + saved(TABLE[:1] + TABLE[9:]).encode("cp1252"):
+            Path("v.csv").write_bytes(content)
+            summary, said = self.summarise("v.csv")
+            self.assertEqual(summary, expected)
+            self.assertRegex(said, r"v.csv:(2|11): byte 0xe9 .*Windows-1252")
 
     def test_a_torn_last_row_and_a_file_given_twice_are_warned_of(self):
         Path("torn.csv").write_text(TEXT + "1,host,lab")
@@ -124,6 +133,33 @@ class Verdicts(Case):
         self.assertRegex(self.said, r"Read-mostly.*: greedy\n.*starves writers")
         self.assertRegex(self.said, r"collapses when oversubscribed, starves writers, burns CPU")
         self.assertRegex(self.said, r"Dedicated readers and writers: pthread")
+
+    def test_a_paced_writer_is_held_against_its_schedule(self):
+        feed = dict(threads=(4,), reads=("",), readers=3, writers=1, read_max_ns="", write_max_ns="")
+        # The second way is that of format 1's first release, which had no writes_due.
+        for columns in dict(workload="paced", writes_due=1000), dict(workload="feed:bytes=16:rate=2000"):
+            cells = self.judged(invented({"lossy": 5e6}, writes=390, **feed, **columns)
+                                + invented({"deaf": 9e6}, writes=0, **feed, **columns)
+                                + invented({"whole": 1e6}, writes=999, **feed, **columns))
+            self.assertEqual([(cells[lock]["delivered_pct"], cells[lock]["starved"]) for lock in ("lossy", "deaf", "whole")],
+                             [("39", ""), ("0", "writers"), ("100", "")])
+            self.assertRegex(self.said, r"writers: lossy.*\n.*price: delivers only 39% of the packets")
+        self.assertEqual(self.judged(invented({"a": 1e6}, writes=0, workload="feed:rate=1", **feed))["a"]["starved"], "")
+
+    def test_counts_alone_can_show_starvation(self):
+        roles = dict(threads=(4,), reads=("",), readers=3, writers=1, read_max_ns="", write_max_ns="")
+        cells = self.judged(invented({"a": 1e6}, writes=2, **roles) + invented({"b": 1e6}, writes=2000, **roles))
+        self.assertEqual((cells["a"]["starved"], cells["b"]["starved"]), ("writers", ""))
+
+    def test_overlapped_work_is_never_pooled_or_gated_with_ordered_work(self):
+        for work in dict(hold_ns=100), dict(think_ns=100):
+            write_rows("old.csv", invented({"a": 1e6}) + invented({"a": 5e6}, **work))
+            write_rows("new.csv", invented({"a": 1e6}, seed=2, work="") + invented({"a": 5e6}, seed=2, work="ordered", **work))
+            summary, said = self.summarise("old.csv", "new.csv")
+            self.assertEqual([(row["work"], row["rounds"]) for row in summary],
+                             [("", "22"), ("ordered", "11"), ("overlapped", "11")])
+            self.assertIn("100 ns (overlapped)", said)
+            self.refused(["compare", "old.csv", "new.csv", "--fail-below", "10%"], "overlapped", status=1)
 
     def test_hosts_stay_apart(self):
         write_rows("a.csv", invented({"pthread": 1e6}, host="a"))

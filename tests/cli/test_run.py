@@ -89,6 +89,32 @@ class Run(Case):
         self.assertEqual({row["starved"] for row in rows("out/summary.csv")}, {"writers"})
         self.assertIn("writers starved", self.done.stdout)
 
+    def test_a_paced_writer_that_never_gets_in_is_starved_with_no_waits_timed(self):
+        row, = self.sweep(*plugin("unruly"), "--locks", "starver", "--roles", "1:1", "--duration", "50ms",
+                          "--workload", "feed:rate=1000", "--no-latency", "--hold", "100ns")
+        self.assertEqual((int(row["writes_due"]), row["work"]), (int(1000 * float(row["seconds"])), "ordered"))
+        self.assertEqual(rows("out/summary.csv")[0]["starved"], "writers")
+
+    def test_a_stall_of_every_thread_reaches_the_longest_wait(self):
+        for row in self.sweep(*plugin("awkward"), "--locks", "staller", "--threads", "1", "--reads", "0,100",
+                              "--duration", "200ms"):
+            if int(row["reads"]) + int(row["writes"]) > 100000:  # so a whole stall lay inside the window
+                self.assertGreater(int(row["read_max_ns"] or row["write_max_ns"]), 28e6)
+
+    def test_a_librarys_start_up_is_over_before_the_trial(self):
+        for load in ["--threads", "3,9", "--reads", "0,50,100"], ["--roles", "2:1,1:4"]:
+            table = self.sweep(*plugin("awkward"), "--locks", "late-starter", "--warmup", "0", *load)
+            self.assertEqual({row["status"] for row in table}, {"ok"})
+
+    @unittest.skipIf(SANITIZER, "a sanitizer makes so many threads slow")
+    def test_cpu_time_fits_the_window_in_a_crowd(self):
+        for row in self.sweep("--locks", "none,pthread", "--threads", "1024", "--reads", "100", "--duration", "2ms"):
+            self.assertLessEqual(float(row["cpu_seconds"]), float(row["seconds"]) * len(CPUS) + 1e-9)
+
+    def test_work_too_short_to_deliver_is_warned_of(self):
+        self.sweep("--locks", "none", "--threads", "1", "--reads", "0", "--think", "1ns")
+        self.assertIn("takes at least", self.done.stderr)
+
     def test_no_latency_takes_no_samples(self):
         row, = self.sweep("--locks", "mutex", "--threads", "1", "--reads", "50", "--no-latency", "--pin", "none")
         self.assertEqual((row["read_samples"], row["read_max_ns"], row["cpus"]), ("0", "", ""))

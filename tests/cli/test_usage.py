@@ -4,7 +4,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from common import BUILD, CPUS, LOCKBENCH, SOURCE, Case, main, parse
+from common import BUILD, CPUS, LOCKBENCH, SOURCE, Case, main, parse, xml_machine
 
 
 class Usage(Case):
@@ -84,18 +84,19 @@ class Usage(Case):
             self.assertCountEqual(self.placed("pack:4 l3:4 core:8 pu:4", policy, 512), range(512))
 
     def test_an_xml_machine_with_uneven_cores_can_be_planned_for_but_not_run_on(self):
-        def node(kind, mask, inner="", index=0):
-            sets = f'cpuset="{mask:#x}" complete_cpuset="{mask:#x}" nodeset="0x1" complete_nodeset="0x1"'
-            return f'<object type="{kind}" os_index="{index}" {sets}>{inner}</object>'
-        cores = [node("Core", sum(1 << n for n in cpus), "".join(node("PU", 1 << n, "", n) for n in cpus), i)
-                 for i, cpus in enumerate([(0, 1), (2,), (3,)])]
-        Path("m.xml").write_text('<?xml version="1.0" encoding="UTF-8"?>\n<topology version="2.0">'
-                                 + node("Machine", 15, node("NUMANode", 15) + "".join(cores)) + "</topology>")
-        for env in {"HWLOC_XMLFILE": "m.xml"}, {"HWLOC_SYNTHETIC": "core:3 pu:2"}:
+        xml_machine("m.xml", [(0, 1), (2,), (3,)])
+        for env in {"HWLOC_XMLFILE": "m.xml"}, {"HWLOC_SYNTHETIC": "core:3 pu:2"}, \
+                   {"HWLOC_SYNTHETIC": "core:3 pu:2", "HWLOC_THISSYSTEM": "1"}:
             self.assertIn("3 cores", self.lockbench("topology", env=env).stdout)
             self.refused(["run", "--out", "out"], "cannot be pinned", env=env)
         self.assertRegex(self.lockbench("topology", env={"HWLOC_XMLFILE": "m.xml"}).stdout, "cores +0 2 3 1\n")
         self.assertFalse(Path("out").exists())
+
+    def test_topology_shows_the_kinds_of_cpu(self):
+        xml_machine("m.xml", [(0, 1), (2,), (3,)], kinds=[(2, 3), (0, 1)])
+        shown = self.lockbench("topology", env={"HWLOC_XMLFILE": "m.xml"}).stdout
+        self.assertEqual(re.findall(r"^ +\d+ +\S+ +\d+ +(\d+)$", shown, re.M), ["1", "1", "0", "0"])
+        self.assertIn("Kind 0: --cpus 2-3\nKind 1: --cpus 0-1\n", shown)
 
     def test_taskset_limits_the_cpus(self):
         done = self.call("taskset", "-c", CPUS[-1], LOCKBENCH, "run", "--dry-run", "--threads", "2")

@@ -79,7 +79,7 @@ static struct lb_worker *fresh_worker(void)
 {
     memset(&window, 0, sizeof(window));
     memset(workers, 0, sizeof(workers));
-    lb_window_init(&window, LB_SECOND);
+    LB_MUST(lb_window_init(&window));
     workers[0].window = &window;
     workers[0].sample_gap_ns = 10 * LB_US;
     lb_worker_start(&workers[0]);
@@ -98,17 +98,54 @@ TEST(waits_are_cut_to_the_window)
     assert_int_equal(worker->waits[LB_WRITE].max, 4000);
 }
 
-TEST(an_untimed_wait_is_dated_by_the_first_beat_it_missed)
+/* Opens the window and leaves the worker as at the start of an untimed wait. Returns the time. */
+static uint64_t begin_wait(struct lb_worker *worker)
+{
+    lb_window_open(&window, 1);
+    worker->sampler[LB_READ].stride = worker->sampler[LB_WRITE].stride = 1000;
+    worker->done[LB_WRITE] = UINT64_C(1) << 40; /* so fast that the stride stays */
+    assert_true(lb_worker_catch_up(worker));
+    return worker->beat.seen_at;
+}
+
+TEST(an_untimed_wait_is_dated_by_the_beats_it_missed)
 {
     struct lb_worker *worker = fresh_worker();
-    lb_window_open(&window, 1000);
-    assert_true(lb_worker_follow(worker));
-    lb_window_tick(&window, 1, 1000 + LB_MS / 2); /* too soon */
-    lb_window_tick(&window, 1, 2 * LB_MS);
-    lb_window_tick(&window, 2, 4 * LB_MS);
+    (void)begin_wait(worker);
+    worker->beat.seen_at = 2 * LB_MS;
+    window.beat_at[2] = 3 * LB_MS;
+    window.beat_at[3] = 4 * LB_MS;
+    window.beat = 3;
+    assert_int_equal(lb_window_beat_after(&window, worker->beat), 3 * LB_MS);
+    window.beat_at[2] = LB_MS; /* left from the ring's last lap */
+    assert_int_equal(lb_window_beat_after(&window, worker->beat), 4 * LB_MS);
     lb_window_close(&window, 9 * LB_MS);
     assert_false(lb_worker_waited_untimed(worker, LB_READ));
     assert_int_equal(worker->waits[LB_READ].max, 7 * LB_MS);
+}
+
+TEST(the_controller_beats_when_all_workers_stall)
+{
+    struct lb_worker *worker = fresh_worker();
+    const uint64_t began = begin_wait(worker);
+    assert_in_range(window.alarm_at - began, LB_BEAT_NS, lb_now() - began + 3 * LB_BEAT_NS / 2);
+    while (window.beat == worker->beat.number)
+        lb_window_sleep_until(&window, lb_now() + LB_MS);
+    lb_sleep_until(lb_now() + LB_MS); /* the rest of the stall */
+    const uint64_t ended = lb_now();
+    assert_true(lb_worker_waited_untimed(worker, LB_WRITE));
+    assert_in_range(worker->waits[LB_WRITE].max, ended - began, lb_now() - began);
+    assert_true(window.alarm_at > ended); /* ready for the next stall */
+}
+
+TEST(beats_keep_their_pace_in_a_long_trial)
+{
+    struct lb_worker *worker = fresh_worker();
+    const uint64_t began = begin_wait(worker);
+    for (uint64_t n = 0; n < UINT64_C(6) * LB_BEATS_KEPT; n++)
+        lb_window_tick(&window, began + n * LB_BEAT_NS / 2);
+    assert_int_equal(window.beat, 1 + 3 * LB_BEATS_KEPT);
+    assert_in_range(lb_window_beat_after(&window, worker->beat), began, lb_now());
 }
 
 TEST(frequent_operations_are_sampled_and_rare_ones_all_timed)
@@ -131,10 +168,12 @@ TEST(fairness_is_jains_index_and_the_lower_of_two_roles)
     workers[0].done[LB_READ] = workers[1].done[LB_READ] = 100;
     workers[2].done[LB_WRITE] = 15;
     workers[2].done_in_warmup[LB_WRITE] = 5;
-    lb_tally(&(struct lb_load){.threads = 4, .roles = {2, 2}}, team, &measured);
+    const struct lb_workload counter = lb_workload_defaults(&lb_counter_workload);
+    lb_tally(&(struct lb_load){.workload = counter, .threads = 4, .roles = {2, 2}}, team,
+             &measured);
     assert_true(fabs(measured.fairness - 0.5) < 1e-6);
     assert_int_equal(measured.ops_per_sec, 105);
-    lb_tally(&(struct lb_load){.threads = 4}, team, &measured);
+    lb_tally(&(struct lb_load){.workload = counter, .threads = 4}, team, &measured);
     assert_true(fabs(measured.fairness - 210.0 * 210 / (4 * 20100)) < 1e-6);
 }
 
@@ -155,8 +194,9 @@ TEST(each_workload_notices_damage_and_lost_updates)
 RUN_TESTS(CASE(the_histogram_keeps_its_stated_error),
           CASE(quantiles_follow_weights_and_need_enough_samples),
           CASE(draws_give_the_share_asked_for), CASE(the_zipf_table_holds_exactly_the_distribution),
-          CASE(waits_are_cut_to_the_window),
-          CASE(an_untimed_wait_is_dated_by_the_first_beat_it_missed),
+          CASE(waits_are_cut_to_the_window), CASE(an_untimed_wait_is_dated_by_the_beats_it_missed),
+          CASE(the_controller_beats_when_all_workers_stall),
+          CASE(beats_keep_their_pace_in_a_long_trial),
           CASE(frequent_operations_are_sampled_and_rare_ones_all_timed),
           CASE(fairness_is_jains_index_and_the_lower_of_two_roles),
           CASE(each_workload_notices_damage_and_lost_updates))

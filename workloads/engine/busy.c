@@ -4,7 +4,9 @@
 
 #include "support/clock.h"
 
-enum { SLICES = 201, TURNS_PER_SLICE = 100000, CLOCK_READS_PER_SLICE = 100 };
+enum { SLICES = 201, CLOCK_READS_PER_SLICE = 100 };
+/* One long call shows the cost of a turn. Many short ones then show the cost of a call. */
+enum { LONG_TURNS = 100000, SHORT_TURNS = 64, SHORT_CALLS = 400 };
 
 static int ascending(const void *left, const void *right)
 {
@@ -21,25 +23,47 @@ static double typical(uint64_t slices[SLICES])
     return median ? (double)median : 1;
 }
 
+static LB_NOINLINE uint64_t time_calls(uint32_t calls, uint64_t turns)
+{
+    __asm__ volatile("" : "+r"(turns)); /* a known count would be unrolled, unlike a trial's */
+    const uint64_t start = lb_now();
+    for (uint32_t call = 0; call < calls; call++)
+        lb_busy(turns);
+    return lb_now() - start;
+}
+
+static uint64_t time_clock_reads(void)
+{
+    const uint64_t start = lb_now();
+    for (uint32_t n = 1; n < CLOCK_READS_PER_SLICE; n++)
+        (void)lb_now();
+    return lb_now() - start;
+}
+
 struct lb_calibration lb_calibrate(void)
 {
-    uint64_t busy[SLICES];
-    uint64_t clock[SLICES];
-    uint64_t chain = 3;
+    uint64_t long_calls[SLICES];
+    uint64_t short_calls[SLICES];
+    uint64_t clock_reads[SLICES];
     for (size_t i = 0; i < SLICES; i++) {
-        const uint64_t start = lb_now();
-        lb_busy(&chain, TURNS_PER_SLICE);
-        const uint64_t middle = lb_now();
-        for (uint32_t n = 1; n < CLOCK_READS_PER_SLICE; n++)
-            (void)lb_now();
-        clock[i] = lb_now() - middle;
-        busy[i] = middle - start;
+        long_calls[i] = time_calls(1, LONG_TURNS);
+        short_calls[i] = time_calls(SHORT_CALLS, SHORT_TURNS);
+        clock_reads[i] = time_clock_reads();
     }
-    return (struct lb_calibration){.turn_ns = typical(busy) / TURNS_PER_SLICE,
-                                   .clock_ns = typical(clock) / CLOCK_READS_PER_SLICE};
+    const double turn_ns = typical(long_calls) / LONG_TURNS;
+    return (struct lb_calibration){
+        .turn_ns = turn_ns,
+        .fixed_ns = fmax(typical(short_calls) / SHORT_CALLS - SHORT_TURNS * turn_ns, 0),
+        .clock_ns = typical(clock_reads) / CLOCK_READS_PER_SLICE};
 }
 
 uint64_t lb_busy_turns(const struct lb_calibration *calibration, uint64_t ns)
 {
-    return ns ? (uint64_t)fmax(1, round((double)ns / calibration->turn_ns)) : 0;
+    const double turns = ((double)ns - calibration->fixed_ns) / calibration->turn_ns;
+    return ns ? (uint64_t)fmax(1, round(turns)) : 0;
+}
+
+double lb_busy_ns(const struct lb_calibration *calibration, uint64_t turns)
+{
+    return turns ? calibration->fixed_ns + (double)turns * calibration->turn_ns : 0;
 }

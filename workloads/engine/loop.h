@@ -48,7 +48,8 @@ LB_INLINE struct lb_operation lb_operation_of(struct lb_worker *worker,
 
 LB_INLINE bool lb_beat_changed(struct lb_operation op)
 {
-    return LB_UNLIKELY(atomic_load_explicit(op.beat, memory_order_relaxed) != op.worker->beat);
+    return LB_UNLIKELY(atomic_load_explicit(op.beat, memory_order_relaxed) !=
+                       op.worker->beat.number);
 }
 
 /* Just after an acquisition: notes the time, and says whether the window is still open. */
@@ -155,7 +156,7 @@ LB_INLINE void lb_loop_as(struct lb_worker *worker, const struct lb_steps *steps
             lb_operate(op, LB_WRITE, false);
         else
             lb_operate(op, draw <= worker->last_read ? LB_READ : LB_WRITE, true);
-        lb_busy(&worker->chain, think);
+        lb_busy(think);
     }
 }
 

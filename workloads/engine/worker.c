@@ -48,6 +48,13 @@ void lb_worker_start(struct lb_worker *worker)
     apply_strides(worker);
 }
 
+/* Only such a worker depends on the beat to date its waits. */
+static bool times_only_some(const struct lb_worker *worker)
+{
+    return worker->sample_gap_ns &&
+           (worker->last_untimed_read > 0 || worker->last_timed_write < UINT64_MAX);
+}
+
 bool lb_worker_follow(struct lb_worker *worker)
 {
     const uint32_t beat = atomic_load(&worker->window->beat);
@@ -61,7 +68,8 @@ bool lb_worker_follow(struct lb_worker *worker)
     /* The beat stays stale after the close, so every later look leads here again. */
     if (closed)
         return false;
-    worker->beat = beat;
+    if (beat != worker->beat.number)
+        worker->beat = (struct lb_beat){.number = beat, .seen_at = lb_now()};
     return true;
 }
 
@@ -77,16 +85,24 @@ bool lb_worker_catch_up(struct lb_worker *worker)
             set_stride(worker, side, stride, now);
     }
     apply_strides(worker);
+    if (times_only_some(worker))
+        lb_window_set_alarm(worker->window, now);
     return true;
 }
 
 bool lb_worker_waited_untimed(struct lb_worker *worker, enum lb_side side)
 {
-    /* The wait began before the first beat that we missed: a lower bound, for the maximum only. */
-    (void)atomic_load(&worker->window->beat); /* pairs with advance, for its time */
-    const uint64_t missed_at = atomic_load(&worker->window->beat_at[worker->beat + 1]);
+    /*
+     * The wait began after our last look at the clock and before the first beat that we missed.
+     * A short one may be one of many in that span, so it gets only what is certain. A long one
+     * nearly always began within microseconds of that look.
+     */
+    const uint64_t now = lb_now();
+    const uint64_t missed_at = lb_window_beat_after(worker->window, worker->beat);
+    const bool is_long = missed_at < now && now - missed_at > LB_BEAT_NS * 3 / 4;
+    const uint64_t began = is_long ? worker->beat.seen_at : missed_at;
     uint64_t ns;
-    if (worker->sample_gap_ns && lb_window_overlap(worker->window, missed_at, lb_now(), &ns))
+    if (worker->sample_gap_ns && lb_window_overlap(worker->window, began, now, &ns))
         worker->waits[side].max = LB_MAX(worker->waits[side].max, ns);
     return lb_worker_catch_up(worker);
 }
@@ -109,9 +125,12 @@ void lb_worker_record(struct lb_worker *worker, enum lb_side side, uint64_t from
 {
     struct lb_sampler *sampler = &worker->sampler[side];
     add_wait(worker, side, from, to, sampler->stride);
-    lb_window_tick(worker->window, worker->beat, to);
+    worker->beat.seen_at = LB_MAX(worker->beat.seen_at, to);
+    lb_window_tick(worker->window, to);
     if (++sampler->samples_since == SAMPLES_PER_TUNING) {
         set_stride(worker, side, fitting_stride(worker, side, to), to);
         apply_strides(worker);
     }
+    if (times_only_some(worker))
+        lb_window_put_off_alarm(worker->window, to);
 }

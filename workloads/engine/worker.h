@@ -29,13 +29,12 @@ struct lb_worker {
     uint64_t key;     /* what this operation is about */
     uint64_t balance; /* summed over threads for the final check */
     uint64_t newest;  /* the latest version that this thread has read */
-    uint64_t chain;   /* for lb_busy */
     bool saw_bad_data;
 
     uint64_t done[LB_SIDES];           /* since the start */
     uint64_t done_in_warmup[LB_SIDES]; /* valid once measuring */
     uint64_t last_untimed_read, last_timed_write;
-    uint32_t beat;
+    struct lb_beat beat;
     bool measuring;
     struct lb_sampler sampler[LB_SIDES];
     struct lb_histogram waits[LB_SIDES];

@@ -26,12 +26,12 @@ constexpr lb_lock_type lb_describe(const char *name, const char *summary, uint64
         }
     };
     type.destroy = [](void *lock) noexcept { static_cast<Mutex *>(lock)->~Mutex(); };
-    type.read_lock = [](void *lock, void *) noexcept { static_cast<Mutex *>(lock)->lock_shared(); };
-    type.read_unlock = [](void *lock, void *) noexcept {
-        static_cast<Mutex *>(lock)->unlock_shared();
-    };
-    type.write_lock = [](void *lock, void *) noexcept { static_cast<Mutex *>(lock)->lock(); };
-    type.write_unlock = [](void *lock, void *) noexcept { static_cast<Mutex *>(lock)->unlock(); };
+    // Not noexcept, which would add a stack frame to each call. An exception still ends the
+    // program.
+    type.read_lock = [](void *lock, void *) { static_cast<Mutex *>(lock)->lock_shared(); };
+    type.read_unlock = [](void *lock, void *) { static_cast<Mutex *>(lock)->unlock_shared(); };
+    type.write_lock = [](void *lock, void *) { static_cast<Mutex *>(lock)->lock(); };
+    type.write_unlock = [](void *lock, void *) { static_cast<Mutex *>(lock)->unlock(); };
     type.try_read_lock = [](void *lock, void *) noexcept -> bool {
         return static_cast<Mutex *>(lock)->try_lock_shared();
     };

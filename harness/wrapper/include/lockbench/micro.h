@@ -33,7 +33,8 @@ int lb_micro_register(const struct lb_micro_benchmark *benchmark);
 
 /*
  * Takes every --benchmark_* flag and runs what is registered. Returns an exit status: 0, 1 if a
- * benchmark reported an error, or 2 for an unknown flag or a filter that matches nothing.
+ * benchmark reported an error or the output could not be written, or 2 for a bad flag or a filter
+ * that matches nothing.
  * Each run gets the counters ns_per_op and items_per_second: all threads' iterations against
  * wall-clock time, whatever the version of the library.
  */

@@ -1,0 +1,58 @@
+/* Sound locks whose habits must not bend a measurement. */
+#include <lockbench/lock.h>
+#include <stdatomic.h>
+
+#include "support/compiler.h"
+#include "support/posix.h"
+
+/* Zeroed storage is an unlocked mutex in glibc. */
+struct awkward {
+    pthread_mutex_t mutex;
+    uint64_t acquisitions;
+    _Atomic uint32_t waiters;
+};
+
+static void release(void *lock, LB_UNUSED void *thread)
+{
+    lb_mutex_unlock(&((struct awkward *)lock)->mutex);
+}
+
+/* Stalls for 30 ms, too seldom for a sample to catch it. */
+static void acquire_and_stall(void *lock, LB_UNUSED void *thread)
+{
+    struct awkward *self = lock;
+    lb_mutex_lock(&self->mutex);
+    if (++self->acquisitions % 100000 == 0)
+        lb_sleep_until(lb_now() + 30 * LB_MS);
+}
+
+static _Atomic bool started_up;
+static _Thread_local const void *first_lock;
+
+/* Like Abseil, it starts up when a second waiter queues, and for each thread at its first use.
+ * It crashes if either was left to the lock that is measured. */
+static void acquire_after_start_up(void *lock, LB_UNUSED void *thread)
+{
+    struct awkward *self = lock;
+    if (!first_lock)
+        first_lock = lock;
+    if (pthread_mutex_trylock(&self->mutex) != 0) {
+        if (atomic_fetch_add(&self->waiters, 1) > 0)
+            started_up = true;
+        lb_mutex_lock(&self->mutex);
+        atomic_fetch_sub(&self->waiters, 1);
+    }
+    const bool is_measured = ++self->acquisitions > 100;
+    if (is_measured && (!started_up || first_lock == lock))
+        abort();
+}
+
+#define AWKWARD(lock_name, acquire)                                                                \
+    .name = (lock_name), .size = sizeof(struct awkward), .traits = LB_SLEEPS,                      \
+    .read_lock = (acquire), .read_unlock = release, .write_lock = (acquire),                       \
+    .write_unlock = release
+
+static const struct lb_lock_type staller = {AWKWARD("staller", acquire_and_stall)};
+static const struct lb_lock_type late_starter = {AWKWARD("late-starter", acquire_after_start_up)};
+
+LB_PLUGIN(&staller, &late_starter)
