@@ -1,8 +1,11 @@
+#include <signal.h>
+
 #include "base/file.h"
 #include "cli/commands.h"
 #include "machine/noise.h"
 #include "report/report.h"
 #include "results/read.h"
+#include "support/must.h"
 #include "sweep/folder.h"
 #include "sweep/sweep.h"
 #include "trial/child.h"
@@ -34,6 +37,8 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
         machine = recalled;
     }
     lb_catch_interrupts();
+    /* A reader of our messages that goes away, as `head` does, must not end the sweep. */
+    LB_MUST_SYS(sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL));
     lb_make_folder(folder);
     struct lb_journal journal =
         lb_journal_open(lb_path(folder, "trials.csv"), arguments->given[LB_OPT_RESUME] != NULL);

@@ -37,6 +37,14 @@ class Inherited(Case):
             self.call("sh", "-c", f'exec "$@" {closing}', "-", LOCKBENCH, *ONE_TRIAL, "--locks", "mutex")
             self.assert_whole("mutex")
 
+    def test_a_pipe_that_nobody_reads(self):
+        gone, pipe = os.pipe()
+        os.close(gone)
+        done = subprocess.run([LOCKBENCH, *ONE_TRIAL, "--locks", "mutex"], stdout=pipe, stderr=pipe, timeout=200)
+        os.close(pipe)
+        self.assertEqual(done.returncode, 0)
+        self.assert_whole("mutex")
+
     def test_a_plugin_that_changes_everything(self):
         os.mkdir("elsewhere")
         german = self.german()
