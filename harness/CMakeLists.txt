@@ -28,37 +28,50 @@ foreach(file IN LISTS plot_files)
   configure_file(${file} ${PROJECT_BINARY_DIR}/share/lockbench/plot/${name} COPYONLY)
 endforeach()
 
-file(GLOB sources CONFIGURE_DEPENDS base/*.c catalog/*.c check/*.c figures/*.c machine/*.c plan/*.c
-     report/*.c results/*.c stats/*.c sweep/*.c trial/*.c)
-add_library(lockbench_harness STATIC ${sources})
-target_include_directories(lockbench_harness PUBLIC . ${CMAKE_CURRENT_BINARY_DIR})
+# A library of all C files under some folders, but for any main.c.
+function(add_part name)
+  cmake_parse_arguments(PARSE_ARGV 1 part "" "" "FOLDERS;LINK")
+  list(TRANSFORM part_FOLDERS APPEND /*.c)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${part_FOLDERS})
+  list(FILTER sources EXCLUDE REGEX "/main\\.c$")
+  add_library(${name} STATIC ${sources})
+  target_link_libraries(${name} PUBLIC ${part_LINK})
+endfunction()
+
+add_part(lockbench_common FOLDERS base format options
+         LINK lockbench_dep::jansson lockbench_dep::csv m)
+target_include_directories(lockbench_common
+  PUBLIC . ${CMAKE_CURRENT_BINARY_DIR} ../locks ../locks/include)
 # Bind symbols once, and not anew in every trial's child.
-target_link_options(lockbench_harness INTERFACE LINKER:-z,now)
-target_link_libraries(lockbench_harness PUBLIC lockbench_workloads ${CMAKE_DL_LIBS}
-  lockbench_dep::hwloc lockbench_dep::jansson lockbench_dep::csv)
+target_link_options(lockbench_common INTERFACE LINKER:-z,now)
+add_part(lockbench_measuring FOLDERS measuring
+         LINK lockbench_common lockbench_workloads lockbench_dep::hwloc ${CMAKE_DL_LIBS})
+add_part(lockbench_reading FOLDERS reading LINK lockbench_common)
+add_part(lockbench_harness FOLDERS check cli LINK lockbench_measuring lockbench_reading)
 
 get_property(peers GLOBAL PROPERTY LOCKBENCH_PEER_TARGETS)
 add_executable(lockbench-manual manual/main.c)
 target_link_libraries(lockbench-manual PRIVATE lockbench_harness)
 set_target_properties(lockbench-manual PROPERTIES RUNTIME_OUTPUT_DIRECTORY .)
 
-# A program from the sources of one folder, with its man page.
-function(add_program name folder)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+# A program, with its man page.
+function(add_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 program "" "SOURCES" "LINK")
+  file(GLOB sources CONFIGURE_DEPENDS ${program_SOURCES})
   set(page ${PROJECT_BINARY_DIR}/share/man/man1/${name}.1)
   file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/man/man1)
   add_custom_command(OUTPUT ${page} COMMAND lockbench-manual ${name} > ${page}
                      DEPENDS lockbench-manual)
   add_executable(${name} ${sources} ${page})
-  target_link_libraries(${name} PRIVATE lockbench_harness ${ARGN})
+  target_link_libraries(${name} PRIVATE ${program_LINK})
   set_target_properties(${name} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   if(peers)
     add_dependencies(${name} ${peers})
   endif()
 endfunction()
 
-add_program(lockbench cli)
+add_program(lockbench SOURCES cli/main.c LINK lockbench_harness)
 if(TARGET lockbench::micro)
-  add_program(lockbench-micro micro lockbench::micro)
+  add_program(lockbench-micro SOURCES micro/*.c LINK lockbench_measuring lockbench::micro)
   set_target_properties(lockbench-micro PROPERTIES INSTALL_RPATH "$ORIGIN/../lib")
 endif()

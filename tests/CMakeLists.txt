@@ -85,6 +85,10 @@ if(LOCKBENCH_SANITIZE MATCHES fuzzer)
                  ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/seeds)
   lockbench_test(fuzz.values fuzz fuzz-values -seed=1 -runs=200000 -max_len=80
                  -dict=${CMAKE_CURRENT_SOURCE_DIR}/fuzz/values.dict)
+else()
+  # Compiled in every build, so that they cannot rot and clang-tidy knows their flags.
+  add_library(fuzz-sources OBJECT fuzz/rows.c fuzz/values.c)
+  target_link_libraries(fuzz-sources PRIVATE lockbench_harness)
 endif()
 
 if(LOCKBENCH_SANITIZE)

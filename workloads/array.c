@@ -4,7 +4,7 @@
 enum parameter { LINES };
 enum { AMOUNT, CREDITS }; /* the words of a line */
 
-static void measure(struct lb_store *store)
+static void lay_out(struct lb_store *store)
 {
     store->words = store->workload.values[LINES] * LB_WORDS_PER_LINE;
 }
@@ -48,7 +48,7 @@ const struct lb_workload_type lb_array_workload = {
     .name = "array",
     .summary = "Readers sum cache lines; writers make offsetting changes",
     .parameters = {[LINES] = {.name = "lines", .fallback = 16, .min = 1, .max = 1 << 20}},
-    .measure = measure,
+    .lay_out = lay_out,
     .run = run,
     .verify = verify,
 };

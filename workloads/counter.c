@@ -3,7 +3,7 @@
 
 enum { FIRST, SECOND, WORDS };
 
-static void measure(struct lb_store *store)
+static void lay_out(struct lb_store *store)
 {
     store->words = WORDS;
 }
@@ -35,7 +35,7 @@ static bool verify(LB_UNUSED const struct lb_store *store, const lb_word *data,
 const struct lb_workload_type lb_counter_workload = {
     .name = "counter",
     .summary = "Two counters on one cache line: the shortest section that can be verified",
-    .measure = measure,
+    .lay_out = lay_out,
     .run = run,
     .verify = verify,
 };

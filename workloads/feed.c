@@ -10,7 +10,7 @@
 enum parameter { RATE, BYTES };
 static const uint64_t torn = UINT64_MAX;
 
-static void measure(struct lb_store *store)
+static void lay_out(struct lb_store *store)
 {
     store->words = (store->workload.values[BYTES] + sizeof(lb_word) - 1) / sizeof(lb_word);
 }
@@ -84,12 +84,12 @@ static void publish(struct lb_worker *worker)
     for (; wait_until_due(worker, due_time(start, packet, rate)); packet++) {
         uint64_t acquired_at = 0;
         lb_write_once(op, &acquired_at);
-        lb_worker_record_exactly(worker, LB_WRITE, due_time(start, packet, rate), acquired_at);
+        lb_worker_note_wait(worker, LB_WRITE, due_time(start, packet, rate), acquired_at);
     }
     /* Packets that fell due but were never sent are still waiting. */
     const uint64_t closed_at = atomic_load(&worker->window->closed_at);
     for (; due_time(start, packet, rate) < closed_at; packet++)
-        lb_worker_record_exactly(worker, LB_WRITE, due_time(start, packet, rate), closed_at);
+        lb_worker_note_wait(worker, LB_WRITE, due_time(start, packet, rate), closed_at);
 }
 
 static void run(struct lb_worker *worker)
@@ -117,7 +117,7 @@ const struct lb_workload_type lb_feed_workload = {
             [BYTES] = {.name = "bytes", .fallback = 256, .min = 16, .max = 1 << 20},
         },
     .writes_per_second = packets_per_second,
-    .measure = measure,
+    .lay_out = lay_out,
     .run = run,
     .verify = verify,
 };

@@ -125,7 +125,7 @@ LB_INLINE void change(struct lb_worker *worker, lb_word *data, uint64_t hold)
 static const struct lb_steps steps = {.choose = choose, .read = look_up, .write = change};
 LB_DEFINE_LOOP(run, &steps)
 
-static void measure(struct lb_store *store)
+static void lay_out(struct lb_store *store)
 {
     store->lock_count = store->workload.values[STRIPES];
     store->words = store->lock_count * slots_per_stripe(store) * WORDS_PER_SLOT;
@@ -180,7 +180,7 @@ const struct lb_workload_type lb_map_workload = {
             [STRIPES] = {.name = "stripes", .fallback = 1, .min = 1, .max = 1000000},
         },
     .why_not_copyable = "every write would copy the whole map",
-    .measure = measure,
+    .lay_out = lay_out,
     .fill = fill,
     .run = run,
     .verify = verify,

@@ -20,19 +20,10 @@ struct lb_workload lb_workload_defaults(const struct lb_workload_type *type)
     return workload;
 }
 
-enum lb_kind lb_kind_of(const struct lb_lock_type *type)
-{
-    if (type->read_begin)
-        return LB_OPTIMISTIC;
-    if (type->wait_for_readers)
-        return LB_COPY_ON_WRITE;
-    return type->traits & LB_NO_EXCLUSION ? LB_NOT_A_LOCK : LB_DROP_IN;
-}
-
 int lb_store_create(struct lb_store *store, const struct lb_workload *workload)
 {
     *store = (struct lb_store){.workload = *workload, .lock_count = 1};
-    workload->type->measure(store);
+    workload->type->lay_out(store);
     store->data = lb_alloc_lines(store->words, sizeof(lb_word));
     if (!store->data)
         return ENOMEM;

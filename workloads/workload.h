@@ -5,21 +5,21 @@
 #include <lockbench/lock.h>
 #include <stdatomic.h>
 
-#define LB_WORKLOADS(X) X(counter) X(array) X(map) X(feed)
+#include "core/usage.h"
 
-/* How a lock is used. Only the first kind can replace another lock without changing the program. */
-enum lb_kind { LB_DROP_IN, LB_OPTIMISTIC, LB_COPY_ON_WRITE, LB_NOT_A_LOCK };
-enum lb_kind lb_kind_of(const struct lb_lock_type *type);
+#define LB_WORKLOADS(X) X(counter) X(array) X(map) X(feed)
 
 /* Relaxed atomics cost what plain accesses do, and keep optimistic readers free of data races. */
 typedef _Atomic uint64_t lb_word;
 enum { LB_WORDS_PER_LINE = 8 };
 
+/* Loads a word of the guarded data. */
 static inline uint64_t lb_get(const lb_word *word)
 {
     return atomic_load_explicit(word, memory_order_relaxed);
 }
 
+/* Stores a word of the guarded data. */
 static inline void lb_put(lb_word *word, uint64_t value)
 {
     atomic_store_explicit(word, value, memory_order_relaxed);
@@ -62,7 +62,7 @@ struct lb_workload_type {
     uint64_t (*writes_per_second)(const struct lb_workload *workload);
     const char *why_not_copyable; /* set if it cannot run under copy-on-write */
     /* Sets store->words, and store->lock_count if it is not 1. */
-    void (*measure)(struct lb_store *store);
+    void (*lay_out)(struct lb_store *store);
     /* Optional: fills the zeroed data and the lookup table. Returns 0 or ENOMEM. */
     int (*fill)(struct lb_store *store);
     void (*run)(struct lb_worker *worker);
@@ -72,19 +72,22 @@ struct lb_workload_type {
 #define LB_DECLARE_WORKLOAD(name) extern const struct lb_workload_type lb_##name##_workload;
 LB_WORKLOADS(LB_DECLARE_WORKLOAD)
 
-/* NULL past the last. */
+/* The workloads by position, or NULL past the last. */
 const struct lb_workload_type *lb_workload_at(size_t index);
+/* The workload with every parameter at its default. */
 struct lb_workload lb_workload_defaults(const struct lb_workload_type *type);
 
-/* Returns 0 or ENOMEM. */
+/* Allocates and fills the data of one trial. Returns 0 or ENOMEM. */
 int lb_store_create(struct lb_store *store, const struct lb_workload *workload);
+/* Frees the newest version of the data, and the lookup table. */
 void lb_store_destroy(struct lb_store *store);
 /* A private copy of the newest version, for a writer that holds the lock. Aborts without memory. */
 lb_word *lb_store_copy(const struct lb_store *store);
 
+/* The newest version. The load pairs with the exchange in lb_write_once, so we see it whole. */
 static inline const lb_word *lb_store_current(const struct lb_store *store)
 {
-    return atomic_load_explicit(&store->published, memory_order_acquire); /* from lb_write_once */
+    return atomic_load_explicit(&store->published, memory_order_acquire);
 }
 
 #endif

@@ -29,6 +29,14 @@ char *lb_read_file(const char *path, size_t *length)
     return error ? NULL : text;
 }
 
+char *lb_read_input(const char *path, size_t *length)
+{
+    char *text = lb_read_file(path, length);
+    if (!text)
+        lb_die(LB_EXIT_USAGE, "cannot read '%s': %s", path, strerror(errno));
+    return text;
+}
+
 const char *lb_read_line(const char *path)
 {
     char *text = lb_read_file(path, NULL);

@@ -1,7 +1,5 @@
 #include "base/json.h"
 
-#include <errno.h>
-
 #include "base/file.h"
 #include "base/message.h"
 #include "base/text.h"
@@ -40,7 +38,8 @@ json_t *lb_json_string(const char *text)
         return json_null();
     const size_t length = strlen(text);
     char *clean = lb_copy(text, length);
-    for (size_t at = 0; (at += lb_utf8_prefix(clean + at, length - at)) < length;)
+    for (size_t at = lb_utf8_prefix(clean, length); at < length;
+         at += lb_utf8_prefix(clean + at, length - at))
         clean[at] = '?';
     return json_string(clean);
 }
@@ -57,12 +56,9 @@ const char *lb_json_text(const json_t *object, const char *key)
     return "";
 }
 
-json_t *lb_json_load(const char *path)
+json_t *lb_json_read(const char *path)
 {
-    const char *text = lb_read_file(path, NULL);
-    if (!text)
-        lb_die(LB_EXIT_USAGE, "cannot read '%s': %s", path, strerror(errno));
-    return lb_json_parse(text, path);
+    return lb_json_parse(lb_read_input(path, NULL), path);
 }
 
 json_t *lb_json_parse(const char *text, const char *path)
@@ -75,7 +71,7 @@ json_t *lb_json_parse(const char *text, const char *path)
     return lb_json_keep(json);
 }
 
-void lb_json_save(const json_t *json, const char *path)
+void lb_json_write(const json_t *json, const char *path)
 {
     const struct lb_output output = lb_output_open(path);
     if (json_dumpf(json, output.stream, JSON_INDENT(2) | JSON_REAL_PRECISION(6)) != 0 &&

@@ -4,9 +4,6 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-#include "base/text.h"
 
 LB_PRINTF(1, 0) static void say(const char *format, va_list arguments)
 {
@@ -30,16 +27,6 @@ void lb_die(enum lb_exit status, const char *format, ...)
     say(format, arguments);
     va_end(arguments);
     exit((int)status);
-}
-
-const char *lb_alarming(const char *text)
-{
-    const char *no_color = getenv("NO_COLOR");
-    const char *terminal = getenv("TERM");
-    if ((no_color && *no_color) || !terminal || lb_equal(terminal, "dumb") ||
-        !isatty(STDOUT_FILENO))
-        return text;
-    return lb_format("\033[1;31m%s\033[0m", text);
 }
 
 enum lb_exit lb_finish_output(enum lb_exit status)

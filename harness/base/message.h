@@ -9,13 +9,12 @@
 
 enum lb_exit { LB_EXIT_OK = 0, LB_EXIT_FAILED = 1, LB_EXIT_USAGE = 2, LB_EXIT_INTERRUPTED = 130 };
 
+/* Prints one line on stderr, after the program's name. A failure to print is ignored. */
 LB_PRINTF(1, 2) void lb_say(const char *format, ...);
+/* Prints such a line and ends the program. */
 LB_PRINTF(2, 3) __attribute__((noreturn)) void lb_die(enum lb_exit status, const char *format, ...);
 
-/* `text`, in bold red if stdout is a terminal that wants colour. */
-const char *lb_alarming(const char *text);
-
-/* The status to exit with, given that stdout may turn out not to have been written. */
+/* Flushes stdout and returns `status`. If stdout could not be written, it says so and fails. */
 enum lb_exit lb_finish_output(enum lb_exit status);
 
 #endif

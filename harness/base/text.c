@@ -1,7 +1,6 @@
 #include "base/text.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -26,16 +25,41 @@ char *lb_copy(const char *text, size_t length)
     return memcpy(LB_NEW(char, length + 1), text, length);
 }
 
+char *lb_duplicate(const char *text)
+{
+    return lb_copy(text, strlen(text));
+}
+
+static char *copy_without_spaces(const char *start, const char *end)
+{
+    while (start < end && *start == ' ')
+        start++;
+    while (start < end && end[-1] == ' ')
+        end--;
+    return lb_copy(start, (size_t)(end - start));
+}
+
+const char *lb_trim(const char *text)
+{
+    const char *end = text + strlen(text);
+    const bool padded = end > text && (*text == ' ' || end[-1] == ' ');
+    return padded ? copy_without_spaces(text, end) : text;
+}
+
+lb_strings lb_just(const char *text)
+{
+    lb_strings strings = {0};
+    LB_PUSH(strings, text);
+    return strings;
+}
+
 lb_strings lb_split(const char *text, char separator)
 {
     lb_strings pieces = {0};
     for (;;) {
         text += strspn(text, " ");
         const char *end = strchrnul(text, separator);
-        size_t length = (size_t)(end - text);
-        while (length > 0 && text[length - 1] == ' ')
-            length--;
-        LB_PUSH(pieces, lb_copy(text, length));
+        LB_PUSH(pieces, copy_without_spaces(text, end));
         if (!*end)
             return pieces;
         text = end + 1;
@@ -62,46 +86,17 @@ size_t lb_position(lb_strings strings, const char *text)
     return i;
 }
 
+bool lb_contains(lb_strings strings, const char *text)
+{
+    return lb_position(strings, text) < strings.count;
+}
+
 size_t lb_add_once(lb_strings *strings, const char *text)
 {
     const size_t position = lb_position(*strings, text);
     if (position == strings->count)
         LB_PUSH(*strings, text);
     return position;
-}
-
-static size_t edit_distance(const char *a, const char *b)
-{
-    const size_t length = strlen(b);
-    size_t *row = LB_NEW(size_t, length + 1);
-    for (size_t j = 0; j <= length; j++)
-        row[j] = j;
-    for (; *a; a++) {
-        size_t diagonal = row[0]++;
-        for (size_t j = 1; j <= length; j++) {
-            const size_t replaced = diagonal + (tolower((unsigned char)*a) != b[j - 1]);
-            diagonal = row[j];
-            row[j] = LB_MIN(replaced, LB_MIN(row[j], row[j - 1]) + 1);
-        }
-    }
-    return row[length];
-}
-
-const char *lb_suggestion(const char *typed, lb_strings candidates, const char *prefix)
-{
-    const size_t length = strlen(typed);
-    const char *closest = NULL;
-    size_t to_beat = LB_MAX(length / 3, 2) + 1;
-    for (size_t i = 0; i < candidates.count; i++) {
-        size_t distance = edit_distance(typed, candidates.at[i]);
-        if (length >= 3 && strncmp(typed, candidates.at[i], length) == 0)
-            distance = LB_MIN(distance, 2);
-        if (distance < to_beat) {
-            to_beat = distance;
-            closest = candidates.at[i];
-        }
-    }
-    return closest ? lb_format(" (did you mean '%s%s'?)", prefix, closest) : "";
 }
 
 /* The bytes in the character at `text`, or 0 if it is malformed, overlong or out of range. */
@@ -142,7 +137,7 @@ size_t lb_text_width(const char *text)
 
 const char *lb_one_line(const char *text)
 {
-    char *line = lb_copy(text, strlen(text));
+    char *line = lb_duplicate(text);
     for (char *c = line; *c; c++)
         if (iscntrl((unsigned char)*c))
             *c = ' ';
@@ -164,47 +159,4 @@ const char *lb_shell_word(const char *text)
     }
     *end = '\'';
     return word;
-}
-
-static const char *scaled(double value, const char *const units[4])
-{
-    if (isnan(value))
-        return "-";
-    size_t unit = 0;
-    for (; unit < 3 && value >= 999.5; unit++)
-        value /= 1000;
-    return lb_format(value >= 999.5 ? "%.0f%s" : "%.3g%s", value, units[unit]);
-}
-
-const char *lb_rate_text(double rate)
-{
-    return scaled(rate, (const char *const[]){"", "k", "M", "G"});
-}
-
-const char *lb_time_text(double ns)
-{
-    return scaled(ns, (const char *const[]){" ns", " us", " ms", " s"});
-}
-
-const char *lb_ratio_text(double ratio)
-{
-    if (isnan(ratio))
-        return "-";
-    if (ratio < 0.1)
-        return lb_format("%.2gx", ratio);
-    return lb_format("%.*fx", ratio < 10 ? 2 : ratio < 100, ratio);
-}
-
-const char *lb_counted(size_t count, const char *noun)
-{
-    return lb_format("%zu %s%s", count, noun, count == 1 ? "" : "s");
-}
-
-const char *lb_exact_time(double ns, const char *gap)
-{
-    static const char *const units[] = {"ns", "us", "ms", "s"};
-    size_t unit = 0;
-    for (; unit + 1 < LB_COUNT(units) && ns >= 1000; unit++)
-        ns /= 1000;
-    return ns > 0 ? lb_format("%.15g%s%s", ns, gap, units[unit]) : "0";
 }

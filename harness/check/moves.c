@@ -1,7 +1,5 @@
 #include "check/moves.h"
 
-#include <signal.h>
-
 #include "check/stepper.h"
 #include "support/seam.h"
 
@@ -33,16 +31,19 @@ static bool call_lock(struct lb_actor *actor, uint64_t deadline)
     const enum lb_way way = actor->request.way;
     lb_start_stepping(actor);
     if (way == LB_TRYING)
-        return (reading ? type->try_read_lock : type->try_write_lock)(handle->state,
-                                                                      handle->thread);
+        return reading ? type->try_read_lock(handle->state, handle->thread)
+                       : type->try_write_lock(handle->state, handle->thread);
     if (way == LB_TIMED)
-        return (reading ? type->timed_read_lock : type->timed_write_lock)(handle->state,
-                                                                          handle->thread, &until);
-    (reading ? type->read_lock : type->write_lock)(handle->state, handle->thread);
+        return reading ? type->timed_read_lock(handle->state, handle->thread, &until)
+                       : type->timed_write_lock(handle->state, handle->thread, &until);
+    if (reading)
+        lb_read_lock(handle);
+    else
+        lb_write_lock(handle);
     return true;
 }
 
-/* Under copy-on-write, readers conflict with nobody. */
+/* What the actor adds to stage->inside. Under copy-on-write, readers conflict with nobody. */
 static uint64_t weight_of(const struct lb_actor *actor)
 {
     if (actor->request.side == LB_WRITE)
@@ -86,7 +87,10 @@ void lb_release(struct lb_actor *actor)
     atomic_fetch_sub_explicit(&stage->inside, weight_of(actor), memory_order_relaxed);
     actor->holding = false;
     lb_start_stepping(actor);
-    (reading ? lb_read_unlock : lb_write_unlock)(&actor->handle);
+    if (reading)
+        lb_read_unlock(&actor->handle);
+    else
+        lb_write_unlock(&actor->handle);
     lb_stop_stepping(actor);
 }
 
@@ -140,57 +144,4 @@ void lb_drain(struct lb_stage *stage)
             lb_await_event(stage);
         }
     }
-}
-
-static void send(const struct lb_actor *actor, int signal, void (*handler)(int), int flags)
-{
-    LB_MUST_SYS(
-        sigaction(signal, &(struct sigaction){.sa_handler = handler, .sa_flags = flags}, NULL));
-    LB_MUST(pthread_kill(actor->thread, signal));
-}
-
-static void do_nothing(LB_UNUSED int signal)
-{
-}
-
-void lb_interrupt(const struct lb_actor *actor)
-{
-    send(actor, SIGUSR1, do_nothing, 0);
-}
-
-static void stumble(LB_UNUSED int signal)
-{
-    const int saved = errno;
-    (void)nanosleep(&(struct timespec){.tv_nsec = 20000}, NULL); /* any length will do */
-    errno = saved;
-}
-
-void lb_trip_up(const struct lb_actor *actor)
-{
-    send(actor, SIGURG, stumble, SA_RESTART);
-}
-
-void lb_wait_for_thaw(struct lb_actor *actor)
-{
-    const int saved = errno;
-    while (lb_load(&actor->frozen, ACQUIRE))
-        lb_futex_wait(&actor->frozen, 1, LB_FOREVER);
-    errno = saved;
-}
-
-static void stand_still(LB_UNUSED int signal)
-{
-    lb_wait_for_thaw(lb_this_actor());
-}
-
-void lb_freeze(struct lb_actor *actor)
-{
-    lb_store(&actor->frozen, 1U, RELEASE);
-    send(actor, SIGUSR2, stand_still, SA_RESTART);
-}
-
-void lb_thaw(struct lb_actor *actor)
-{
-    lb_store(&actor->frozen, 0U, RELEASE);
-    lb_futex_wake(&actor->frozen, 1);
 }

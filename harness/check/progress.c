@@ -5,14 +5,16 @@
  */
 #include "check/cases.h"
 #include "check/moves.h"
+#include "check/signals.h"
 
 enum { MOST_OVERTAKES = 2000 };
 
 static void check_progress(struct lb_stage *stage, enum lb_side side, enum lb_trait promise)
 {
-    if ((stage->report->inapplicable = !(stage->lock.type->traits & promise)))
+    stage->report->inapplicable = !(stage->lock.type->traits & promise);
+    if (stage->report->inapplicable)
         return;
-    const enum lb_side other = side == LB_READ ? LB_WRITE : LB_READ;
+    const enum lb_side other = lb_other_side(side);
     struct lb_actor *actors = lb_cast(stage, 3);
     struct lb_actor *victim = &actors[2];
     lb_scene(stage, "two %ss take turns while a %s waits", lb_side_names[other],

@@ -4,12 +4,13 @@
 
 #include "check/cases.h"
 #include "check/moves.h"
+#include "check/signals.h"
 #include "check/stepper.h"
 #include "support/clock.h"
 
 enum { STEPPED, RIVAL, PROBE, ACTORS };
 
-/* Always this deep; deeper while the time lasts. */
+/* The search always reaches this instruction, and goes on while the time lasts. */
 enum { SURE_DEPTH = 48 };
 
 struct race {
@@ -74,7 +75,8 @@ static void explore(struct lb_stage *stage, race_runner *run, enum lb_way way, u
                                      .way = way};
         count += is_possible(stage, races[count]);
     }
-    if ((stage->report->inapplicable = count == 0))
+    stage->report->inapplicable = count == 0;
+    if (stage->report->inapplicable)
         return;
     lb_cast(stage, ACTORS);
     /* Instruction 0 is a rehearsal at full speed, to get lazy binding and first use done. */
@@ -106,7 +108,7 @@ static bool run_freeing(struct lb_stage *stage, struct race race, uint32_t nth)
     struct lb_actor *heir = &stage->actors[RIVAL];
     if (!race.holds || race.rival_holds)
         return false;
-    const bool heir_waits = race.rival_side == LB_WRITE; /* or else comes during the pause */
+    const bool heir_waits = race.rival_side == LB_WRITE; /* Otherwise it comes during the pause. */
     lb_scene(stage, "a %s is paused at instruction %u of unlocking", lb_side_names[race.side], nth);
     (void)lb_take(stepped, lb_blocking(race.side));
     heir->request = lb_blocking(LB_WRITE);
@@ -130,8 +132,7 @@ static bool run_freeing(struct lb_stage *stage, struct race race, uint32_t nth)
 
 void lb_check_freeing(struct lb_stage *stage)
 {
-    /* A promise is followed to the end. Without one, a quick look can only show that it is unsafe.
-     */
+    /* A promise is searched in full. Without one, a quick look may still find a touch. */
     const bool promised = stage->lock.type->traits & LB_FREE_AFTER_UNLOCK;
     explore(stage, run_freeing, LB_BLOCKING, promised ? 60 * LB_SECOND : 100 * LB_MS);
     stage->report->inapplicable |= !promised;

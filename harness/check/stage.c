@@ -6,10 +6,10 @@
 #include <unistd.h>
 
 #include "engine/random.h"
-#include "machine/threads.h"
+#include "measuring/machine/threads.h"
+#include "measuring/process/child.h"
 #include "support/posix.h"
 #include "support/seam.h"
-#include "trial/child.h"
 
 static _Thread_local struct lb_actor *this_actor;
 
@@ -48,7 +48,8 @@ static void finish_task(struct lb_actor *actor)
 
 static void *act(void *argument)
 {
-    struct lb_actor *actor = this_actor = argument;
+    struct lb_actor *actor = argument;
+    this_actor = actor;
     actor->id = gettid();
     const int error = lb_attach(&actor->handle, &actor->stage->lock);
     if (error)
@@ -75,7 +76,7 @@ struct lb_actor *lb_cast(struct lb_stage *stage, size_t count)
         LB_MUST_SYS(sem_init(&actor->cue, 0, 0));
         const int error = lb_start_thread(&actor->thread, act, actor);
         if (error) {
-            stage->report->not_held = true;
+            stage->report->machine_failed = true;
             lb_fail(stage, "cannot start %zu threads (see ulimit -u and -v): %s", count,
                     strerror(error));
         }
@@ -154,7 +155,7 @@ void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_r
     stage.report = report;
     stage.kind = lb_kind_of(type);
     LB_MUST_SYS(sem_init(&stage.event, 0, 0));
-    /* Both only make the director quicker among spinning actors. */
+    /* These two only make the director quicker among spinning actors, so they may fail. */
     lb_ask_for_short_slices();
     (void)prctl(PR_SET_TIMERSLACK, 1UL);
     lb_scene(&stage, "init and attach");

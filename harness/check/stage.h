@@ -9,14 +9,14 @@
 #include <pthread.h>
 #include <semaphore.h>
 
-#include "engine/worker.h"
 #include "support/compiler.h"
+#include "workload.h"
 
 enum { LB_MOST_ACTORS = 520, LB_CASE_TEXT = 200 };
 
 struct lb_case_report {
     bool failed, inapplicable;
-    bool not_held; /* the machine, not the lock, is to blame for the failure */
+    bool machine_failed; /* the machine, not the lock, is to blame for the failure */
     char failure[LB_CASE_TEXT];
     char scene[LB_CASE_TEXT]; /* what was going on, should it hang or crash */
 };
@@ -65,26 +65,31 @@ struct lb_stage {
 
 typedef void lb_case(struct lb_stage *stage);
 
+/* In a child process: creates the lock, plays the case, and fills in the report. */
 void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report);
 
-/* The second, from any thread, ends the case. */
+/* Notes what is about to happen, for the message if the case fails, hangs or crashes. */
 LB_PRINTF(2, 3) void lb_scene(struct lb_stage *stage, const char *format, ...);
+/* From any thread: ends the case as failed, for this reason. */
 LB_PRINTF(2, 3)
 __attribute__((noreturn)) void lb_fail(struct lb_stage *stage, const char *format, ...);
 
-/* Starts `count` actors. Attaching may take the lock, so this comes first. */
+/* Starts actors until there are `count`, or fails the case. Attaching may need a free lock. */
 struct lb_actor *lb_cast(struct lb_stage *stage, size_t count);
 /* The actor of the calling thread, or NULL. */
 struct lb_actor *lb_this_actor(void);
 
+/* Gives an idle actor a task, or NULL to end its thread, and returns at once. */
 void lb_tell(struct lb_actor *actor, lb_task *task);
+/* Waits until the actor's task is done. */
 void lb_await(struct lb_actor *actor);
-/* Waits for the next task of anyone to end; may return early. */
+/* Waits for the next task of anyone to end. It may return early. */
 void lb_await_event(struct lb_stage *stage);
 /* Waits until the task is done (true), or the actor plainly waits, asleep or spinning (false). */
 bool lb_settle(struct lb_actor *actor);
 /* The same with more patience, where a thread that had merely stalled would hide a fault. */
 bool lb_settle_surely(struct lb_actor *actor);
+/* Whether the kernel says that the actor's thread is blocked. */
 bool lb_is_asleep(const struct lb_actor *actor);
 
 #endif

@@ -1,7 +1,8 @@
 #include "check/cases.h"
 #include "check/moves.h"
+#include "check/signals.h"
+#include "measuring/process/child.h"
 #include "support/clock.h"
-#include "trial/child.h"
 
 enum { MOST_WAITERS = 8 };
 
@@ -54,7 +55,8 @@ void lb_check_long_holds(struct lb_stage *stage)
 
 void lb_check_sharing(struct lb_stage *stage)
 {
-    if ((stage->report->inapplicable = !(stage->lock.type->traits & LB_SHARED_READS)))
+    stage->report->inapplicable = !(stage->lock.type->traits & LB_SHARED_READS);
+    if (stage->report->inapplicable)
         return;
     static const char *const queues[] = {"RRRRRRRR", "WRR", "WRRRRRRRR"};
     for (size_t q = 0; q < LB_COUNT(queues); q++) {

@@ -2,7 +2,7 @@
 
 #include <signal.h>
 
-#include "check/moves.h"
+#include "check/signals.h"
 #include "support/seam.h"
 
 #if LB_CAN_STEP

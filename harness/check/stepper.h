@@ -19,8 +19,9 @@
  */
 bool lb_run_until(struct lb_actor *actor, lb_task *task, uint32_t nth);
 
-/* Actors call these around the lock's operations. */
+/* An actor calls this just before a lock's operation. It does nothing unless a pause is due. */
 void lb_start_stepping(struct lb_actor *actor);
+/* An actor calls this just after the operation, which calls off any pause. */
 void lb_stop_stepping(struct lb_actor *actor);
 
 #endif

@@ -4,10 +4,11 @@
  */
 #include "check/cases.h"
 #include "check/moves.h"
+#include "check/signals.h"
 #include "engine/busy.h"
 #include "engine/random.h"
+#include "measuring/process/child.h"
 #include "support/seam.h"
-#include "trial/child.h"
 
 enum { MOST_THREADS = 8, TRIPS_PER_BURST = 6 };
 
@@ -65,8 +66,9 @@ static void stress(struct lb_stage *stage, enum lb_way way, uint64_t duration)
     static const uint32_t crowds[] = {2, 2, 3, 4, MOST_THREADS};
     static const uint32_t write_pcts[] = {100, 50, 10, 1};
     static const uint64_t lengths[] = {1, 3, 20, 20000};
-    if ((stage->report->inapplicable =
-             !lb_supports(stage, LB_READ, way) && !lb_supports(stage, LB_WRITE, way)))
+    stage->report->inapplicable =
+        !lb_supports(stage, LB_READ, way) && !lb_supports(stage, LB_WRITE, way);
+    if (stage->report->inapplicable)
         return;
     struct lb_actor *actors = lb_cast(stage, MOST_THREADS);
     uint64_t random = 1;

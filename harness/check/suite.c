@@ -5,8 +5,8 @@
 #include "base/message.h"
 #include "base/text.h"
 #include "check/cases.h"
+#include "measuring/process/child.h"
 #include "support/clock.h"
-#include "trial/child.h"
 
 const char *const lb_property_names[LB_PROPERTIES] = {
     [LB_EXCLUSION] = "exclusion",
@@ -77,12 +77,12 @@ static void run_case(const struct suite_case *test, const struct lb_lock_type *t
     const struct lb_outcome outcome = lb_run_child(
         &(struct lb_job){.body = perform,
                          .input = &(struct performance){.play = test->play, .type = type},
-                         .result = &report,
-                         .result_size = sizeof(report),
+                         .reply = &report,
+                         .reply_size = sizeof(report),
                          .patience_ns = 2 * LB_SECOND});
     if (outcome.ending == LB_INTERRUPTED)
         lb_die(LB_EXIT_INTERRUPTED, "interrupted");
-    if (report.not_held)
+    if (report.machine_failed)
         lb_die(LB_EXIT_FAILED, "%s", report.failure);
     struct lb_finding *finding = &findings[test->property];
     /* Code that blocks signals cannot be single-stepped; that is no fault of a lock. */
@@ -123,7 +123,8 @@ void lb_check_lock(const struct lb_lock_type *type, struct lb_finding findings[L
 {
     for (size_t i = 0; i < LB_PROPERTIES; i++)
         findings[i] = (struct lb_finding){.mark = LB_NOT_APPLICABLE};
-    struct lb_lock_type believed = *type; /* less what has failed, which later cases must not use */
+    /* What fails is struck from this copy, so that later cases do not rely on it. */
+    struct lb_lock_type believed = *type;
     for (const struct suite_case *test = cases; test < cases + LB_COUNT(cases); test++) {
         struct lb_finding *finding = &findings[test->property];
         /* Every case needs wake-ups, and each hang would cost seconds to say so again. */

@@ -34,7 +34,7 @@ struct lb_finding {
     const char *why;
 };
 
-/* Ends the program if it is interrupted, or if the machine cannot hold a case. */
+/* Fills in the findings. Ends the program if it is interrupted or the machine fails a case. */
 void lb_check_lock(const struct lb_lock_type *type, struct lb_finding findings[LB_PROPERTIES]);
 
 #endif

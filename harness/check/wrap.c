@@ -1,7 +1,8 @@
 /* Counters and tickets that are too narrow. */
 #include "check/cases.h"
 #include "check/moves.h"
-#include "trial/child.h"
+#include "check/signals.h"
+#include "measuring/process/child.h"
 
 /* A lock may hold further readers back when its count is full, but must keep the writer out. */
 static void crowd_in(struct lb_stage *stage, size_t wanted)
@@ -26,7 +27,8 @@ static void crowd_in(struct lb_stage *stage, size_t wanted)
 void lb_check_many_readers(struct lb_stage *stage)
 {
     static const size_t crowds[] = {128, 256, 300, 512};
-    if ((stage->report->inapplicable = !(stage->lock.type->traits & LB_SHARED_READS)))
+    stage->report->inapplicable = !(stage->lock.type->traits & LB_SHARED_READS);
+    if (stage->report->inapplicable)
         return;
     lb_cast(stage, crowds[LB_COUNT(crowds) - 1] + 1);
     for (size_t i = 0; i < LB_COUNT(crowds); i++)
@@ -37,9 +39,9 @@ static void queue_a_byteful(struct lb_stage *stage, enum lb_side side)
 {
     const size_t waiters = 256;
 #ifdef LB_SANITIZED
-    /* A sanitizer holds signals back inside the calls that it wraps, so spinners cannot be frozen.
-     */
-    if ((stage->report->inapplicable = !(stage->lock.type->traits & LB_SLEEPS)))
+    /* A sanitizer holds signals back in the calls that it wraps, so spinners cannot be frozen. */
+    stage->report->inapplicable = !(stage->lock.type->traits & LB_SLEEPS);
+    if (stage->report->inapplicable)
         return;
 #endif
     struct lb_actor *actors = lb_cast(stage, waiters + 1);
@@ -56,7 +58,7 @@ static void queue_a_byteful(struct lb_stage *stage, enum lb_side side)
         lb_sign_of_life(0);
     }
     (void)lb_settle_surely(&actors[waiters]);
-    /* Hundreds of spinners could take minutes to pass through a few CPUs. None got in: enough. */
+    /* Hundreds of spinners could take minutes to pass through. It is enough that none got in. */
     if (any_spins)
         lb_finish_child();
     lb_let_go(&actors[0]);
@@ -101,7 +103,7 @@ static void cross_boundaries(struct lb_stage *stage, enum lb_side side)
     static const uint64_t boundaries[] = {1 << 7, 1 << 8, 1 << 15, 1 << 16, 1 << 17, 1 << 18};
     const uint64_t margin = 8;
     struct lb_actor *actors = lb_cast(stage, 2);
-    /* Counted two ways in turn, since the lock may count one side or both together. */
+    /* Each boundary is crossed by both counts, since a lock may count one side or both. */
     uint64_t total = 0;
     uint64_t of_side = 0;
     for (size_t i = 0; i < 2 * LB_COUNT(boundaries); i++) {
@@ -112,8 +114,8 @@ static void cross_boundaries(struct lb_stage *stage, enum lb_side side)
         if (done > boundary + margin / 2)
             continue;
         actors[0].request = lb_blocking(side);
-        const uint64_t bulk = actors[0].repeats =
-            done + margin < boundary ? boundary - margin - done : 0;
+        const uint64_t bulk = done + margin < boundary ? boundary - margin - done : 0;
+        actors[0].repeats = bulk;
         lb_tell(&actors[0], pass_many_times);
         lb_await(&actors[0]);
         const uint64_t relayed = side == LB_WRITE ? 2 * margin : 4 * margin;

@@ -1,9 +1,10 @@
+/* Reading the command line. */
 #ifndef LB_CLI_ARGUMENTS_H
 #define LB_CLI_ARGUMENTS_H
 
-#include "plan/options.h"
+#include "cli/commands.h"
 
-/* Ends the program after --help or --version, and on bad usage. */
-struct lb_arguments lb_parse_arguments(int argc, char *argv[]);
+/* Returns the command, with `arguments` filled in. Ends the program after help or on bad usage. */
+const struct lb_command *lb_parse_arguments(int argc, char *argv[], struct lb_arguments *arguments);
 
 #endif

@@ -1,8 +1,9 @@
-#include "catalog/catalog.h"
+#include "base/wording.h"
 #include "check/suite.h"
 #include "cli/commands.h"
-#include "trial/child.h"
-#include "workload.h"
+#include "core/usage.h"
+#include "measuring/catalog/catalog.h"
+#include "measuring/process/interrupts.h"
 
 static const char *const mark_names[] = {[LB_NOT_APPLICABLE] = "-",
                                          [LB_PASSED] = "ok",
@@ -21,8 +22,7 @@ static lb_lock_list locks_to_check(const struct lb_arguments *arguments)
     const lb_lock_list selected = lb_catalog_select(catalog, names);
     lb_lock_list locks = {0};
     for (size_t i = 0; i < selected.count; i++)
-        if (lb_kind_of(selected.at[i]) != LB_NOT_A_LOCK ||
-            lb_position(named, selected.at[i]->name) < named.count)
+        if (lb_kind_of(selected.at[i]) != LB_NOT_A_LOCK || lb_contains(named, selected.at[i]->name))
             LB_PUSH(locks, selected.at[i]);
     return locks;
 }
@@ -48,7 +48,7 @@ static void check_and_print(const struct lb_lock_type *type, int name_width, lb_
     putchar('\n');
 }
 
-enum lb_exit lb_check_command(const struct lb_arguments *arguments)
+static enum lb_exit check_locks(const struct lb_arguments *arguments)
 {
     const lb_lock_list locks = locks_to_check(arguments);
     size_t name_width = strlen("lock");
@@ -68,3 +68,11 @@ enum lb_exit lb_check_command(const struct lb_arguments *arguments)
         printf("%s%s\n", i ? "" : "\n", failures.at[i]);
     return failures.count ? LB_EXIT_FAILED : LB_EXIT_OK;
 }
+
+const struct lb_command lb_check_command = {
+    .name = "check",
+    .summary = "Test that each lock is correct and keeps its declared promises",
+    .examples = "lockbench check --locks textbook\n"
+                "lockbench check --plugin mine.so",
+    .run = check_locks,
+};

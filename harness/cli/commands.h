@@ -1,14 +1,29 @@
+/* The commands. To add one, write its file with a descriptor, and add it to LB_COMMANDS. */
 #ifndef LB_CLI_COMMANDS_H
 #define LB_CLI_COMMANDS_H
 
 #include "base/message.h"
-#include "plan/options.h"
+#include "options/options.h"
 
-enum lb_exit lb_run_command(const struct lb_arguments *arguments);
-enum lb_exit lb_report_command(const struct lb_arguments *arguments);
-enum lb_exit lb_compare_command(const struct lb_arguments *arguments);
-enum lb_exit lb_check_command(const struct lb_arguments *arguments);
-enum lb_exit lb_list_command(const struct lb_arguments *arguments);
-enum lb_exit lb_topology_command(const struct lb_arguments *arguments);
+/* In the order of the help. Each names a descriptor, lb_NAME_command. */
+#define LB_COMMANDS(X) X(run) X(report) X(compare) X(check) X(list) X(topology)
+
+/* Its options are those whose row in options.def names it. */
+struct lb_command {
+    const char *name;
+    const char *operands; /* as the help shows them; NULL if it takes none */
+    const char *summary;
+    const char *examples; /* one a line */
+    enum lb_exit (*run)(const struct lb_arguments *arguments);
+};
+
+#define LB_DECLARE_COMMAND(name) extern const struct lb_command lb_##name##_command;
+LB_COMMANDS(LB_DECLARE_COMMAND)
+
+#define LB_EXIT_STATUSES                                                                           \
+    "0 success, 1 a lock or a run failed, 2 bad usage or input, 130 interrupted"
+
+/* The commands by position, or NULL past the last. */
+const struct lb_command *lb_command_at(size_t index);
 
 #endif

@@ -1,33 +1,33 @@
 #include <math.h>
 
+#include "base/wording.h"
 #include "cli/commands.h"
-#include "machine/describe.h"
-#include "results/inputs.h"
-#include "stats/summary.h"
+#include "format/machine_file.h"
+#include "options/values.h"
+#include "reading/results/inputs.h"
+#include "reading/stats/summarise.h"
 
-struct side {
+struct run {
     struct lb_inputs inputs;
     struct lb_summary summary;
 };
 
-struct tally {
+struct changes {
     double floor; /* the lowest acceptable ratio, or 0 */
     size_t compared, faster, slower, regressed, unmatched;
 };
 
-static struct side load_side(const char *path)
+static struct run read_run(const char *path)
 {
-    lb_strings paths = {0};
-    LB_PUSH(paths, path);
-    struct side side = {.inputs = lb_load_inputs(paths)};
-    if (!side.inputs.rows.count)
+    struct run run = {.inputs = lb_read_inputs(lb_just(path))};
+    if (!run.inputs.rows.count)
         lb_die(LB_EXIT_USAGE, "'%s' holds no trials", path);
-    side.summary = lb_summarise(side.inputs.rows, "");
-    const lb_strings warnings[] = {side.inputs.warnings, side.summary.warnings};
+    run.summary = lb_summarise(run.inputs.rows, "");
+    const lb_strings warnings[] = {run.inputs.warnings, run.summary.warnings};
     for (size_t w = 0; w < LB_COUNT(warnings); w++)
         for (size_t i = 0; i < warnings[w].count; i++)
             lb_say("warning: %s: %s", path, lb_one_line(warnings[w].at[i]));
-    return side;
+    return run;
 }
 
 static void print_difference(const char *what, const char *old, const char *new)
@@ -66,8 +66,8 @@ static const char *change_text(double ratio)
     return isnan(ratio) || ratio > 1e9 ? "-" : lb_format("%+.1f%%", 100 * (ratio - 1) + 1e-9);
 }
 
-static const char *judge(const struct lb_cell *old, const struct lb_cell *new,
-                         struct lb_estimate ratio, struct tally *tally)
+static const char *judge(const struct lb_result *old, const struct lb_result *new,
+                         struct lb_estimate ratio, struct changes *changes)
 {
     const double margin = 1e-9; /* the ratio comes from a bisection */
     const char *verdict = "within noise";
@@ -78,29 +78,29 @@ static const char *judge(const struct lb_cell *old, const struct lb_cell *new,
         regressed = old->status == LB_OK && lb_is_failure(new->status);
     } else if (isnan(ratio.low)) {
         verdict = "too few rounds to tell";
-        regressed = ratio.value < tally->floor; /* a gate must not pass for lack of data */
+        regressed = ratio.value < changes->floor; /* a gate must not pass for lack of data */
     } else if (ratio.high < 1 - margin) {
         verdict = "slower";
-        tally->slower++;
-        regressed = ratio.value < tally->floor;
+        changes->slower++;
+        regressed = ratio.value < changes->floor;
     } else if (ratio.low > 1 + margin) {
         verdict = "faster";
-        tally->faster++;
+        changes->faster++;
     }
-    regressed &= tally->floor > 0 && new->kind != LB_NOT_A_LOCK;
-    tally->compared++;
-    tally->regressed += regressed;
+    regressed &= changes->floor > 0 && new->kind != LB_NOT_A_LOCK;
+    changes->compared++;
+    changes->regressed += regressed;
     return regressed ? lb_format("%s, %s", verdict, lb_alarming("REGRESSION")) : verdict;
 }
 
-static void compare_groups(const struct lb_group *old, const struct lb_group *new,
-                           struct tally *tally)
+static void compare_results(const struct lb_scenario_summary *old,
+                            const struct lb_scenario_summary *new, struct changes *changes)
 {
     printf("  %-18s %8s %8s %8s  %-20s %s\n", "lock", "old op/s", "new op/s", "change",
            "95% interval", "verdict");
-    for (size_t i = 0; i < new->cells.count; i++) {
-        const struct lb_cell *now = &new->cells.at[i];
-        const struct lb_cell *before = lb_find_cell(old, now->lock);
+    for (size_t i = 0; i < new->results.count; i++) {
+        const struct lb_result *now = &new->results.at[i];
+        const struct lb_result *before = lb_find_result(old, now->lock);
         if (!before)
             continue;
         const struct lb_estimate ratio =
@@ -110,47 +110,50 @@ static void compare_groups(const struct lb_group *old, const struct lb_group *ne
                                                             change_text(ratio.high));
         printf("  %-18s %8s %8s %8s  %-20s %s\n", lb_one_line(now->lock),
                lb_rate_text(before->rate.value), lb_rate_text(now->rate.value),
-               change_text(ratio.value), interval, judge(before, now, ratio, tally));
+               change_text(ratio.value), interval, judge(before, now, ratio, changes));
     }
 }
 
-static size_t cell_count(const struct lb_summary *summary)
+static size_t result_count(const struct lb_summary *summary)
 {
     size_t count = 0;
-    for (size_t g = 0; g < summary->groups.count; g++)
-        count += summary->groups.at[g].cells.count;
+    for (size_t s = 0; s < summary->scenarios.count; s++)
+        count += summary->scenarios.at[s].results.count;
     return count;
 }
 
 static bool has_work(const struct lb_summary *summary, enum lb_work work)
 {
-    for (size_t g = 0; g < summary->groups.count; g++)
-        if (summary->groups.at[g].scenario.work == work)
+    for (size_t s = 0; s < summary->scenarios.count; s++)
+        if (summary->scenarios.at[s].key.work == work)
             return true;
     return false;
 }
 
-/* Host, label and CPUs identify a scenario only where one side has several. */
+/* Host, label and CPUs identify a scenario only where one run has several. */
 static void compare_all(const struct lb_summary *old, const struct lb_summary *new,
-                        struct tally *tally)
+                        struct changes *changes)
 {
-    const uint32_t key = LB_USUAL_DIMENSIONS | LB_ONLY(LB_PIN) | old->varying | new->varying;
-    for (size_t o = 0, n = 0; o < old->groups.count && n < new->groups.count;) {
-        const struct lb_group *before = &old->groups.at[o];
-        const struct lb_group *now = &new->groups.at[n];
-        const int order = lb_compare_scenarios(&before->scenario, &now->scenario, key);
-        o += order <= 0;
-        n += order >= 0;
+    const uint32_t dimensions = LB_USUAL_DIMENSIONS | LB_ONLY(LB_PIN) | old->varying | new->varying;
+    for (size_t o = 0, n = 0; o < old->scenarios.count && n < new->scenarios.count;) {
+        const struct lb_scenario_summary *before = &old->scenarios.at[o];
+        const struct lb_scenario_summary *now = &new->scenarios.at[n];
+        const int order = lb_compare_scenarios(&before->key, &now->key, dimensions);
+        /* Both lists are in order, so move on in whichever is behind. */
+        if (order <= 0)
+            o++;
+        if (order >= 0)
+            n++;
         if (order != 0)
             continue;
-        printf("\n%s%s\n", lb_describe_scenario(&now->scenario, key),
-               lb_equal(before->scenario.cpus, now->scenario.cpus) ? "" : " (on other CPUs now)");
-        compare_groups(before, now, tally);
+        printf("\n%s%s\n", lb_describe_scenario(&now->key, dimensions),
+               lb_equal(before->key.cpus, now->key.cpus) ? "" : " (on other CPUs now)");
+        compare_results(before, now, changes);
     }
-    tally->unmatched = cell_count(old) + cell_count(new) - 2 * tally->compared;
+    changes->unmatched = result_count(old) + result_count(new) - 2 * changes->compared;
 }
 
-enum lb_exit lb_compare_command(const struct lb_arguments *arguments)
+static enum lb_exit compare_runs(const struct lb_arguments *arguments)
 {
     if (arguments->operands.count != 2)
         lb_die(LB_EXIT_USAGE, "compare takes two runs, OLD and NEW, each a folder or a CSV file");
@@ -158,18 +161,18 @@ enum lb_exit lb_compare_command(const struct lb_arguments *arguments)
     double drop = 100;
     if (gate && (!lb_parse_percent(gate, &drop) || drop >= 100))
         lb_refuse(LB_OPT_FAIL_BELOW, gate, "a percentage below 100, as in 10%");
-    const struct side old = load_side(arguments->operands.at[0]);
-    const struct side new = load_side(arguments->operands.at[1]);
-    struct tally tally = {.floor = 1 - drop / 100};
+    const struct run old = read_run(arguments->operands.at[0]);
+    const struct run new = read_run(arguments->operands.at[1]);
+    struct changes changes = {.floor = 1 - drop / 100};
     print_machine_differences(&old.inputs, &new.inputs);
-    compare_all(&old.summary, &new.summary, &tally);
-    if (!tally.compared)
+    compare_all(&old.summary, &new.summary, &changes);
+    if (!changes.compared)
         lb_die(LB_EXIT_USAGE, "the two runs have no lock and scenario in common");
     printf("\n%zu compared: %zu faster, %zu slower. Chance alone gives up to 1 in 20.\n",
-           tally.compared, tally.faster, tally.slower);
-    if (tally.unmatched)
+           changes.compared, changes.faster, changes.slower);
+    if (changes.unmatched)
         lb_say("warning: %s in only one of the runs went uncompared",
-               lb_counted(tally.unmatched, "result"));
+               lb_counted(changes.unmatched, "result"));
     const bool blind =
         gate &&
         has_work(&old.summary, LB_OVERLAPPED_WORK) != has_work(&new.summary, LB_OVERLAPPED_WORK) &&
@@ -177,7 +180,15 @@ enum lb_exit lb_compare_command(const struct lb_arguments *arguments)
     if (blind)
         lb_say("the gate cannot judge the scenarios with --hold or --think: one run's work is "
                "overlapped and the other's is not. Measure the older one again");
-    if (tally.regressed)
-        lb_say("%s beyond --fail-below %s", lb_counted(tally.regressed, "regression"), gate);
-    return tally.regressed || blind ? LB_EXIT_FAILED : LB_EXIT_OK;
+    if (changes.regressed)
+        lb_say("%s beyond --fail-below %s", lb_counted(changes.regressed, "regression"), gate);
+    return changes.regressed || blind ? LB_EXIT_FAILED : LB_EXIT_OK;
 }
+
+const struct lb_command lb_compare_command = {
+    .name = "compare",
+    .operands = "OLD NEW",
+    .summary = "Show what changed between two runs, and if it is more than noise",
+    .examples = "lockbench compare results/a results/b --fail-below 10%",
+    .run = compare_runs,
+};

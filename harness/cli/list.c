@@ -1,7 +1,7 @@
-#include "catalog/catalog.h"
+#include "base/wording.h"
 #include "cli/commands.h"
-#include "plan/values.h"
-#include "results/row.h"
+#include "measuring/catalog/catalog.h"
+#include "measuring/plan/workloads.h"
 
 static const char *tags_of(const struct lb_entry *entry)
 {
@@ -14,7 +14,7 @@ static const char *tags_of(const struct lb_entry *entry)
                      kind == LB_OPTIMISTIC || kind == LB_COPY_ON_WRITE ? "; not drop-in" : "");
 }
 
-enum lb_exit lb_list_command(const struct lb_arguments *arguments)
+static enum lb_exit list_names(const struct lb_arguments *arguments)
 {
     const lb_catalog catalog = lb_catalog_load(arguments->plugins);
     for (struct lb_entry *entry = catalog.at; entry < catalog.at + catalog.count; entry++) {
@@ -31,3 +31,10 @@ enum lb_exit lb_list_command(const struct lb_arguments *arguments)
     }
     return LB_EXIT_OK;
 }
+
+const struct lb_command lb_list_command = {
+    .name = "list",
+    .summary = "List locks and workloads, one a line",
+    .examples = "lockbench list",
+    .run = list_names,
+};

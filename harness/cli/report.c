@@ -1,7 +1,7 @@
-#include "report/report.h"
-
 #include "base/file.h"
+#include "base/wording.h"
 #include "cli/commands.h"
+#include "cli/request.h"
 
 static void require_measured(const struct lb_inputs *inputs, enum lb_option option,
                              const char *lock)
@@ -17,7 +17,7 @@ static void require_measured(const struct lb_inputs *inputs, enum lb_option opti
                         lb_join(known, ", ")));
 }
 
-enum lb_exit lb_report_command(const struct lb_arguments *arguments)
+static enum lb_exit report_again(const struct lb_arguments *arguments)
 {
     const lb_strings paths = arguments->operands;
     const char *folder = arguments->given[LB_OPT_OUT];
@@ -26,7 +26,7 @@ enum lb_exit lb_report_command(const struct lb_arguments *arguments)
     if (!folder && paths.count == 1 && lb_is_folder(paths.at[0]))
         folder = paths.at[0];
     struct lb_report_request request = lb_report_request(arguments, folder);
-    const struct lb_inputs inputs = lb_load_inputs(paths);
+    const struct lb_inputs inputs = lb_read_inputs(paths);
     if (!folder || !*folder)
         lb_die(LB_EXIT_USAGE, "report needs --out DIR, the folder to write to");
     if (!inputs.rows.count && !inputs.micro.count)
@@ -40,3 +40,11 @@ enum lb_exit lb_report_command(const struct lb_arguments *arguments)
     lb_make_folder(folder);
     return lb_report(&inputs, &request) ? LB_EXIT_OK : LB_EXIT_FAILED;
 }
+
+const struct lb_command lb_report_command = {
+    .name = "report",
+    .operands = "CSV|DIR|JSON...",
+    .summary = "Make the summary, plots and page from earlier runs",
+    .examples = "lockbench report results/a results/b --out results/both",
+    .run = report_again,
+};

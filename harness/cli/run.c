@@ -1,14 +1,14 @@
-#include <signal.h>
-
 #include "base/file.h"
 #include "cli/commands.h"
-#include "machine/noise.h"
-#include "report/report.h"
-#include "results/read.h"
-#include "support/must.h"
-#include "sweep/folder.h"
-#include "sweep/sweep.h"
-#include "trial/child.h"
+#include "cli/precision.h"
+#include "cli/request.h"
+#include "measuring/machine/noise.h"
+#include "measuring/plan/make.h"
+#include "measuring/process/interrupts.h"
+#include "measuring/sweep/dry_run.h"
+#include "measuring/sweep/folder.h"
+#include "measuring/sweep/sweep.h"
+#include "reading/results/read.h"
 
 /* A resumed run keeps its calibration, so that all its trials do the same work. */
 static struct lb_calibration calibration_of(json_t *machine)
@@ -38,7 +38,7 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
     }
     lb_catch_interrupts();
     /* A reader of our messages that goes away, as `head` does, must not end the sweep. */
-    LB_MUST_SYS(sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL));
+    lb_set_signal_action(SIGPIPE, SIG_IGN);
     lb_make_folder(folder);
     struct lb_journal journal =
         lb_journal_open(lb_path(folder, "trials.csv"), arguments->given[LB_OPT_RESUME] != NULL);
@@ -48,14 +48,15 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
         lb_die(LB_EXIT_USAGE, "--resume: '%s' is missing, so the settings are unknown",
                machine_path);
     const struct lb_calibration calibration = calibration_of(machine);
-    lb_json_save(machine, machine_path);
+    lb_json_write(machine, machine_path);
 
     const lb_numbers cpus = lb_placement(topology, LB_PIN_COMPACT);
     const struct lb_noise before = lb_noise_so_far("", cpus);
-    const char *obstacle = lb_sweep(plan, topology, calibration, earlier, &journal);
-    lb_noise_record(machine, before, lb_noise_so_far("", cpus));
+    const char *obstacle =
+        lb_sweep(plan, topology, calibration, earlier, &journal, lb_lacks_precision);
+    lb_add_noise(machine, before, lb_noise_so_far("", cpus));
     lb_journal_close(&journal);
-    lb_json_save(machine, machine_path);
+    lb_json_write(machine, machine_path);
     if (!obstacle && !lb_interrupted())
         return LB_EXIT_OK;
     lb_say("%s. The rows so far are kept; to go on: lockbench run --resume --out %s",
@@ -66,9 +67,7 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
 static enum lb_exit conclude(const struct lb_report_request *request)
 {
     lb_release_interrupts();
-    lb_strings folder = {0};
-    LB_PUSH(folder, request->folder);
-    const struct lb_inputs inputs = lb_load_inputs(folder);
+    const struct lb_inputs inputs = lb_read_inputs(lb_just(request->folder));
     /* The measurements are the run's result, so missing plots do not fail it. */
     (void)lb_report(&inputs, request);
     for (size_t i = 0; i < inputs.rows.count; i++)
@@ -77,7 +76,7 @@ static enum lb_exit conclude(const struct lb_report_request *request)
     return LB_EXIT_OK;
 }
 
-enum lb_exit lb_run_command(const struct lb_arguments *given)
+static enum lb_exit measure_and_report(const struct lb_arguments *given)
 {
     struct lb_arguments arguments = *given;
     const char *folder = lb_choose_folder(&arguments);
@@ -103,3 +102,12 @@ enum lb_exit lb_run_command(const struct lb_arguments *given)
     lb_topology_destroy(&topology);
     return status;
 }
+
+const struct lb_command lb_run_command = {
+    .name = "run",
+    .summary = "Measure locks over a grid of scenarios; write CSV, plots and a page",
+    .examples = "lockbench run --locks pthread,mutex --threads 1,2 --reads 50,99\n"
+                "lockbench run --roles 3:1,1:3 --hold 20us\n"
+                "lockbench run --workload map:keys=100000:dist=zipf --reads 95",
+    .run = measure_and_report,
+};

@@ -1,5 +1,6 @@
+#include "base/wording.h"
 #include "cli/commands.h"
-#include "plan/plan.h"
+#include "measuring/plan/grid.h"
 
 static void print_cpus(const struct lb_topology *topology)
 {
@@ -38,7 +39,7 @@ static void print_kinds(const struct lb_topology *topology)
     hwloc_bitmap_free(cpus);
 }
 
-enum lb_exit lb_topology_command(const struct lb_arguments *arguments)
+static enum lb_exit show_topology(const struct lb_arguments *arguments)
 {
     struct lb_topology topology = lb_topology_load();
     const char *given = arguments->given[LB_OPT_THREADS];
@@ -65,3 +66,10 @@ enum lb_exit lb_topology_command(const struct lb_arguments *arguments)
     lb_topology_destroy(&topology);
     return LB_EXIT_OK;
 }
+
+const struct lb_command lb_topology_command = {
+    .name = "topology",
+    .summary = "Show the CPUs that may be used, and where each policy pins",
+    .examples = "lockbench topology --threads 4",
+    .run = show_topology,
+};

@@ -4,8 +4,10 @@
  */
 #include "base/message.h"
 #include "engine/random.h"
+#include "micro/benchmarks.h"
 #include "micro/suite.h"
 #include "support/spin.h"
+#include "workload.h"
 
 struct subject {
     struct lb_store store;

@@ -1,9 +1,10 @@
 #include "base/message.h"
 #include "build_info.h"
-#include "machine/surroundings.h"
-#include "machine/threads.h"
+#include "measuring/machine/surroundings.h"
+#include "measuring/machine/threads.h"
+#include "micro/about.h"
+#include "micro/benchmarks.h"
 #include "micro/suite.h"
-#include "plan/options.h"
 #include "support/must.h"
 
 /* Takes our own options out of argv, and returns the plug-ins. */
@@ -17,8 +18,7 @@ static lb_strings take_own_options(int *argc, char *argv[])
             exit((int)lb_finish_output(LB_EXIT_OK));
         }
         if (lb_equal(argv[i], "--help")) /* the library then adds its own flags, and exits */
-            printf("Usage: lockbench-micro [--plugin FILE]... [--benchmark_FLAG=VALUE]...\n%s\n\n",
-                   lb_micro_summary);
+            printf("Usage: %s\n%s\n\n", LB_MICRO_USAGE, LB_MICRO_SUMMARY);
         if (strncmp(argv[i], "--plugin=", strlen("--plugin=")) == 0)
             LB_PUSH(plugins, argv[i] + strlen("--plugin="));
         else if (!lb_equal(argv[i], "--plugin"))
@@ -28,7 +28,8 @@ static lb_strings take_own_options(int *argc, char *argv[])
         else
             lb_die(LB_EXIT_USAGE, "--plugin needs a value");
     }
-    argv[ *argc = kept] = NULL;
+    argv[kept] = NULL;
+    *argc = kept;
     return plugins;
 }
 

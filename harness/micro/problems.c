@@ -1,4 +1,5 @@
 /* Each variant of each coordination problem, as PROBLEM/VARIANT. */
+#include "micro/benchmarks.h"
 #include "micro/suite.h"
 #include "problems/problem.h"
 #include "support/lines.h"
@@ -33,12 +34,12 @@ static void run(struct lb_micro *state, void *user)
 static void tear_down(struct lb_micro *state, void *user)
 {
     const struct subject *subject = user;
-    struct lb_tally tallies[LB_MOST_TALLIES] = {{0}};
+    struct lb_problem_count counts[LB_MOST_COUNTS] = {{0}};
     const char *broken =
-        subject->problem->finish(subject->state, lb_micro_iterations(state), tallies);
+        subject->problem->finish(subject->state, lb_micro_iterations(state), counts);
     free(subject->state);
-    for (size_t i = 0; i < LB_MOST_TALLIES && tallies[i].name; i++)
-        lb_micro_counter(state, tallies[i].name, tallies[i].value);
+    for (size_t i = 0; i < LB_MOST_COUNTS && counts[i].name; i++)
+        lb_micro_counter(state, counts[i].name, counts[i].value);
     if (broken)
         lb_micro_error(state, broken);
 }

@@ -1,23 +1,21 @@
-/* The benchmarks of lockbench-micro. */
+/* What the benchmarks of lockbench-micro share: their CPUs, and their registration. */
 #ifndef LB_MICRO_SUITE_H
 #define LB_MICRO_SUITE_H
 
 #include <lockbench/micro.h>
 
-#include "catalog/catalog.h"
-#include "machine/topology.h"
+#include "measuring/machine/topology.h"
 
-/* Threads are pinned as by `lockbench run --pin cores`. */
+/* Call first. Threads will be placed as by `lockbench run --pin cores`. */
 void lb_micro_use_topology(const struct lb_topology *topology);
+/* How many CPUs may be used. */
 size_t lb_micro_cpu_count(void);
-/* Both fail the run if they cannot. Thread 0 is the program's own, so it must be freed again. */
+/* Pins the calling thread, or fails the run. */
 void lb_micro_pin(struct lb_micro *state);
+/* Frees it again, or fails the run. Thread 0 is the program's own, so it must not stay pinned. */
 void lb_micro_unpin(struct lb_micro *state);
 
-/* lb_micro_register, or else the end of the program. */
+/* Registers a benchmark, or ends the program. */
 void lb_micro_add(struct lb_micro_benchmark benchmark);
-
-void lb_register_lock_benchmarks(lb_catalog catalog);
-void lb_register_problems(void);
 
 #endif

@@ -32,7 +32,7 @@ static void read_lock(void *lock, LB_UNUSED void *thread)
     if (self->writing || !lb_condition_is_empty(&self->ok_to_write))
         lb_monitor_wait(&self->monitor, &self->ok_to_read);
     self->readers++;
-    lb_monitor_signal(&self->monitor, &self->ok_to_read); /* the cascade */
+    lb_monitor_signal(&self->monitor, &self->ok_to_read); /* Each reader lets in the next. */
     lb_monitor_leave(&self->monitor);
 }
 

@@ -9,6 +9,7 @@ struct lb_queues {
     pthread_cond_t queue[2];
 };
 
+/* A descriptor's init for such a lock. It cannot fail. */
 static inline int lb_queues_init(void *lock)
 {
     *(struct lb_queues *)lock = (struct lb_queues){
@@ -18,6 +19,7 @@ static inline int lb_queues_init(void *lock)
     return 0;
 }
 
+/* A descriptor's destroy. Like all below, it aborts if a POSIX call fails. */
 static inline void lb_queues_destroy(void *lock)
 {
     struct lb_queues *queues = lock;
@@ -26,27 +28,31 @@ static inline void lb_queues_destroy(void *lock)
     LB_MUST(pthread_mutex_destroy(&queues->mutex));
 }
 
+/* Takes the mutex. */
 static inline void lb_queues_enter(struct lb_queues *queues)
 {
     lb_mutex_lock(&queues->mutex);
 }
 
+/* Releases the mutex. */
 static inline void lb_queues_leave(struct lb_queues *queues)
 {
     lb_mutex_unlock(&queues->mutex);
 }
 
-/* False once the deadline has passed. */
+/* Waits in one of the two queues. Returns false once the deadline has passed. */
 static inline bool lb_queues_wait(struct lb_queues *queues, size_t which, uint64_t deadline)
 {
     return lb_cond_wait_until(&queues->queue[which], &queues->mutex, deadline);
 }
 
+/* Wakes one waiter of a queue, if there is any. */
 static inline void lb_queues_wake_one(struct lb_queues *queues, size_t which)
 {
     lb_cond_signal(&queues->queue[which]);
 }
 
+/* Wakes all waiters of a queue. */
 static inline void lb_queues_wake_all(struct lb_queues *queues, size_t which)
 {
     lb_cond_broadcast(&queues->queue[which]);

@@ -8,7 +8,7 @@
 #include "support/compiler.h"
 #include "support/posix.h"
 
-/* The right to write is often returned by another thread than took it, so it is no mutex. */
+/* One reader takes the right to write and another may return it, which a mutex forbids. */
 enum which { COUNT_GUARD, RIGHT_TO_WRITE };
 
 struct on_posix {

@@ -55,7 +55,8 @@ static bool enter_by_slot(struct bravo *self, reader_slot *slot)
     if (!atomic_load_explicit(&self->biased, memory_order_relaxed) ||
         !atomic_compare_exchange_strong(slot, &empty, self))
         return false;
-    if (atomic_load(&self->biased)) /* either we see revoke_bias, or it sees our slot */
+    /* Either we see the store in revoke_bias, or its scan sees our slot. */
+    if (atomic_load(&self->biased))
         return true;
     atomic_store_explicit(slot, NULL, memory_order_release);
     return false;
@@ -71,7 +72,7 @@ static void read_lock(void *lock, void *thread)
     LB_MUST(pthread_rwlock_rdlock(&self->underlying));
     if (!atomic_load_explicit(&self->biased, memory_order_relaxed) &&
         lb_now() >= self->inhibit_until)
-        atomic_store(&self->biased, true); /* passes the last write on to enter_by_slot */
+        atomic_store(&self->biased, true); /* Pairs with the load in enter_by_slot. */
 }
 
 static void write_unlock(void *lock, LB_UNUSED void *thread)

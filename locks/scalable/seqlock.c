@@ -16,7 +16,7 @@ struct seqlock {
 static uint64_t read_begin(void *lock, LB_UNUSED void *thread)
 {
     for (uint32_t turns = 0;; lb_spin_then_yield(&turns, SPINS_BEFORE_YIELDING)) {
-        /* Pairs with write_unlock. */
+        /* Pairs with the release in write_unlock, so we see the last writer's data. */
         const uint64_t sequence = lb_load(&((struct seqlock *)lock)->sequence, ACQUIRE);
         if (sequence % 2 == 0)
             return sequence;
@@ -36,13 +36,15 @@ static void write_lock(void *lock, void *thread)
         if (lb_cas(&((struct seqlock *)lock)->sequence, &even, even + 1, RELAXED))
             break;
     }
-    lb_fence(RELEASE); /* a reader that sees our data also sees the odd number: read_retry */
+    /* Pairs with the fence in read_retry: a reader that sees our data sees the odd number too. */
+    lb_fence(RELEASE);
 }
 
 static void write_unlock(void *lock, LB_UNUSED void *thread)
 {
     struct seqlock *self = lock;
-    lb_store(&self->sequence, lb_load(&self->sequence, RELAXED) + 1, RELEASE); /* to read_begin */
+    /* Pairs with the acquire in read_begin. */
+    lb_store(&self->sequence, lb_load(&self->sequence, RELAXED) + 1, RELEASE);
 }
 
 const struct lb_lock_type lb_seqlock_type = {

@@ -12,7 +12,7 @@
 #define LB_SECOND UINT64_C(1000000000)
 #define LB_FOREVER UINT64_MAX
 
-/* Saturates, so that a deadline of "the largest time_t" means never. */
+/* A time in nanoseconds. It saturates, so that a deadline of "the largest time_t" means never. */
 static inline uint64_t lb_ns_of(const struct timespec *time)
 {
     if (time->tv_sec < 0)
@@ -22,7 +22,7 @@ static inline uint64_t lb_ns_of(const struct timespec *time)
     return (uint64_t)time->tv_sec * LB_SECOND + (uint64_t)time->tv_nsec;
 }
 
-/* Saturates too, where time_t has 32 bits. */
+/* The reverse. It saturates too, where time_t has 32 bits. */
 static inline struct timespec lb_timespec_of(uint64_t ns)
 {
     const uint64_t most = sizeof(time_t) < sizeof(ns) ? INT32_MAX : INT64_MAX;
@@ -32,6 +32,7 @@ static inline struct timespec lb_timespec_of(uint64_t ns)
     return time;
 }
 
+/* Reads any clock. Aborts if there is no such clock. */
 static inline uint64_t lb_clock_ns(clockid_t clock)
 {
     struct timespec now;
@@ -39,11 +40,13 @@ static inline uint64_t lb_clock_ns(clockid_t clock)
     return (uint64_t)now.tv_sec * LB_SECOND + (uint64_t)now.tv_nsec;
 }
 
+/* Reads the monotonic clock. */
 static inline uint64_t lb_now(void)
 {
     return lb_clock_ns(CLOCK_MONOTONIC);
 }
 
+/* Sleeps until that time, whatever signals come. */
 static inline void lb_sleep_until(uint64_t ns)
 {
     const struct timespec until = lb_timespec_of(ns);

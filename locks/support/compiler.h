@@ -1,3 +1,4 @@
+/* Short names for what gcc and clang offer beyond C11, and three small macros. */
 #ifndef LB_SUPPORT_COMPILER_H
 #define LB_SUPPORT_COMPILER_H
 

@@ -1,3 +1,4 @@
+/* Sleeping on a word of memory, and waking. Any unexpected error aborts. */
 #ifndef LB_SUPPORT_FUTEX_H
 #define LB_SUPPORT_FUTEX_H
 
@@ -44,7 +45,7 @@ static inline void lb_futex_wait(const uint32_t *word, uint32_t expected, uint64
     errno = saved;
 }
 
-/* Uses only the address, so the word may be gone by now. */
+/* Wakes up to `count` sleepers. It uses only the address, so the word may be gone by now. */
 static inline void lb_futex_wake(const uint32_t *word, int32_t count)
 {
     const int saved = errno;

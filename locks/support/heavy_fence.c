@@ -13,7 +13,7 @@ static long membarrier(int command)
     return result;
 }
 
-/* At load time, since registering takes many milliseconds once there are other threads. */
+/* This runs at load time, since registering takes milliseconds once there are other threads. */
 __attribute__((constructor)) static void register_for_membarrier(void)
 {
     const long commands = membarrier(MEMBARRIER_CMD_QUERY);

@@ -1,3 +1,4 @@
+/* Storage that shares no cache line with anything else. */
 #ifndef LB_SUPPORT_LINES_H
 #define LB_SUPPORT_LINES_H
 
@@ -5,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A size rounded up to whole cache lines. */
 static inline size_t lb_round_to_lines(size_t bytes)
 {
     return (bytes + LB_CACHE_LINE - 1) / LB_CACHE_LINE * LB_CACHE_LINE;

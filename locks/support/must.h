@@ -7,12 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Names the call and its error on stderr, and aborts. */
 __attribute__((noreturn, cold)) static inline void lb_must_fail(const char *call, int error)
 {
     (void)fprintf(stderr, "lockbench: %s: %s\n", call, strerror(error));
     abort();
 }
 
+/* The same unless `error` is 0. */
 static inline void lb_must(const char *call, int error)
 {
     if (error != 0)

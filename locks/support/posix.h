@@ -1,4 +1,4 @@
-/* Checked forms of the POSIX primitives that the blocking locks are made of. */
+/* The POSIX primitives that the blocking locks are made of. Each aborts if its call fails. */
 #ifndef LB_SUPPORT_POSIX_H
 #define LB_SUPPORT_POSIX_H
 
@@ -8,26 +8,31 @@
 
 #include "support/clock.h"
 
+/* Locks a mutex. */
 static inline void lb_mutex_lock(pthread_mutex_t *mutex)
 {
     LB_MUST(pthread_mutex_lock(mutex));
 }
 
+/* Unlocks a mutex. */
 static inline void lb_mutex_unlock(pthread_mutex_t *mutex)
 {
     LB_MUST(pthread_mutex_unlock(mutex));
 }
 
+/* Wakes one waiter, if there is any. */
 static inline void lb_cond_signal(pthread_cond_t *cond)
 {
     LB_MUST(pthread_cond_signal(cond));
 }
 
+/* Wakes all waiters. */
 static inline void lb_cond_broadcast(pthread_cond_t *cond)
 {
     LB_MUST(pthread_cond_broadcast(cond));
 }
 
+/* Waits for a signal. It may return without one, so loop. */
 static inline void lb_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
 {
     LB_MUST(pthread_cond_wait(cond, mutex));
@@ -42,8 +47,9 @@ static inline bool lb_granted(int error, int refusal)
 }
 
 /*
- * False, without waiting, once the deadline has passed. A wait that times out returns true, so the
- * caller looks at its guard once more and cannot swallow a signal that raced with the timeout.
+ * Waits for a signal, or returns false at once if the deadline has passed. A wait that times out
+ * returns true, so that the caller looks at its guard once more and cannot swallow a signal that
+ * raced with the timeout.
  */
 static inline bool lb_cond_wait_until(pthread_cond_t *cond, pthread_mutex_t *mutex,
                                       uint64_t deadline)
@@ -59,6 +65,7 @@ static inline bool lb_cond_wait_until(pthread_cond_t *cond, pthread_mutex_t *mut
     return true;
 }
 
+/* Waits for a permit, whatever signals come. */
 static inline void lb_sem_take(sem_t *semaphore)
 {
     while (sem_wait(semaphore) != 0)
@@ -66,6 +73,7 @@ static inline void lb_sem_take(sem_t *semaphore)
             lb_must_fail("sem_wait", errno);
 }
 
+/* Adds a permit. */
 static inline void lb_sem_give(sem_t *semaphore)
 {
     LB_MUST_SYS(sem_post(semaphore));

@@ -23,17 +23,17 @@
     __atomic_compare_exchange_n(place, expected, value, false, __ATOMIC_##order, __ATOMIC_RELAXED)
 #define lb_fence(order) __atomic_thread_fence(__ATOMIC_##order)
 
-/*
- * An asymmetric pair that acts as two full fences, with all the cost on the heavy side. The heavy
- * one returns false, having done nothing, where the kernel refuses membarrier.
- */
+/* A light and a heavy fence act as two full fences, with all the cost on the heavy side. */
 #define lb_light_fence() __atomic_signal_fence(__ATOMIC_SEQ_CST)
+/* Fences every running thread of the process. Returns false, having done nothing, if refused. */
 bool lb_heavy_fence(void);
+/* Whether the kernel has allowed that so far. */
 bool lb_has_heavy_fence(void);
 
 #define LB_PER_THREAD(type, name) _Thread_local __attribute__((tls_model("initial-exec"))) type name
 #define LB_MINE(name) (name)
 
+/* One turn of a spin loop, which tells the CPU that it is one. */
 static inline void lb_pause(void)
 {
 #if defined(__x86_64__) || defined(__i386__)
@@ -45,6 +45,7 @@ static inline void lb_pause(void)
 #endif
 }
 
+/* Offers the CPU to another thread. */
 static inline void lb_yield(void)
 {
     LB_MUST_SYS(sched_yield());

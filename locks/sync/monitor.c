@@ -20,7 +20,10 @@ struct lb_monitor_waiter {
 static void push(struct lb_condition *queue, struct lb_monitor_waiter *waiter)
 {
     waiter->next = NULL;
-    *(queue->first ? &queue->last->next : &queue->first) = waiter;
+    if (queue->first)
+        queue->last->next = waiter;
+    else
+        queue->first = waiter;
     queue->last = waiter;
 }
 

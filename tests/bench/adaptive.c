@@ -3,7 +3,7 @@
 
 #include "adaptive/tuning.h"
 #include "bench.h"
-#include "machine/threads.h"
+#include "measuring/machine/threads.h"
 
 enum { MOST_IDLE = 1024, SAMPLES = 21, WAITERS = 6 };
 
@@ -70,8 +70,14 @@ static void with_idle_threads(uint32_t count)
 static void *wait_often(void *as_writer)
 {
     for ((void)lb_barrier_wait(&barrier); !finished; (void)lb_barrier_wait(&barrier)) {
-        (as_writer ? lb_rwlock_write_lock : lb_rwlock_read_lock)(&lock);
-        (as_writer ? lb_rwlock_write_unlock : lb_rwlock_read_unlock)(&lock);
+        if (as_writer)
+            lb_rwlock_write_lock(&lock);
+        else
+            lb_rwlock_read_lock(&lock);
+        if (as_writer)
+            lb_rwlock_write_unlock(&lock);
+        else
+            lb_rwlock_read_unlock(&lock);
         (void)lb_barrier_wait(&barrier);
     }
     return NULL;
@@ -86,10 +92,16 @@ static void behind_a_sleeper(bool writer_holds)
     for (size_t i = 0; i < WAITERS; i++)
         LB_MUST(lb_start_thread(&threads[i], wait_often, i % 2 ? &lock : NULL));
     for (uint32_t n = 0; n < holds; n++) {
-        (writer_holds ? lb_rwlock_write_lock : lb_rwlock_read_lock)(&lock);
+        if (writer_holds)
+            lb_rwlock_write_lock(&lock);
+        else
+            lb_rwlock_read_lock(&lock);
         (void)lb_barrier_wait(&barrier);
         lb_sleep_until(lb_now() + 10 * LB_MS);
-        (writer_holds ? lb_rwlock_write_unlock : lb_rwlock_read_unlock)(&lock);
+        if (writer_holds)
+            lb_rwlock_write_unlock(&lock);
+        else
+            lb_rwlock_read_unlock(&lock);
         (void)lb_barrier_wait(&barrier);
     }
     uint64_t most = 0;

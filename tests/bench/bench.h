@@ -4,9 +4,9 @@
 
 #include "base/message.h"
 #include "core/builtin.h"
-#include "stats/estimate.h"
+#include "measuring/trial/run.h"
+#include "reading/stats/estimate.h"
 #include "support/clock.h"
-#include "trial/trial.h"
 
 struct bench {
     struct lb_topology topology;
@@ -22,13 +22,13 @@ static inline struct bench bench_start(void)
     return bench;
 }
 
-static inline struct lb_load bench_load(const struct bench *bench, uint32_t threads,
-                                        double read_pct)
+static inline struct lb_scenario_plan bench_scenario(const struct bench *bench, uint32_t threads,
+                                                     double read_pct)
 {
-    return (struct lb_load){.workload = lb_workload_defaults(&lb_counter_workload),
-                            .threads = threads,
-                            .read_pct = read_pct,
-                            .cpus = bench->cpus};
+    return (struct lb_scenario_plan){.workload = lb_workload_defaults(&lb_counter_workload),
+                                     .threads = threads,
+                                     .read_pct = read_pct,
+                                     .cpus = bench->cpus};
 }
 
 /* One trial, by the very code that `lockbench run` uses. */

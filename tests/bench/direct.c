@@ -2,7 +2,7 @@
 #include <lockbench/rwlock.h>
 
 #include "bench.h"
-#include "machine/threads.h"
+#include "measuring/machine/threads.h"
 
 enum { ROUNDS = 41 };
 
@@ -87,8 +87,8 @@ int main(void)
     };
     printf("One thread: medians of %d interleaved rounds, with 95%% intervals.\n", ROUNDS);
     for (struct direct *direct = cases; direct < cases + LB_COUNT(cases); direct++) {
-        const struct lb_load load = bench_load(&bench, 1, direct->read_pct);
-        const struct lb_trial trial = {.lock = direct->lock, .load = &load};
+        const struct lb_scenario_plan scenario = bench_scenario(&bench, 1, direct->read_pct);
+        const struct lb_trial trial = {.lock = direct->lock, .scenario = &scenario};
         double ratios[ROUNDS];
         direct->bench = &bench;
         for (size_t i = 0; i < ROUNDS; i++)

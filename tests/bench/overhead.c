@@ -1,8 +1,9 @@
 /* What the harness itself costs, and whether it delivers the load asked for. */
 #include <sys/resource.h>
 
+#include "base/wording.h"
 #include "bench.h"
-#include "machine/threads.h"
+#include "measuring/machine/threads.h"
 
 enum { ROUNDS = 31 };
 
@@ -14,8 +15,7 @@ struct bare {
     double rate;
 };
 
-/* The least that any benchmark could do: the lock's two calls around the counter workload's read.
- */
+/* The least that a benchmark could do: the lock's two calls around the counter workload's read. */
 static void *run_bare(void *argument)
 {
     struct bare *bare = argument;
@@ -50,9 +50,10 @@ static double bare_rate(const struct bench *bench, const struct lb_lock_type *ty
 }
 
 static double rate_of(const struct bench *bench, const struct lb_lock_type *lock,
-                      struct lb_load load, bool untimed)
+                      struct lb_scenario_plan scenario, bool untimed)
 {
-    return bench_trial(bench, (struct lb_trial){.lock = lock, .load = &load, .untimed = untimed})
+    return bench_trial(bench,
+                       (struct lb_trial){.lock = lock, .scenario = &scenario, .untimed = untimed})
         .ops_per_sec;
 }
 
@@ -61,7 +62,8 @@ static void against_bare(const struct bench *bench, const struct lb_lock_type *l
 {
     double ratios[ROUNDS];
     for (size_t i = 0; i < ROUNDS; i++)
-        ratios[i] = rate_of(bench, lock, bench_load(bench, 1, 100), false) / bare_rate(bench, lock);
+        ratios[i] =
+            rate_of(bench, lock, bench_scenario(bench, 1, 100), false) / bare_rate(bench, lock);
     bench_print(lb_format("%s: harness / bare loop", lock->name), ratios, ROUNDS, target);
 }
 
@@ -69,14 +71,14 @@ static void scaling(const struct bench *bench)
 {
     double ratios[ROUNDS];
     for (size_t i = 0; i < ROUNDS; i++) {
-        struct lb_load second = bench_load(bench, 1, 100);
+        struct lb_scenario_plan second = bench_scenario(bench, 1, 100);
         second.cpus.at++;
         second.cpus.count--;
         /* Against the mean of the two CPUs, which on a shared machine differ in speed. */
-        const double one = (rate_of(bench, &lb_none_type, bench_load(bench, 1, 100), false) +
+        const double one = (rate_of(bench, &lb_none_type, bench_scenario(bench, 1, 100), false) +
                             rate_of(bench, &lb_none_type, second, false)) /
                            2;
-        ratios[i] = rate_of(bench, &lb_none_type, bench_load(bench, 2, 100), false) / one;
+        ratios[i] = rate_of(bench, &lb_none_type, bench_scenario(bench, 2, 100), false) / one;
     }
     bench_print("none: two CPUs / one", ratios, ROUNDS, "at least 1.85");
 }
@@ -84,10 +86,10 @@ static void scaling(const struct bench *bench)
 static void sampling(const struct bench *bench, const struct lb_lock_type *lock, uint32_t threads,
                      double read_pct)
 {
-    const struct lb_load load = bench_load(bench, threads, read_pct);
+    const struct lb_scenario_plan scenario = bench_scenario(bench, threads, read_pct);
     double ratios[ROUNDS];
     for (size_t i = 0; i < ROUNDS; i++)
-        ratios[i] = rate_of(bench, lock, load, false) / rate_of(bench, lock, load, true);
+        ratios[i] = rate_of(bench, lock, scenario, false) / rate_of(bench, lock, scenario, true);
     bench_print(lb_format("%s, %s, %g%% reads: sampled / not", lock->name,
                           lb_counted(threads, "thread"), read_pct),
                 ratios, ROUNDS, "0.95 to 1.05");
@@ -95,9 +97,9 @@ static void sampling(const struct bench *bench, const struct lb_lock_type *lock,
 
 static void read_share(const struct bench *bench, double read_pct)
 {
-    const struct lb_load load = bench_load(bench, 1, read_pct);
+    const struct lb_scenario_plan scenario = bench_scenario(bench, 1, read_pct);
     const struct lb_measurement measured =
-        bench_trial(bench, (struct lb_trial){.lock = &lb_pthread_type, .load = &load});
+        bench_trial(bench, (struct lb_trial){.lock = &lb_pthread_type, .scenario = &scenario});
     const double *done = measured.operations;
     printf("--reads %-6g gave %.4f%% (%.0f writes, %.0f of them timed)\n", read_pct,
            100 * done[LB_READ] / (done[LB_READ] + done[LB_WRITE]), done[LB_WRITE],
@@ -106,11 +108,12 @@ static void read_share(const struct bench *bench, double read_pct)
 
 static void busy_work(const struct bench *bench, uint64_t ns, bool inside)
 {
-    struct lb_load load = bench_load(bench, 1, 100);
-    *(inside ? &load.hold_ns : &load.think_ns) = ns;
+    struct lb_scenario_plan scenario = bench_scenario(bench, 1, 100);
+    scenario.hold_ns = inside ? ns : 0;
+    scenario.think_ns = inside ? 0 : ns;
     double ratios[ROUNDS];
     for (size_t i = 0; i < ROUNDS; i++)
-        ratios[i] = 1e9 / rate_of(bench, &lb_none_type, load, false) / (double)ns;
+        ratios[i] = 1e9 / rate_of(bench, &lb_none_type, scenario, false) / (double)ns;
     bench_print(lb_format("--%s %s: time per operation / asked", inside ? "hold" : "think",
                           lb_exact_time((double)ns, "")),
                 ratios, ROUNDS, "0.9 to 1.1");
@@ -118,12 +121,13 @@ static void busy_work(const struct bench *bench, uint64_t ns, bool inside)
 
 static void cost_of_a_trial(const struct bench *bench, uint64_t duration, size_t rounds)
 {
-    const struct lb_load load = bench_load(bench, 2, 90);
+    const struct lb_scenario_plan scenario = bench_scenario(bench, 2, 90);
     double extra[ROUNDS];
     for (size_t i = 0; i < rounds; i++) {
         const uint64_t start = lb_now();
-        bench_trial(bench, (struct lb_trial){
-                               .lock = &lb_pthread_type, .load = &load, .duration_ns = duration});
+        bench_trial(bench, (struct lb_trial){.lock = &lb_pthread_type,
+                                             .scenario = &scenario,
+                                             .duration_ns = duration});
         extra[i] = (double)(lb_now() - start - duration - 2 * LB_MS) / 1e6;
     }
     struct rusage usage;

@@ -3,7 +3,7 @@
 
 #include "bench.h"
 #include "engine/random.h"
-#include "stats/rank.h"
+#include "reading/stats/rank.h"
 
 enum { ROUNDS = 11 };
 
@@ -22,20 +22,22 @@ static void slow_write_lock(void *lock, void *thread)
     lb_busy(delay_turns);
 }
 
-static struct lb_group duel(const struct bench *bench, const struct lb_lock_type *const pair[2],
-                            const struct lb_load *load, size_t rounds)
+static struct lb_scenario_summary duel(const struct bench *bench,
+                                       const struct lb_lock_type *const pair[2],
+                                       const struct lb_scenario_plan *scenario, size_t rounds)
 {
-    struct lb_group group = {.rounds = rounds};
-    LB_PUSH(group.cells, ((struct lb_cell){.lock = "a", .rates = LB_NEW(double, rounds)}));
-    LB_PUSH(group.cells, ((struct lb_cell){.lock = "b", .rates = LB_NEW(double, rounds)}));
+    struct lb_scenario_summary summary = {.rounds = rounds};
+    LB_PUSH(summary.results, ((struct lb_result){.lock = "a", .rates = LB_NEW(double, rounds)}));
+    LB_PUSH(summary.results, ((struct lb_result){.lock = "b", .rates = LB_NEW(double, rounds)}));
     for (size_t round = 0; round < rounds; round++)
         for (size_t i = lb_random_below(&random_state, 2), n = 0; n < 2; n++, i = 1 - i)
-            group.cells.at[i].rates[round] =
-                bench_trial(bench, (struct lb_trial){.lock = pair[i], .load = load}).ops_per_sec;
+            summary.results.at[i].rates[round] =
+                bench_trial(bench, (struct lb_trial){.lock = pair[i], .scenario = scenario})
+                    .ops_per_sec;
     for (size_t i = 0; i < 2; i++)
-        group.cells.at[i].rate = lb_median(group.cells.at[i].rates, rounds);
-    lb_rank(&group, "a");
-    return group;
+        summary.results.at[i].rate = lb_median(summary.results.at[i].rates, rounds);
+    lb_rank(&summary, "a");
+    return summary;
 }
 
 static const char *const locks[] = {"pthread", "mutex", "terekhov", "cas-spin", "adaptive"};
@@ -48,12 +50,12 @@ static void against_itself(const struct bench *bench)
     size_t different = 0;
     for (size_t n = 0; n < count; n++) {
         const struct lb_lock_type *type = lb_find_lock(locks[n % LB_COUNT(locks)]);
-        const struct lb_load load =
-            bench_load(bench, threads[n / LB_COUNT(locks) % LB_COUNT(threads)],
-                       shares[n / LB_COUNT(locks) / LB_COUNT(threads)]);
-        const struct lb_group group =
-            duel(bench, (const struct lb_lock_type *[]){type, type}, &load, ROUNDS);
-        different += lb_leader(&group)->verdict == LB_WINNER;
+        const struct lb_scenario_plan scenario =
+            bench_scenario(bench, threads[n / LB_COUNT(locks) % LB_COUNT(threads)],
+                           shares[n / LB_COUNT(locks) / LB_COUNT(threads)]);
+        const struct lb_scenario_summary summary =
+            duel(bench, (const struct lb_lock_type *[]){type, type}, &scenario, ROUNDS);
+        different += lb_leader(&summary)->verdict == LB_WINNER;
     }
     printf("one lock under two names: called different in %zu of %zu scenarios (at most 5%%)\n",
            different, count);
@@ -65,24 +67,25 @@ static void against_slower(const struct bench *bench)
     double slowdowns[LB_COUNT(locks) * LB_COUNT(shares)];
     size_t found = 0;
     for (size_t n = 0; n < count; n++) {
-        const struct lb_load load = bench_load(bench, 1, shares[n / LB_COUNT(locks)]);
+        const struct lb_scenario_plan scenario =
+            bench_scenario(bench, 1, shares[n / LB_COUNT(locks)]);
         struct lb_lock_type slow = *(original = lb_find_lock(locks[n % LB_COUNT(locks)]));
         slow.read_lock = slow_read_lock;
         slow.write_lock = slow_write_lock;
         const struct lb_lock_type *const pair[] = {original, &slow};
-        /* The delay overlaps with other work, so it is found by trial, on data that is not reused.
-         */
+        /* The delay that gives 20% is found by trying, on data that is not used again. */
         delay_turns = 0;
         for (uint32_t step = 0; step < 10; step++) {
-            const struct lb_group trial = duel(bench, pair, &load, 3);
-            const double base_ns = 1e9 / lb_find_cell(&trial, "a")->rate.value;
-            const double lacking_ns = base_ns * (1.2 - 1 / lb_find_cell(&trial, "b")->ratio.value);
+            const struct lb_scenario_summary trial = duel(bench, pair, &scenario, 3);
+            const double base_ns = 1e9 / lb_find_result(&trial, "a")->rate.value;
+            const double lacking_ns =
+                base_ns * (1.2 - 1 / lb_find_result(&trial, "b")->ratio.value);
             delay_turns = (uint64_t)fmax(
                 0, round((double)delay_turns + lacking_ns / bench->calibration.turn_ns));
         }
-        const struct lb_group group = duel(bench, pair, &load, ROUNDS);
-        slowdowns[n] = 1 / lb_find_cell(&group, "b")->ratio.value;
-        found += lb_find_cell(&group, "b")->verdict == LB_SLOWER;
+        const struct lb_scenario_summary summary = duel(bench, pair, &scenario, ROUNDS);
+        slowdowns[n] = 1 / lb_find_result(&summary, "b")->ratio.value;
+        found += lb_find_result(&summary, "b")->verdict == LB_SLOWER;
     }
     printf("a lock made 20%% slower: found slower in %zu of %zu scenarios (at least 90%%)\n", found,
            count);

@@ -4,7 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
-from common import BUILD, SANITIZER, SOURCE, Case, main
+from common import BUILD, QUICK, SANITIZER, SOURCE, Case, main, rows
 
 PAGES = [SOURCE / "README.md", SOURCE / "CONTRIBUTING.md", *sorted(SOURCE.glob("docs/*.md"))]
 SHORTENED = {
@@ -42,6 +42,12 @@ class Docs(Case):
         for line in self.lockbench("list").stdout.splitlines():
             name, kind = line.split()[:2]
             self.assertIn(f"| `{name}`", (SOURCE / f"docs/{kind}s.md").read_text())
+
+    def test_every_column_is_described(self):
+        self.lockbench("run", *QUICK, "--locks", "mutex", "--threads", "1", "--reads", "0", "--out", "out")
+        described = (SOURCE / "docs/files.md").read_text()
+        for column in rows("out/trials.csv")[0] | rows("out/summary.csv")[0]:
+            self.assertIn(f"`{re.sub(r'^write_(?=.*_ns)', 'read_', column)}`", described)
 
 
 COMPLETE = (all(map(shutil.which, ["gnuplot", "parallel"]))

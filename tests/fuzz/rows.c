@@ -2,9 +2,10 @@
 #include <stdlib.h>
 
 #include "base/json.h"
-#include "results/read.h"
-#include "results/write.h"
-#include "stats/advice.h"
+#include "format/write.h"
+#include "reading/results/read.h"
+#include "reading/stats/advice.h"
+#include "reading/stats/summarise.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -15,9 +16,9 @@ static void write_and_read_again(lb_rows rows)
     FILE *stream = open_memstream(&text, &length);
     if (!stream)
         abort();
-    lb_write_header(stream, LB_COLUMNS);
+    lb_write_header(stream, LB_ALL_COLUMNS);
     for (size_t i = 0; i < rows.count; i++)
-        lb_write_row(stream, &rows.at[i], LB_COLUMNS);
+        lb_write_row(stream, &rows.at[i], LB_ALL_COLUMNS);
     lb_rows again = {0};
     if (fclose(stream) != 0 ||
         lb_parse_trials((struct lb_bytes){text, length}, 0, &again, &(lb_strings){0}) ||

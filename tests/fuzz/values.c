@@ -1,7 +1,10 @@
 /* The parsers of lists, durations and workload parameters: whatever they accept is in range. */
-#include "plan/values.h"
+#include "options/values.h"
+#include "base/wording.h"
 
 #include <stdlib.h>
+
+#include "measuring/plan/workloads.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -116,8 +116,12 @@ TEST(orders_with_entry_above_another_are_refused)
     for (uint8_t n = 0; n < 27; n++) {
         const struct lb_monitor_order order = {n % 3, n / 3 % 3, n / 9};
         const uint32_t used = 1U << order.entry | 1U << order.waiter | 1U << order.signaller;
-        if ((used & (used + 1)) == 0)
-            ++*(lb_monitor_init(&scene.monitor, order) == EINVAL ? &refused : &accepted);
+        if ((used & (used + 1)) != 0)
+            continue;
+        if (lb_monitor_init(&scene.monitor, order) == EINVAL)
+            refused++;
+        else
+            accepted++;
     }
     assert_int_equal(refused, 7);
     assert_int_equal(accepted, 6);

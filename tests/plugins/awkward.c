@@ -29,8 +29,10 @@ static void acquire_and_stall(void *lock, LB_UNUSED void *thread)
 static _Atomic bool started_up;
 static _Thread_local const void *first_lock;
 
-/* Like Abseil, it starts up when a second waiter queues, and for each thread at its first use.
- * It crashes if either was left to the lock that is measured. */
+/*
+ * Like Abseil, it starts up when a second waiter queues, and for each thread at its first
+ * use. It crashes if either was left to the lock that is measured.
+ */
 static void acquire_after_start_up(void *lock, LB_UNUSED void *thread)
 {
     struct awkward *self = lock;

@@ -1,5 +1,4 @@
-/* What four threads do with each lock. Relacy picks the schedule, the stale reads and the choices.
- */
+/* What four threads do with each lock. Relacy picks the schedule, stale reads and choices. */
 #include "adaptive/tuning.h"
 #include "core/builtin.h"
 
@@ -81,11 +80,15 @@ static bool acquire(bool writing)
     const struct timespec deadline = lb_timespec_of(fake_now + 15 * LB_US * model_choose(16));
     switch (with_quitters ? model_choose(3) : 2) {
     case 0:
-        return (writing ? type->try_write_lock : type->try_read_lock)(&lock, NULL);
+        return writing ? type->try_write_lock(&lock, NULL) : type->try_read_lock(&lock, NULL);
     case 1:
-        return (writing ? type->timed_write_lock : type->timed_read_lock)(&lock, NULL, &deadline);
+        return writing ? type->timed_write_lock(&lock, NULL, &deadline)
+                       : type->timed_read_lock(&lock, NULL, &deadline);
     default:
-        (writing ? type->write_lock : type->read_lock)(&lock, NULL);
+        if (writing)
+            type->write_lock(&lock, NULL);
+        else
+            type->read_lock(&lock, NULL);
         return true;
     }
 }
@@ -111,7 +114,10 @@ static void use_once(void)
         const bool lingers = type->traits & LB_SLEEPS && model_choose(2);
         for (uint32_t turns = lingers ? model_choose(150) : 0; turns > 0; turns--)
             model_yield();
-        (writing ? type->write_unlock : type->read_unlock)(&lock, NULL);
+        if (writing)
+            type->write_unlock(&lock, NULL);
+        else
+            type->read_unlock(&lock, NULL);
     }
 }
 

@@ -4,9 +4,9 @@
 #include "engine/random.h"
 #include "engine/worker.h"
 #include "engine/zipf.h"
+#include "measuring/trial/totals.h"
 #include "support/clock.h"
 #include "support/test.h"
-#include "trial/tally.h"
 
 TEST(the_histogram_keeps_its_stated_error)
 {
@@ -89,12 +89,12 @@ static struct lb_worker *fresh_worker(void)
 TEST(waits_are_cut_to_the_window)
 {
     struct lb_worker *worker = fresh_worker();
-    lb_worker_record(worker, LB_WRITE, 100, 200); /* in the warm-up */
+    lb_worker_note_sample(worker, LB_WRITE, 100, 200); /* in the warm-up */
     lb_window_open(&window, 1000);
     lb_window_close(&window, 5000);
-    lb_worker_record(worker, LB_WRITE, 5001, 6000);
+    lb_worker_note_sample(worker, LB_WRITE, 5001, 6000);
     assert_int_equal(worker->waits[LB_WRITE].samples, 0);
-    lb_worker_record(worker, LB_WRITE, 500, 9000); /* never got in */
+    lb_worker_note_sample(worker, LB_WRITE, 500, 9000); /* never got in */
     assert_int_equal(worker->waits[LB_WRITE].max, 4000);
 }
 
@@ -154,8 +154,8 @@ TEST(frequent_operations_are_sampled_and_rare_ones_all_timed)
     const uint64_t start = worker->sampler[LB_READ].tuned_at;
     for (uint64_t i = 1; i <= 32; i++) {
         worker->done[LB_READ] = worker->done[LB_WRITE] = i;
-        lb_worker_record(worker, LB_READ, start, start + i * 10);
-        lb_worker_record(worker, LB_WRITE, start, start + i * 20 * LB_US);
+        lb_worker_note_sample(worker, LB_READ, start, start + i * 10);
+        lb_worker_note_sample(worker, LB_WRITE, start, start + i * 20 * LB_US);
     }
     assert_int_equal(worker->sampler[LB_READ].stride, 1000);
     assert_int_equal(worker->sampler[LB_WRITE].stride, 1);
@@ -169,11 +169,11 @@ TEST(fairness_is_jains_index_and_the_lower_of_two_roles)
     workers[2].done[LB_WRITE] = 15;
     workers[2].done_in_warmup[LB_WRITE] = 5;
     const struct lb_workload counter = lb_workload_defaults(&lb_counter_workload);
-    lb_tally(&(struct lb_load){.workload = counter, .threads = 4, .roles = {2, 2}}, team,
-             &measured);
+    lb_add_up(&(struct lb_scenario_plan){.workload = counter, .threads = 4, .roles = {2, 2}}, team,
+              &measured);
     assert_true(fabs(measured.fairness - 0.5) < 1e-6);
     assert_int_equal(measured.ops_per_sec, 105);
-    lb_tally(&(struct lb_load){.workload = counter, .threads = 4}, team, &measured);
+    lb_add_up(&(struct lb_scenario_plan){.workload = counter, .threads = 4}, team, &measured);
     assert_true(fabs(measured.fairness - 210.0 * 210 / (4 * 20100)) < 1e-6);
 }
 

@@ -1,9 +1,10 @@
 /* The warnings about the machine, from a made-up /proc and /sys. */
-#include "machine/noise.h"
+#include "measuring/machine/noise.h"
 
 #include <libgen.h>
 
 #include "base/file.h"
+#include "reading/results/machine.h"
 #include "support/test.h"
 
 static const char root[] = "fake-root";
@@ -27,7 +28,7 @@ static const char *warnings_of(const json_t *machine)
 static const char *warnings_between(struct lb_noise before, struct lb_noise after)
 {
     json_t *machine = lb_json_keep(json_object());
-    lb_noise_record(machine, before, after);
+    lb_add_noise(machine, before, after);
     return warnings_of(machine);
 }
 

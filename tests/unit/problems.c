@@ -20,12 +20,12 @@ static void *take_part(void *argument)
 }
 
 static const char *solve(const struct lb_problem *problem, const struct lb_variant *variant,
-                         uint64_t claimed_steps, struct lb_tally tallies[])
+                         uint64_t claimed_steps, struct lb_problem_count counts[])
 {
     struct attempt attempt = {.problem = problem, .state = lb_alloc_lines(1, problem->size)};
     LB_MUST(problem->init(attempt.state, variant->order));
     run_together(problem->threads, take_part, &attempt);
-    const char *broken = problem->finish(attempt.state, claimed_steps, tallies);
+    const char *broken = problem->finish(attempt.state, claimed_steps, counts);
     free(attempt.state);
     return broken;
 }
@@ -38,12 +38,12 @@ TEST(every_variant_keeps_its_invariant_and_would_notice_a_missing_step)
     for (size_t p = 0; p < LB_COUNT(problems); p++) {
         for (size_t v = 0; v < LB_MOST_VARIANTS && problems[p]->variants[v].name; v++) {
             const struct lb_variant *variant = &problems[p]->variants[v];
-            struct lb_tally tallies[LB_MOST_TALLIES] = {{0}};
-            assert_null(solve(problems[p], variant, STEPS, tallies));
-            for (size_t t = 0; t < LB_MOST_TALLIES && tallies[t].name; t++)
-                if (variant->order == &lb_order_hoare && !strcmp(tallies[t].name, "false_wakeups"))
-                    assert_int_equal(tallies[t].value, 0);
-            assert_non_null(solve(problems[p], variant, STEPS + 1, tallies));
+            struct lb_problem_count counts[LB_MOST_COUNTS] = {{0}};
+            assert_null(solve(problems[p], variant, STEPS, counts));
+            for (size_t t = 0; t < LB_MOST_COUNTS && counts[t].name; t++)
+                if (variant->order == &lb_order_hoare && !strcmp(counts[t].name, "false_wakeups"))
+                    assert_int_equal(counts[t].value, 0);
+            assert_non_null(solve(problems[p], variant, STEPS + 1, counts));
         }
     }
 }

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "engine/random.h"
-#include "stats/rank.h"
+#include "reading/stats/rank.h"
 #include "support/test.h"
 
 enum { EXPERIMENTS = 2000, MOST_ROUNDS = 40 };
@@ -81,18 +81,20 @@ TEST(known_values)
     assert_true(fabs(lb_sign_test(10, 1) - 24.0 / 2048) < 1e-12);
 }
 
-static struct lb_group contest(size_t locks, size_t rounds, double (*draw)(void), double lead)
+static struct lb_scenario_summary contest(size_t locks, size_t rounds, double (*draw)(void),
+                                          double lead)
 {
-    struct lb_group group = {.rounds = rounds};
+    struct lb_scenario_summary scenario = {.rounds = rounds};
     for (size_t i = 0; i < locks; i++) {
-        struct lb_cell cell = {.lock = lb_format("lock%zu", i), .rates = LB_NEW(double, rounds)};
+        struct lb_result result = {.lock = lb_format("lock%zu", i),
+                                   .rates = LB_NEW(double, rounds)};
         for (size_t round = 0; round < rounds; round++)
-            cell.rates[round] = draw() * (i == 0 ? lead : 1);
-        cell.rate = lb_median(cell.rates, rounds);
-        LB_PUSH(group.cells, cell);
+            result.rates[round] = draw() * (i == 0 ? lead : 1);
+        result.rate = lb_median(result.rates, rounds);
+        LB_PUSH(scenario.results, result);
     }
-    lb_rank(&group, "lock1");
-    return group;
+    lb_rank(&scenario, "lock1");
+    return scenario;
 }
 
 TEST(equal_locks_seldom_yield_a_winner)
@@ -101,9 +103,9 @@ TEST(equal_locks_seldom_yield_a_winner)
     for (size_t n = 0; n < LB_COUNT(shapes) * LB_COUNT(fields); n++) {
         uint32_t winners = 0;
         for (uint32_t experiment = 0; experiment < EXPERIMENTS; experiment++) {
-            const struct lb_group group =
+            const struct lb_scenario_summary scenario =
                 contest(fields[n % LB_COUNT(fields)], 15, shapes[n / LB_COUNT(fields)], 1);
-            winners += lb_leader(&group)->verdict == LB_WINNER;
+            winners += lb_leader(&scenario)->verdict == LB_WINNER;
             lb_pool_free_all();
         }
         assert_true(winners <= EXPERIMENTS / 20);
@@ -112,12 +114,12 @@ TEST(equal_locks_seldom_yield_a_winner)
 
 TEST(a_clear_lead_wins_but_only_with_enough_rounds_for_its_rivals)
 {
-    struct lb_group group = contest(2, 6, even, 4);
-    assert_string_equal(lb_outcome_text(&group), "winner: lock0");
-    group = contest(20, 6, even, 4);
-    assert_int_equal(lb_leader(&group)->verdict, LB_UNDECIDED);
-    group = contest(20, group.rounds_needed, even, 4);
-    assert_string_equal(lb_outcome_text(&group), "winner: lock0");
+    struct lb_scenario_summary scenario = contest(2, 6, even, 4);
+    assert_string_equal(lb_outcome_text(&scenario), "winner: lock0");
+    scenario = contest(20, 6, even, 4);
+    assert_int_equal(lb_leader(&scenario)->verdict, LB_UNDECIDED);
+    scenario = contest(20, scenario.rounds_needed, even, 4);
+    assert_string_equal(lb_outcome_text(&scenario), "winner: lock0");
 }
 
 RUN_TESTS(CASE(intervals_cover_at_their_stated_rate), CASE(known_values),

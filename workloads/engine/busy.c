@@ -3,24 +3,17 @@
 #include <math.h>
 
 #include "support/clock.h"
+#include "support/order.h"
 
 enum { SLICES = 201, CLOCK_READS_PER_SLICE = 100 };
 /* One long call shows the cost of a turn. Many short ones then show the cost of a call. */
 enum { LONG_TURNS = 100000, SHORT_TURNS = 64, SHORT_CALLS = 400 };
 
-static int ascending(const void *left, const void *right)
-{
-    const uint64_t a = *(const uint64_t *)left;
-    const uint64_t b = *(const uint64_t *)right;
-    return (a > b) - (a < b);
-}
-
 /* The median, since interrupts lengthen some slices and the CPU may start out slow. */
-static double typical(uint64_t slices[SLICES])
+static double typical(double slices[SLICES])
 {
-    qsort(slices, SLICES, sizeof(slices[0]), ascending);
-    const uint64_t median = slices[SLICES / 2];
-    return median ? (double)median : 1;
+    qsort(slices, SLICES, sizeof(slices[0]), lb_ascending);
+    return fmax(slices[SLICES / 2], 1);
 }
 
 static LB_NOINLINE uint64_t time_calls(uint32_t calls, uint64_t turns)
@@ -42,13 +35,13 @@ static uint64_t time_clock_reads(void)
 
 struct lb_calibration lb_calibrate(void)
 {
-    uint64_t long_calls[SLICES];
-    uint64_t short_calls[SLICES];
-    uint64_t clock_reads[SLICES];
+    double long_calls[SLICES];
+    double short_calls[SLICES];
+    double clock_reads[SLICES];
     for (size_t i = 0; i < SLICES; i++) {
-        long_calls[i] = time_calls(1, LONG_TURNS);
-        short_calls[i] = time_calls(SHORT_CALLS, SHORT_TURNS);
-        clock_reads[i] = time_clock_reads();
+        long_calls[i] = (double)time_calls(1, LONG_TURNS);
+        short_calls[i] = (double)time_calls(SHORT_CALLS, SHORT_TURNS);
+        clock_reads[i] = (double)time_clock_reads();
     }
     const double turn_ns = typical(long_calls) / LONG_TURNS;
     return (struct lb_calibration){

@@ -20,13 +20,15 @@ struct lb_histogram {
     uint64_t weight[LB_HISTOGRAM_BUCKETS];
 };
 
-/* `weight` is the number of operations that the sample stands for. */
+/* Adds a sample that stands for `weight` operations. */
 void lb_histogram_add(struct lb_histogram *histogram, uint64_t ns, uint64_t weight);
+/* Adds all of `part` to `total`. */
 void lb_histogram_merge(struct lb_histogram *total, const struct lb_histogram *part);
 
 /*
- * NAN unless three samples lie beyond it, which puts the largest beyond the true quantile with 95%
- * confidence: that takes 6 samples for the median, 300 for p99 and 3,000 for p99.9.
+ * The wait that this share of operations stayed within. It is NAN unless three samples lie beyond
+ * it, which puts the largest beyond the true quantile with 95% confidence. That takes 6 samples for
+ * the median, 300 for p99 and 3,000 for p99.9.
  */
 double lb_histogram_quantile(const struct lb_histogram *histogram, double quantile);
 

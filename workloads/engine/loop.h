@@ -33,6 +33,7 @@ struct lb_operation {
     bool timed;
 };
 
+/* An untimed operation on the worker's first lock. */
 LB_INLINE struct lb_operation lb_operation_of(struct lb_worker *worker,
                                               const struct lb_steps *steps, enum lb_kind kind,
                                               uint64_t hold)
@@ -46,13 +47,14 @@ LB_INLINE struct lb_operation lb_operation_of(struct lb_worker *worker,
                                  .hold = hold};
 }
 
+/* Whether the beat has advanced since the worker last followed it. */
 LB_INLINE bool lb_beat_changed(struct lb_operation op)
 {
     return LB_UNLIKELY(atomic_load_explicit(op.beat, memory_order_relaxed) !=
                        op.worker->beat.number);
 }
 
-/* Just after an acquisition: notes the time, and says whether the window is still open. */
+/* Call just after an acquisition. Notes the time, and returns whether the window is still open. */
 LB_INLINE bool lb_acquired(struct lb_operation op, enum lb_side side, uint64_t *acquired_at)
 {
     if (op.timed)
@@ -62,6 +64,7 @@ LB_INLINE bool lb_acquired(struct lb_operation op, enum lb_side side, uint64_t *
     return op.timed ? lb_worker_follow(op.worker) : lb_worker_waited_untimed(op.worker, side);
 }
 
+/* Counts a read, and notes if what it saw was bad data. */
 LB_INLINE void lb_count_read(struct lb_operation op, uint64_t observation)
 {
     if (LB_UNLIKELY(op.steps->accept ? !op.steps->accept(op.worker, observation) : observation))
@@ -69,6 +72,7 @@ LB_INLINE void lb_count_read(struct lb_operation op, uint64_t observation)
     op.worker->done[LB_READ]++;
 }
 
+/* One read that starts over until no writer has come between. It counts if the window is open. */
 LB_INLINE void lb_read_optimistically(struct lb_operation op, uint64_t *acquired_at)
 {
     const struct lb_handle *handle = op.handle;
@@ -76,7 +80,7 @@ LB_INLINE void lb_read_optimistically(struct lb_operation op, uint64_t *acquired
         const uint64_t begun = handle->type->read_begin(handle->state, handle->thread);
         if (op.timed)
             *acquired_at = lb_now();
-        /* Only look: a failed attempt is part of the wait, which must stay dated. */
+        /* Do not follow the beat yet. A failed attempt is part of the wait that the beat dates. */
         const bool late = lb_beat_changed(op);
         const uint64_t observation = op.steps->read(op.worker, op.data, op.hold);
         const bool failed = handle->type->read_retry(handle->state, handle->thread, begun);
@@ -89,6 +93,7 @@ LB_INLINE void lb_read_optimistically(struct lb_operation op, uint64_t *acquired
     }
 }
 
+/* One read, in the lock's own way of reading. It counts if the window is still open. */
 LB_INLINE void lb_read_once(struct lb_operation op, uint64_t *acquired_at)
 {
     if (op.kind == LB_OPTIMISTIC) {
@@ -104,6 +109,7 @@ LB_INLINE void lb_read_once(struct lb_operation op, uint64_t *acquired_at)
     lb_read_unlock(op.handle);
 }
 
+/* One write. Under copy-on-write that includes the copy and the wait for its readers. */
 LB_INLINE void lb_write_once(struct lb_operation op, uint64_t *acquired_at)
 {
     struct lb_store *store = op.worker->store;
@@ -113,7 +119,7 @@ LB_INLINE void lb_write_once(struct lb_operation op, uint64_t *acquired_at)
         lb_word *data = op.kind == LB_COPY_ON_WRITE ? lb_store_copy(store) : op.data;
         op.steps->write(op.worker, data, op.hold);
         if (op.kind == LB_COPY_ON_WRITE)
-            retired = atomic_exchange(&store->published, data); /* pairs with lb_store_current */
+            retired = atomic_exchange(&store->published, data); /* Pairs with lb_store_current. */
         op.worker->done[LB_WRITE]++;
     }
     lb_write_unlock(op.handle);
@@ -123,6 +129,7 @@ LB_INLINE void lb_write_once(struct lb_operation op, uint64_t *acquired_at)
     }
 }
 
+/* One read or write and, if it is timed, the sample of its wait. */
 LB_INLINE void lb_operate(struct lb_operation op, enum lb_side side, bool timed)
 {
     op.timed = timed;
@@ -133,13 +140,14 @@ LB_INLINE void lb_operate(struct lb_operation op, enum lb_side side, bool timed)
     else
         lb_write_once(op, &acquired_at);
     if (timed)
-        lb_worker_record(op.worker, side, asked_at, acquired_at);
+        lb_worker_note_sample(op.worker, side, asked_at, acquired_at);
 }
 
+/* Draws and makes operations until the window closes. */
 LB_INLINE void lb_loop_as(struct lb_worker *worker, const struct lb_steps *steps, enum lb_kind kind,
                           uint64_t hold, uint64_t think)
 {
-    /* Copied, so that the lock's calls do not force them to be loaded again. */
+    /* A local copy stays in registers, where the original would be loaded after every call. */
     const struct lb_handle only = worker->handles[0];
     struct lb_operation op = lb_operation_of(worker, steps, kind, hold);
     op.handle = &only;

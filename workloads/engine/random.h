@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-/* The finaliser of SplitMix64 (Steele, Lea and Flood). */
+/* Scrambles 64 bits, by the finaliser of SplitMix64 (Steele, Lea and Flood). */
 static inline uint64_t lb_mix(uint64_t bits)
 {
     bits = (bits ^ bits >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
@@ -12,6 +12,7 @@ static inline uint64_t lb_mix(uint64_t bits)
     return bits ^ bits >> 31;
 }
 
+/* The next 64 random bits. Any value will do as the first state. */
 static inline uint64_t lb_random(uint64_t *state)
 {
     return lb_mix(*state += UINT64_C(0x9e3779b97f4a7c15));
@@ -23,6 +24,7 @@ static inline uint64_t lb_subseed(uint64_t seed, uint64_t index)
     return lb_mix(lb_random(&seed) + index);
 }
 
+/* A random number from 0 to `bound` - 1. */
 static inline uint32_t lb_random_below(uint64_t *state, uint32_t bound)
 {
     return (uint32_t)((lb_random(state) >> 32) * bound >> 32);

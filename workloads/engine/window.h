@@ -34,15 +34,18 @@ struct lb_beat {
 /* Readies a zeroed window. Returns 0, or the errno value of making its alarm. */
 int lb_window_init(struct lb_window *window);
 
-/* For the controller. It opens and closes the window once each, and answers the alarm asleep. */
+/* For the controller, once: starts the measurement. */
 void lb_window_open(struct lb_window *window, uint64_t now);
+/* For the controller, once: ends the measurement, and with it the workers' loops. */
 void lb_window_close(struct lb_window *window, uint64_t now);
+/* For the controller: sleeps, but advances the beat whenever the alarm rings. */
 void lb_window_sleep_until(struct lb_window *window, uint64_t until);
 
 /* Advances the beat if the next one is due. */
 void lb_window_tick(struct lb_window *window, uint64_t now);
-/* Sets the alarm unless it is set. The second also puts it off if it is about to ring. */
+/* Sets the alarm to ring after a little more than a beat, unless it is set. */
 void lb_window_set_alarm(struct lb_window *window, uint64_t now);
+/* The same, but also if it is about to ring. */
 void lb_window_put_off_alarm(struct lb_window *window, uint64_t now);
 
 /* The time of a beat after `last`, the first if it is still kept; LB_FOREVER if none is known. */

@@ -58,7 +58,7 @@ static bool times_only_some(const struct lb_worker *worker)
 bool lb_worker_follow(struct lb_worker *worker)
 {
     const uint32_t beat = atomic_load(&worker->window->beat);
-    /* Read first: having seen the close, we are sure to see the opening. */
+    /* The close is read before the opening, so that we cannot see it and miss the opening. */
     const bool closed = atomic_load(&worker->window->closed_at) != 0;
     if (!worker->measuring && atomic_load(&worker->window->opened_at)) {
         worker->measuring = true;
@@ -77,7 +77,7 @@ bool lb_worker_catch_up(struct lb_worker *worker)
 {
     if (!lb_worker_follow(worker))
         return false;
-    /* A side that has slowed down would take long to collect its next samples: help it. */
+    /* A side that has slowed down would be slow to reach its next tuning, so it is tuned now. */
     const uint64_t now = lb_now();
     for (enum lb_side side = LB_READ; side < LB_SIDES; side++) {
         const uint64_t stride = fitting_stride(worker, side, now);
@@ -115,13 +115,12 @@ static void add_wait(struct lb_worker *worker, enum lb_side side, uint64_t from,
         lb_histogram_add(&worker->waits[side], ns, weight);
 }
 
-void lb_worker_record_exactly(struct lb_worker *worker, enum lb_side side, uint64_t from,
-                              uint64_t to)
+void lb_worker_note_wait(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to)
 {
     add_wait(worker, side, from, to, 1);
 }
 
-void lb_worker_record(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to)
+void lb_worker_note_sample(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to)
 {
     struct lb_sampler *sampler = &worker->sampler[side];
     add_wait(worker, side, from, to, sampler->stride);

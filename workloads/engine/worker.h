@@ -6,8 +6,6 @@
 #include "engine/window.h"
 #include "workload.h"
 
-enum lb_side { LB_READ, LB_WRITE, LB_SIDES };
-
 /* Times each operation with probability 1/stride, and tunes the stride to the rate it sees. */
 struct lb_sampler {
     uint64_t stride;
@@ -40,19 +38,24 @@ struct lb_worker {
     struct lb_histogram waits[LB_SIDES];
 };
 
-/* Exact at 0 and 100. */
+/* The value of `last_read` that gives this share of reads. It is exact at 0 and 100. */
 uint64_t lb_read_threshold(double read_pct);
+/* The operations of a side that the worker made inside the window. */
 uint64_t lb_worker_measured(const struct lb_worker *worker, enum lb_side side);
 
-/* The slow paths of the loop. Those that return a bool return false once the window has closed. */
-void lb_worker_start(struct lb_worker *worker);
-bool lb_worker_follow(struct lb_worker *worker);
-bool lb_worker_catch_up(struct lb_worker *worker); /* follows, and may change the strides */
-bool lb_worker_waited_untimed(struct lb_worker *worker, enum lb_side side);
-void lb_worker_record(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to);
+/* The rest are the slow paths of the loop. */
 
-/* A wait that is timed whatever the sampler says, and so stands only for itself. */
-void lb_worker_record_exactly(struct lb_worker *worker, enum lb_side side, uint64_t from,
-                              uint64_t to);
+/* Starts the samplers, which at first time every operation. */
+void lb_worker_start(struct lb_worker *worker);
+/* Takes note of the beat and of the window's opening. Returns false once the window has closed. */
+bool lb_worker_follow(struct lb_worker *worker);
+/* The same, and it may change the strides, so it is not for use during a timed operation. */
+bool lb_worker_catch_up(struct lb_worker *worker);
+/* Dates an untimed wait that a beat has passed, for the maximum only, and then catches up. */
+bool lb_worker_waited_untimed(struct lb_worker *worker, enum lb_side side);
+/* Adds a wait that the sampler chose. It stands for a stride of operations. */
+void lb_worker_note_sample(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to);
+/* Adds a wait that is timed whatever the sampler says, and so stands only for itself. */
+void lb_worker_note_wait(struct lb_worker *worker, enum lb_side side, uint64_t from, uint64_t to);
 
 #endif

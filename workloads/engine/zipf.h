@@ -7,7 +7,9 @@
 /* A table of `count` entries, to be freed by the caller, or NULL without memory. */
 uint64_t *lb_zipf_table(uint32_t count, double exponent);
 
-/* Rank 0 is the most frequent. An entry holds its alias, then the chance of keeping its own rank.
+/*
+ * The rank that 64 random bits pick; 0 is the most frequent. An entry's high half is its alias, and
+ * its low half the chance of keeping its own rank.
  */
 static inline uint32_t lb_zipf_rank(const uint64_t *table, uint32_t count, uint64_t random)
 {

@@ -38,7 +38,7 @@ static void run(void *state, LB_UNUSED uint32_t thread, uint64_t steps)
     }
 }
 
-static const char *finish(void *state, uint64_t steps, LB_UNUSED struct lb_tally tallies[])
+static const char *finish(void *state, uint64_t steps, LB_UNUSED struct lb_problem_count counts[])
 {
     struct meeting *self = state;
     if (self->on_ours)

@@ -73,14 +73,15 @@ static void run(void *state, uint32_t thread, uint64_t steps)
     }
 }
 
-static const char *finish(void *state, uint64_t steps, struct lb_tally tallies[])
+static const char *finish(void *state, uint64_t steps, struct lb_problem_count counts[])
 {
     struct buffer *self = state;
     if (self->on_monitor)
         lb_monitor_destroy(&self->monitor);
     else
         lb_queues_destroy(&self->posix);
-    tallies[0] = (struct lb_tally){.name = "false_wakeups", .value = (double)self->false_wakeups};
+    counts[0] =
+        (struct lb_problem_count){.name = "false_wakeups", .value = (double)self->false_wakeups};
     const bool all_arrived = self->consumed == steps * THREADS / 2 && !holds(self, NOT_EMPTY);
     return all_arrived && !self->out_of_order ? NULL : "an item was lost, doubled or out of order";
 }

@@ -71,7 +71,7 @@ static void run(void *state, uint32_t seat, uint64_t steps)
     }
 }
 
-static const char *finish(void *state, uint64_t steps, struct lb_tally tallies[])
+static const char *finish(void *state, uint64_t steps, struct lb_problem_count counts[])
 {
     static const char *const names[LB_SEATS] = {"meals_0", "meals_1", "meals_2", "meals_3",
                                                 "meals_4"};
@@ -79,11 +79,12 @@ static const char *finish(void *state, uint64_t steps, struct lb_tally tallies[]
     uint64_t eaten = 0;
     lb_monitor_destroy(&self->table.monitor);
     for (size_t seat = 0; seat < LB_SEATS; seat++) {
-        tallies[seat] = (struct lb_tally){.name = names[seat], .value = (double)self->meals[seat]};
+        counts[seat] =
+            (struct lb_problem_count){.name = names[seat], .value = (double)self->meals[seat]};
         eaten += self->meals[seat];
     }
-    tallies[LB_SEATS] =
-        (struct lb_tally){.name = "false_wakeups", .value = (double)self->table.false_wakeups};
+    counts[LB_SEATS] = (struct lb_problem_count){.name = "false_wakeups",
+                                                 .value = (double)self->table.false_wakeups};
     if (atomic_load(&self->neighbours_met))
         return "two neighbours ate together";
     return eaten == steps * LB_SEATS ? NULL : "a meal was lost";

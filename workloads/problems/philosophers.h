@@ -13,9 +13,11 @@ struct lb_table {
     uint64_t false_wakeups;
 };
 
-/* Returns 0 or an error of lb_monitor_init. */
+/* Lays the table with all forks free. Returns 0 or an error of lb_monitor_init. */
 int lb_table_init(struct lb_table *table, struct lb_monitor_order order);
+/* Waits until both of a seat's forks are free, and takes them. */
 void lb_take_forks(struct lb_table *table, uint32_t seat);
+/* Puts them back, and wakes each neighbour who can now eat. */
 void lb_put_forks(struct lb_table *table, uint32_t seat);
 
 #endif

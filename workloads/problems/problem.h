@@ -6,7 +6,7 @@
 
 #define LB_PROBLEMS(X) X(counter) X(buffer) X(philosophers) X(semaphore) X(barrier)
 
-enum { LB_MOST_VARIANTS = 4, LB_MOST_TALLIES = 6 };
+enum { LB_MOST_VARIANTS = 4, LB_MOST_COUNTS = 6 };
 
 struct lb_variant {
     const char *name;
@@ -20,7 +20,7 @@ struct lb_variant {
     }
 
 /* Counts worth reporting; unused ones have no name. */
-struct lb_tally {
+struct lb_problem_count {
     const char *name;
     double value;
 };
@@ -34,7 +34,8 @@ struct lb_problem {
     /* Each thread calls this once, with the same `steps`. */
     void (*run)(void *state, uint32_t thread, uint64_t steps);
     /* Releases what init took. Returns NULL, or the invariant that was broken. */
-    const char *(*finish)(void *state, uint64_t steps, struct lb_tally tallies[LB_MOST_TALLIES]);
+    const char *(*finish)(void *state, uint64_t steps,
+                          struct lb_problem_count counts[LB_MOST_COUNTS]);
 };
 
 #define LB_DECLARE_PROBLEM(name) extern const struct lb_problem lb_##name##_problem;

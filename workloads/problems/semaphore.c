@@ -44,7 +44,7 @@ static void run(void *state, LB_UNUSED uint32_t thread, uint64_t steps)
     atomic_fetch_add(&self->orderly_visits, orderly);
 }
 
-static const char *finish(void *state, uint64_t steps, LB_UNUSED struct lb_tally tallies[])
+static const char *finish(void *state, uint64_t steps, LB_UNUSED struct lb_problem_count counts[])
 {
     struct room *self = state;
     if (self->on_monitor)

@@ -17,10 +17,11 @@ struct lb_barrier {
     uint64_t generation;
 };
 
-/* Returns 0, or EINVAL for no parties. */
+/* Readies a barrier for that many threads. Returns 0, or EINVAL for no parties. */
 int lb_barrier_init(struct lb_barrier *barrier, uint32_t parties);
+/* Call once every thread has returned from its last wait. Aborts on misuse. */
 void lb_barrier_destroy(struct lb_barrier *barrier);
-/* True for the last arrival of each generation. */
+/* Waits until all parties have arrived. Returns true for the last of each generation. */
 bool lb_barrier_wait(struct lb_barrier *barrier);
 
 #ifdef __cplusplus

@@ -25,6 +25,7 @@ static inline void lb_guard_release(struct lb_guard *guard)
     guard->handle = NULL;
 }
 
+/* For LB_READ_GUARD: takes the read lock, and returns its guard. */
 static inline struct lb_guard lb_guard_read(const struct lb_handle *handle)
 {
     const struct lb_guard guard = {handle, lb_read_unlock};
@@ -32,6 +33,7 @@ static inline struct lb_guard lb_guard_read(const struct lb_handle *handle)
     return guard;
 }
 
+/* For LB_WRITE_GUARD: takes the write lock, and returns its guard. */
 static inline struct lb_guard lb_guard_write(const struct lb_handle *handle)
 {
     const struct lb_guard guard = {handle, lb_write_unlock};

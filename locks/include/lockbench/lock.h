@@ -95,8 +95,9 @@ struct lb_plugin_manifest {
 
 /* The rest of this header is for programs that link the locks library; plug-ins need none of it. */
 
-/* The built-in locks, by position (NULL past the last) or by name (NULL if unknown). */
+/* The built-in locks by position, or NULL past the last. */
 const struct lb_lock_type *lb_builtin_lock(size_t index);
+/* The built-in lock of that name, or NULL. */
 const struct lb_lock_type *lb_find_lock(const char *name);
 
 struct lb_lock {
@@ -111,30 +112,35 @@ struct lb_handle {
     void *thread;
 };
 
-/* Returns 0, EINVAL for a NULL type, ENOMEM, or the error of the type's init. */
+/* Makes a lock. Returns 0, EINVAL for a NULL type, ENOMEM, or the error of the type's init. */
 int lb_lock_create(struct lb_lock *lock, const struct lb_lock_type *type);
-/* The lock must be free, with every handle detached. */
+/* Frees a lock, which nobody may hold, once every handle is detached. */
 void lb_lock_destroy(struct lb_lock *lock);
 
-/* Call from the thread that will use the handle. Returns 0, ENOMEM, or the error of attach. */
+/* Makes the calling thread's handle. Returns 0, ENOMEM, or the error of the type's attach. */
 int lb_attach(struct lb_handle *handle, const struct lb_lock *lock);
+/* Frees a handle. Call it from the thread that made it, with the lock not held. */
 void lb_detach(struct lb_handle *handle);
 
+/* Waits for the lock as a reader. Like the next three, it cannot fail. */
 static inline void lb_read_lock(const struct lb_handle *handle)
 {
     handle->type->read_lock(handle->state, handle->thread);
 }
 
+/* Releases a read lock that this thread holds. */
 static inline void lb_read_unlock(const struct lb_handle *handle)
 {
     handle->type->read_unlock(handle->state, handle->thread);
 }
 
+/* Waits for the lock as a writer. */
 static inline void lb_write_lock(const struct lb_handle *handle)
 {
     handle->type->write_lock(handle->state, handle->thread);
 }
 
+/* Releases a write lock that this thread holds. */
 static inline void lb_write_unlock(const struct lb_handle *handle)
 {
     handle->type->write_unlock(handle->state, handle->thread);

@@ -40,14 +40,20 @@ struct lb_monitor {
 
 /* Returns 0, EINVAL if the order puts E above W or S, or an error of pthread_mutex_init. */
 int lb_monitor_init(struct lb_monitor *monitor, struct lb_monitor_order order);
+/* Call when no thread is inside or queued. Like all below, it aborts if a POSIX call fails. */
 void lb_monitor_destroy(struct lb_monitor *monitor);
+/* Waits in the entry queue until the monitor is this thread's. */
 void lb_monitor_enter(struct lb_monitor *monitor);
 
-/* Call these from inside the monitor. A wait ends only by a signal; a signal to nobody is lost. */
+/* From inside: passes the monitor to the next thread, by its order. */
 void lb_monitor_leave(struct lb_monitor *monitor);
+/* From inside: gives the monitor up until the condition is signalled. Nothing else ends it. */
 void lb_monitor_wait(struct lb_monitor *monitor, struct lb_condition *condition);
+/* From inside: readies the condition's first waiter. A signal to nobody is lost. */
 void lb_monitor_signal(struct lb_monitor *monitor, struct lb_condition *condition);
+/* From inside: readies all of its waiters. */
 void lb_monitor_broadcast(struct lb_monitor *monitor, struct lb_condition *condition);
+/* From inside: whether nobody waits on the condition. */
 bool lb_condition_is_empty(const struct lb_condition *condition);
 
 /* How many threads are in E, W and S together. Callable from anywhere. */

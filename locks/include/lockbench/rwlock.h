@@ -36,19 +36,26 @@ struct lb_rwlock {
 #define LB_RWLOCK_INITIALIZER {0, 0, 0, 0, {0, 0}, 0, 0, 0, 0, 0, 0, 0}
 /* clang-format on */
 
+/* Makes a free lock, as LB_RWLOCK_INITIALIZER does. There is nothing to destroy. */
 void lb_rwlock_init(struct lb_rwlock *lock);
 
+/* Waits for the lock as a reader. Like the next three, it cannot fail. */
 void lb_rwlock_read_lock(struct lb_rwlock *lock);
+/* Releases a read lock that this thread holds. */
 void lb_rwlock_read_unlock(struct lb_rwlock *lock);
+/* Waits for the lock as a writer. */
 void lb_rwlock_write_lock(struct lb_rwlock *lock);
+/* Releases a write lock that this thread holds. */
 void lb_rwlock_write_unlock(struct lb_rwlock *lock);
 
-/* True if acquired. They can also fail while the lock changes hands or mode. */
+/* True if acquired without waiting. It can also fail while the lock changes hands or mode. */
 bool lb_rwlock_try_read_lock(struct lb_rwlock *lock);
+/* The same for a writer. */
 bool lb_rwlock_try_write_lock(struct lb_rwlock *lock);
 
 /* True if acquired; false once `deadline`, on CLOCK_MONOTONIC, has passed. */
 bool lb_rwlock_timed_read_lock(struct lb_rwlock *lock, const struct timespec *deadline);
+/* The same for a writer. */
 bool lb_rwlock_timed_write_lock(struct lb_rwlock *lock, const struct timespec *deadline);
 
 #ifdef __cplusplus

@@ -14,10 +14,13 @@ struct lb_semaphore {
     uint64_t count;
 };
 
-/* Returns 0 or an error of lb_monitor_init. */
+/* Readies a semaphore with `count` permits. Returns 0 or an error of lb_monitor_init. */
 int lb_semaphore_init(struct lb_semaphore *semaphore, uint64_t count);
+/* Call when nobody waits. Like the two below, it aborts if a POSIX call fails. */
 void lb_semaphore_destroy(struct lb_semaphore *semaphore);
+/* Takes a permit, waiting for one if need be. */
 void lb_semaphore_wait(struct lb_semaphore *semaphore);
+/* Adds a permit, and wakes a waiter if there is any. */
 void lb_semaphore_post(struct lb_semaphore *semaphore);
 
 #ifdef __cplusplus

@@ -45,23 +45,29 @@ int lb_micro_main(int argc, char *argv[]);
     for (uint64_t lb_micro_left = lb_micro_begin(state); lb_micro_left > 0 || lb_micro_end(state); \
          lb_micro_left--)
 
-/* The two ends of that loop: the iterations to do now (0 after an error), and always false. */
+/* The start of that loop. Returns the iterations to do now, which is 0 after an error. */
 uint64_t lb_micro_begin(struct lb_micro *state);
+/* The end of that loop. It always returns false. */
 bool lb_micro_end(struct lb_micro *state);
 
-/* Inside the loop. A pair costs some hundreds of nanoseconds. */
+/* Inside the loop: stops the timer. With the resume, it costs some hundreds of nanoseconds. */
 void lb_micro_pause(struct lb_micro *state);
+/* Starts the timer again, if it is stopped. */
 void lb_micro_resume(struct lb_micro *state);
 
 /* Makes the compiler produce a scalar or pointer value, and finish its writes to memory. */
 #define LB_MICRO_KEEP(value) __asm__ volatile("" : : "g"(value) : "memory")
 
-int64_t lb_micro_argument(const struct lb_micro *state); /* 0 if there are none */
+/* This run's argument, or 0 if the benchmark has none. */
+int64_t lb_micro_argument(const struct lb_micro *state);
+/* The calling thread's number, from 0. */
 uint32_t lb_micro_thread(const struct lb_micro *state);
+/* How many threads this run has. */
 uint32_t lb_micro_threads(const struct lb_micro *state);
-uint64_t lb_micro_iterations(const struct lb_micro *state); /* of each thread */
+/* How many iterations each thread makes. */
+uint64_t lb_micro_iterations(const struct lb_micro *state);
 
-/* Counters of one name are summed over the threads. */
+/* Sets a counter. Counters of one name are summed over the threads. */
 void lb_micro_counter(struct lb_micro *state, const char *name, double value);
 /* Fails the run; in the loop, break after it. Threads already in their loops run on to the end. */
 void lb_micro_error(struct lb_micro *state, const char *message);

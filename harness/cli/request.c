@@ -1,0 +1,17 @@
+#include "cli/request.h"
+
+struct lb_report_request lb_report_request(const struct lb_arguments *arguments, const char *folder)
+{
+    const lb_strings known = {.at = (const char *[]){"svg", "png", "pdf"}, .count = 3};
+    const lb_strings asked = lb_split(lb_option(arguments, LB_OPT_FORMAT), ',');
+    lb_strings formats = lb_just("svg");
+    for (size_t i = 0; i < asked.count; i++) {
+        if (!lb_contains(known, asked.at[i]))
+            lb_refuse(LB_OPT_FORMAT, asked.at[i], "svg, png or pdf");
+        lb_add_once(&formats, asked.at[i]);
+    }
+    return (struct lb_report_request){
+        .folder = folder,
+        .baseline = lb_option(arguments, LB_OPT_BASELINE),
+        .formats = arguments->given[LB_OPT_NO_REPORT] ? NULL : lb_join(formats, " ")};
+}

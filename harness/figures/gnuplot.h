@@ -1,9 +1,0 @@
-#ifndef LB_FIGURES_GNUPLOT_H
-#define LB_FIGURES_GNUPLOT_H
-
-#include "figures/sketch.h"
-
-/* Runs gnuplot on each figure and marks those drawn. Returns NULL, or what went wrong. */
-const char *lb_draw_figures(struct lb_gallery *gallery);
-
-#endif

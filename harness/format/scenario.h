@@ -1,0 +1,54 @@
+/* What tells one scenario from another in the files: in words, and in order. */
+#ifndef LB_FORMAT_SCENARIO_H
+#define LB_FORMAT_SCENARIO_H
+
+#include "base/text.h"
+
+enum { LB_MAX_CPU = 65535 }; /* the highest OS number of a CPU */
+
+/*
+ * How --hold and --think were spent. Files with no `work` column let the CPU overlap them with the
+ * lock's own instructions, which hid the lock's cost. Such rows are never mixed with others.
+ */
+enum lb_work { LB_NO_WORK, LB_ORDERED_WORK, LB_OVERLAPPED_WORK };
+
+/* An empty number is NAN, and empty text is "". */
+struct lb_scenario_key {
+    const char *host, *label, *workload, *pin, *cpus;
+    double threads, read_pct, readers, writers, hold_ns, think_ns;
+    enum lb_work work;
+};
+
+enum lb_dimension {
+    LB_HOST,
+    LB_LABEL,
+    LB_WORKLOAD,
+    LB_THREADS,
+    LB_MIX, /* the read percentage, or the roles */
+    LB_HOLD,
+    LB_THINK,
+    LB_PIN,
+    LB_CPUS,
+    LB_DIMENSIONS
+};
+
+/* Sets of dimensions, as bits. The usual ones are named in every title. */
+#define LB_ONLY(dimension) (1U << (dimension))
+#define LB_ALL_DIMENSIONS (LB_ONLY(LB_DIMENSIONS) - 1)
+#define LB_USUAL_DIMENSIONS                                                                        \
+    (LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_THREADS) | LB_ONLY(LB_MIX) | LB_ONLY(LB_HOLD) |             \
+     LB_ONLY(LB_THINK))
+
+/* Whether the threads are pure readers and pure writers, rather than drawing a mix. */
+bool lb_has_roles(const struct lb_scenario_key *key);
+
+/* "counter, 2 threads, 90% reads, hold 100 ns". An empty label and a time of 0 are left out. */
+const char *lb_describe_scenario(const struct lb_scenario_key *key, uint32_t dimensions);
+/* The time of LB_HOLD or LB_THINK: "100 ns", or "100 ns (overlapped)". */
+const char *lb_work_text(const struct lb_scenario_key *key, enum lb_dimension dimension);
+
+/* Orders two scenarios by the given dimensions alone, like strcmp. */
+int lb_compare_scenarios(const struct lb_scenario_key *a, const struct lb_scenario_key *b,
+                         uint32_t dimensions);
+
+#endif

@@ -1,0 +1,99 @@
+#include "measuring/machine/noise.h"
+
+#include <libgen.h>
+#include <math.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "format/machine_file.h"
+#include "support/clock.h"
+
+static double own_cpu_seconds(int who)
+{
+    struct rusage usage;
+    LB_MUST_SYS(getrusage(who, &usage));
+    return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+           (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+}
+
+/* Idle time is measured exactly, while busy time is only sampled at each tick. NAN if unknown. */
+static double idle_seconds(const char *stat, uint32_t cpu)
+{
+    enum { IDLE = 3, IO_WAIT = 4 };
+    const char *line = lb_format("\ncpu%u ", cpu);
+    char *field = stat ? strstr(stat, line) : NULL;
+    if (!field)
+        return NAN;
+    field += strlen(line);
+    double ticks = 0;
+    for (size_t i = 0; i <= IO_WAIT; i++) {
+        const double value = strtod(field, &field);
+        ticks += i >= IDLE ? value : 0;
+    }
+    return ticks / (double)sysconf(_SC_CLK_TCK);
+}
+
+static double number_after(const char *path, const char *key)
+{
+    const char *text = lb_read_file(path, NULL);
+    const char *found = text ? strstr(text, key) : NULL;
+    return found ? strtod(found + strlen(key), NULL) : 0;
+}
+
+/* A quota may sit on our cgroup or on any above it, in either version of the hierarchy. */
+static double quota_throttlings(const char *root)
+{
+    const char *membership = lb_read_file(lb_format("%s/proc/self/cgroup", root), NULL);
+    const lb_strings lines = lb_split(membership ? membership : "", '\n');
+    double count = 0;
+    for (size_t i = 0; i < lines.count; i++) {
+        const lb_strings fields = lb_split(lines.at[i], ':');
+        if (fields.count < 3 || *fields.at[2] != '/')
+            continue;
+        const lb_strings controllers = lb_split(fields.at[1], ',');
+        if (*fields.at[1] && !lb_contains(controllers, "cpu"))
+            continue;
+        for (char *cgroup = lb_duplicate(strchr(lines.at[i], '/'));; cgroup = dirname(cgroup)) {
+            count += number_after(
+                lb_format("%s/sys/fs/cgroup/%s%s/cpu.stat", root, fields.at[1], cgroup),
+                "nr_throttled ");
+            if (!cgroup[strspn(cgroup, "/")])
+                break;
+        }
+    }
+    return count;
+}
+
+struct lb_noise lb_noise_so_far(const char *root, lb_numbers cpus)
+{
+    const char *stat = lb_read_file(lb_format("%s/proc/stat", root), NULL);
+    struct lb_noise noise = {.capacity_seconds = (double)lb_now() / 1e9 * (double)cpus.count,
+                             .throttled = quota_throttlings(root)};
+    noise.other_seconds =
+        noise.capacity_seconds - own_cpu_seconds(RUSAGE_SELF) - own_cpu_seconds(RUSAGE_CHILDREN);
+    for (size_t i = 0; i < cpus.count; i++) {
+        noise.other_seconds -= idle_seconds(stat, cpus.at[i]);
+        noise.throttled += number_after(
+            lb_format("%s/sys/devices/system/cpu/cpu%u/thermal_throttle/core_throttle_count", root,
+                      cpus.at[i]),
+            "");
+    }
+    return noise;
+}
+
+void lb_add_noise(json_t *machine, struct lb_noise before, struct lb_noise after)
+{
+    const struct {
+        const char *key;
+        double amount;
+    } added[] = {{"capacity_seconds", after.capacity_seconds - before.capacity_seconds},
+                 {"other_seconds", after.other_seconds - before.other_seconds},
+                 {"throttled", after.throttled - before.throttled}};
+    json_t *noise = json_object();
+    for (size_t i = 0; i < LB_COUNT(added); i++)
+        lb_json_set(noise, added[i].key,
+                    json_real(lb_noise_member(machine, added[i].key) + fmax(added[i].amount, 0)));
+    lb_json_set(machine, "noise", noise);
+}

@@ -1,0 +1,105 @@
+#include "measuring/plan/make.h"
+
+#include <inttypes.h>
+#include <sys/random.h>
+
+#include "base/message.h"
+#include "base/wording.h"
+#include "engine/random.h"
+#include "measuring/machine/describe.h"
+#include "measuring/plan/grid.h"
+#include "options/values.h"
+#include "support/clock.h"
+
+enum { MAX_LABEL_BYTES = 4096 };
+
+static uint64_t count_of(struct lb_plan *plan, enum lb_option option, const char *text,
+                         uint64_t min, uint64_t max)
+{
+    uint64_t count;
+    if (!lb_parse_count(text, min, max, &count))
+        lb_refuse(option, text, lb_format("a whole number from %" PRIu64 " to %" PRIu64, min, max));
+    plan->settings[option] = lb_format("%" PRIu64, count);
+    return count;
+}
+
+static uint64_t time_of(const struct lb_arguments *arguments, enum lb_option option, uint64_t min)
+{
+    const uint64_t day = LB_SECOND * 3600 * 24;
+    uint64_t ns;
+    if (!lb_parse_duration(lb_option(arguments, option), min, day, &ns))
+        lb_refuse(option, lb_option(arguments, option),
+                  lb_format("a time from %s to 24h with its unit (ns, us, ms, s, m, h), as in 50ms",
+                            lb_exact_time((double)min, "")));
+    return ns;
+}
+
+/* Nine digits, which a spreadsheet keeps whole. */
+static const char *random_seed(void)
+{
+    uint32_t bits;
+    if (getrandom(&bits, sizeof(bits), GRND_NONBLOCK) != sizeof(bits))
+        bits = (uint32_t)lb_mix(lb_now());
+    return lb_format("%u", bits % 1000000000);
+}
+
+static void read_timing(struct lb_plan *plan, const struct lb_arguments *arguments)
+{
+    plan->warmup_ns = time_of(arguments, LB_OPT_WARMUP, 0);
+    plan->duration_ns = time_of(arguments, LB_OPT_DURATION, 100 * LB_US);
+    plan->budget_ns = time_of(arguments, LB_OPT_BUDGET, 0);
+    plan->settings[LB_OPT_WARMUP] = lb_exact_time((double)plan->warmup_ns, "");
+    plan->settings[LB_OPT_DURATION] = lb_exact_time((double)plan->duration_ns, "");
+    plan->rounds =
+        count_of(plan, LB_OPT_REPEAT, lb_option(arguments, LB_OPT_REPEAT), 1, LB_MAX_TRIALS);
+    const char *precision = arguments->given[LB_OPT_PRECISION];
+    if (precision) {
+        if (!lb_parse_percent(precision, &plan->precision) || plan->precision <= 0)
+            lb_refuse(LB_OPT_PRECISION, precision, "a percentage above 0, as in 5%");
+        plan->settings[LB_OPT_PRECISION] = lb_format("%.15g%%", plan->precision);
+        plan->precision /= 100;
+    } else if (arguments->given[LB_OPT_BUDGET]) {
+        lb_die(LB_EXIT_USAGE, "--budget limits --precision, which was not given");
+    }
+}
+
+lb_lock_list lb_locks_to_run(const struct lb_arguments *arguments)
+{
+    const char *given = arguments->given[LB_OPT_LOCKS];
+    return lb_catalog_select(lb_catalog_load(arguments->plugins), given ? given : "default");
+}
+
+static void read_locks(struct lb_plan *plan, const struct lb_arguments *arguments)
+{
+    lb_strings names = {0};
+    for (size_t i = 0; i < plan->locks.count; i++)
+        LB_PUSH(names, plan->locks.at[i]->name);
+    plan->settings[LB_OPT_LOCKS] = lb_join(names, ",");
+    const char *baseline = arguments->given[LB_OPT_BASELINE];
+    if (baseline && !lb_contains(names, baseline))
+        lb_refuse(LB_OPT_BASELINE, baseline,
+                  lb_format("one of the locks measured: %s", lb_join(names, ", ")));
+}
+
+struct lb_plan lb_make_plan(const struct lb_arguments *arguments, lb_lock_list locks,
+                            const struct lb_topology *topology)
+{
+    struct lb_plan plan = {.locks = locks,
+                           .host = lb_host_name(),
+                           .label = lb_option(arguments, LB_OPT_LABEL),
+                           .untimed = arguments->given[LB_OPT_NO_LATENCY] != NULL,
+                           .cpus_allowed = lb_topology_count(topology, HWLOC_OBJ_PU)};
+    const size_t label_bytes = strlen(plan.label);
+    if (label_bytes > MAX_LABEL_BYTES || lb_utf8_prefix(plan.label, label_bytes) < label_bytes)
+        lb_die(LB_EXIT_USAGE, "--label: expected UTF-8 text of at most %d bytes", MAX_LABEL_BYTES);
+    for (enum lb_option option = 0; option < LB_OPTIONS; option++)
+        if (lb_options[option].saving != LB_NOT_SAVED)
+            plan.settings[option] = arguments->given[option];
+    plan.settings[LB_OPT_LABEL] = plan.label;
+    const char *seed = arguments->given[LB_OPT_SEED];
+    plan.seed = count_of(&plan, LB_OPT_SEED, seed ? seed : random_seed(), 0, UINT64_MAX);
+    read_timing(&plan, arguments);
+    read_locks(&plan, arguments);
+    lb_lay_out_grid(&plan, arguments, topology);
+    return plan;
+}

@@ -1,0 +1,38 @@
+/* A plan: the trials that a run is to make, and their order. */
+#ifndef LB_PLAN_PLAN_H
+#define LB_PLAN_PLAN_H
+
+#include "format/columns.h"
+#include "measuring/catalog/catalog.h"
+#include "measuring/trial/trial.h"
+#include "options/options.h"
+
+enum { LB_MAX_TRIALS = 1000000 };
+
+struct lb_plan {
+    lb_lock_list locks;
+    LB_LIST(struct lb_scenario_plan) scenarios;
+    uint64_t warmup_ns, duration_ns, rounds, seed, budget_ns;
+    double precision; /* a fraction, or 0 */
+    bool pinned, untimed;
+    const char *host, *label;
+    uint32_t cpus_allowed;
+    /*
+     * The value of each saved option, or NULL. It starts as what was typed. Code that reads an
+     * option may respell it, so that "1000us" and "1ms" are the same setting.
+     */
+    const char *settings[LB_OPTIONS];
+};
+
+/* The CPUs that any thread of the plan may run on. */
+lb_numbers lb_cpus_in_use(const struct lb_plan *plan, const struct lb_topology *topology);
+
+/* The seed of a scenario in one round. All its locks share it, so that they get the same mix. */
+uint64_t lb_trial_seed(const struct lb_plan *plan, const struct lb_scenario_plan *scenario,
+                       uint64_t round);
+/* Fills `order` with the indexes of the locks, shuffled by the seed. */
+void lb_lock_order(const struct lb_plan *plan, uint64_t seed, size_t order[]);
+/* A row that says which scenario and run it is, and nothing else yet. */
+struct lb_row lb_scenario_row(const struct lb_plan *plan, const struct lb_scenario_plan *scenario);
+
+#endif

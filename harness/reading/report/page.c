@@ -1,0 +1,233 @@
+#include "reading/report/page.h"
+
+#include <errno.h>
+#include <math.h>
+
+#include "base/message.h"
+#include "base/wording.h"
+#include "format/machine_file.h"
+#include "reading/report/html.h"
+#include "reading/report/table.h"
+
+enum { MOST_TABLE_ROWS = 5000, MOST_ANSWERS = 200, WIDE_FIGURE = 860 };
+
+static const struct {
+    const char *title, *note;
+} sections[LB_SECTIONS] = {
+    [LB_THROUGHPUT] = {"Throughput", "Higher is better. The table below has every lock."},
+    [LB_OVERVIEW] = {"All locks and scenarios", "A winner is named only if the data separate it."},
+    [LB_STARVATION] = {"Starvation", "Each thread only reads or only writes."},
+    [LB_LATENCY] = {"Tail latency",
+                    "Time to acquire, one clock read included. Closed-loop: a thread that waits "
+                    "asks for nothing more meanwhile. Only the feed's writer is open-loop."},
+    [LB_COST] = {"Fairness and CPU cost", "What the throughput was paid with."},
+    [LB_SIDE_BY_SIDE] = {"Side by side", "The same scenario by pin policy, host or label."},
+    [LB_MICRO] = {"Micro-benchmarks", "From Google Benchmark."},
+};
+
+static void write_list(FILE *page, const char *class, lb_strings items)
+{
+    if (!items.count)
+        return;
+    fprintf(page, "<ul class=\"%s\">\n", class);
+    for (size_t i = 0; i < items.count; i++)
+        fprintf(page, "<li>%s</li>\n", lb_html(items.at[i]));
+    fputs("</ul>\n", page);
+}
+
+static void write_introduction(FILE *page, const struct lb_summary *summary)
+{
+    lb_strings hosts = {0};
+    lb_strings labels = {0};
+    for (size_t s = 0; s < summary->scenarios.count; s++) {
+        const struct lb_scenario_key *key = &summary->scenarios.at[s].key;
+        lb_add_once(&hosts, key->host);
+        if (*key->label)
+            lb_add_once(&labels, key->label);
+    }
+    if (summary->trials)
+        fprintf(page, "<p class=\"quiet typed\">%s in %s, %s on %s.%s%s</p>\n",
+                lb_counted(summary->locks.count, "lock"),
+                lb_counted(summary->scenarios.count, "scenario"),
+                lb_counted(summary->trials, "trial"), lb_html(lb_join(hosts, ", ")),
+                labels.count ? " Label: " : "", lb_html(lb_join(labels, "; ")));
+    write_list(page, "failures", summary->failures);
+    write_list(page, "warnings", summary->warnings);
+}
+
+static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice_list advice)
+{
+    const char *against = lb_format("Against %s", lb_html(summary->baseline));
+    fprintf(page,
+            "<table id=\"answer\">\n<thead><tr><th>Load<th>Best drop-in lock<th>%s (95%% interval)"
+            "<th>How sure<th>Price, from all scenarios</thead>\n<tbody>\n",
+            against);
+    for (size_t i = 0; i < LB_MIN(advice.count, MOST_ANSWERS); i++) {
+        const struct lb_advice *item = &advice.at[i];
+        if (i == 0 || item->setting != advice.at[i - 1].setting)
+            fprintf(page, "<tr><th colspan=\"5\">%s\n", lb_html(item->setting));
+        fprintf(page,
+                "<tr><td title=\"%s\">%s<td class=\"choice\" data-title=\"Best\">%s"
+                "<td data-title=\"%s\">%s<td data-title=\"How sure\">%s"
+                "<td data-title=\"Price\">%s\n",
+                lb_counted(item->scenarios, "scenario"), item->load, lb_html(item->choice), against,
+                item->gain, lb_html(item->certainty), lb_html(item->price));
+    }
+    bool has_roles = false;
+    for (size_t s = 0; s < summary->scenarios.count; s++)
+        has_roles |= lb_has_roles(&summary->scenarios.at[s].key);
+    fprintf(
+        page,
+        "</tbody></table>\n<p class=\"quiet\">Geometric means over the scenarios of each load, "
+        "paired by round. In a tie, the ratio is that of the first lock.%s%s</p>\n",
+        has_roles
+            ? ""
+            : " Starvation and CPU burnt were not measured: --roles 3:1,1:3 --hold 20us does that.",
+        advice.count > MOST_ANSWERS ? " More loads were measured than are shown." : "");
+}
+
+/* As an image, so that nothing in a figure can run or clash with the page. */
+static void write_figure(FILE *page, const char *folder, const struct lb_figure *figure)
+{
+    const char *path = lb_path(folder, lb_format("%s.svg", figure->name));
+    size_t length;
+    char *svg = lb_read_file(path, &length);
+    if (!svg)
+        lb_die(LB_EXIT_FAILED, "cannot read '%s': %s", path, strerror(errno));
+    fprintf(page, "<figure id=\"%s\"%s><img title=\"%s.gp\" alt=\"%s: %s\" ", figure->name,
+            figure->width > WIDE_FIGURE ? " class=\"wide\"" : "", figure->name,
+            lb_html(figure->heading), lb_html(figure->subheading));
+    fputs("src=\"data:image/svg+xml;base64,", page);
+    lb_write_base64(page, svg, length);
+    fputs("\"></figure>\n", page);
+    lb_pool_free(svg);
+}
+
+static void write_figures(FILE *page, const struct lb_gallery *gallery)
+{
+    size_t undrawn = gallery->figures.count;
+    for (enum lb_section section = 0; section < LB_SECTIONS; section++) {
+        size_t shown = 0;
+        for (size_t i = 0; i < gallery->figures.count; i++) {
+            const struct lb_figure *figure = &gallery->figures.at[i];
+            if (figure->section != section || !figure->drawn)
+                continue;
+            if (shown++ == 0)
+                fprintf(page, "<h2>%s</h2>\n<p class=\"quiet\">%s</p>\n<div class=\"figures\">\n",
+                        sections[section].title, sections[section].note);
+            write_figure(page, gallery->folder, figure);
+        }
+        fputs(shown ? "</div>\n" : "", page);
+        undrawn -= shown;
+    }
+    if (undrawn)
+        fprintf(page, "<p>gnuplot is missing or failed, so this page lacks %s.</p>\n",
+                lb_counted(undrawn, "figure"));
+    if (gallery->left_out)
+        fprintf(page, "<p class=\"quiet\">Left out to keep the page short: %s.</p>\n",
+                lb_counted(gallery->left_out, "similar figure"));
+}
+
+static void write_number(FILE *page, double value, const char *text)
+{
+    fprintf(page, "<td data-value=\"%.6g\">%s", value, isnan(value) ? "-" : text);
+}
+
+/* The metrics that have a column in the table: first the medians, then the maxima. */
+static lb_numbers shown_metrics(void)
+{
+    lb_numbers shown = {0};
+    for (enum lb_metric metric = 0; metric < LB_METRICS; metric++)
+        if (lb_metrics[metric].title && !lb_metrics[metric].is_maximum)
+            LB_PUSH(shown, metric);
+    for (enum lb_metric metric = 0; metric < LB_METRICS; metric++)
+        if (lb_metrics[metric].title && lb_metrics[metric].is_maximum)
+            LB_PUSH(shown, metric);
+    return shown;
+}
+
+static void write_result(FILE *page, const char *title, const struct lb_result *result,
+                         lb_numbers shown)
+{
+    fprintf(page, "<tr><td>%s<td>%s", title, lb_html(result->lock));
+    write_number(page, result->rate.value, lb_rate_text(result->rate.value));
+    write_number(page, result->rate.low, lb_rate_interval(result->rate));
+    write_number(page, result->ratio.value, lb_ratio_with_interval(result->ratio));
+    fprintf(page, "<td>%s", lb_verdict_names[result->verdict]);
+    for (size_t i = 0; i < shown.count; i++) {
+        const double value = result->metric[shown.at[i]];
+        write_number(page, value, lb_metric_text(shown.at[i], value));
+    }
+    fprintf(page, "<td>%s\n", lb_html(lb_remarks(result)));
+}
+
+static void write_results(FILE *page, const struct lb_summary *summary)
+{
+    const lb_numbers shown = shown_metrics();
+    lb_strings titles = lb_split("Scenario, Lock, Ops/s, 95% interval, Ratio, Verdict", ',');
+    for (size_t i = 0; i < shown.count; i++)
+        LB_PUSH(titles, lb_metrics[shown.at[i]].title);
+    LB_PUSH(titles, "Remarks");
+    fprintf(page,
+            "<h2>All results</h2>\n<p class=\"quiet\">Click a heading to sort. Ratios are to %s."
+            "</p>\n<div class=\"scroll\"><table id=\"results\">\n<thead><tr>",
+            lb_html(summary->baseline));
+    for (size_t i = 0; i < titles.count; i++)
+        fprintf(page, "<th><button>%s</button>", titles.at[i]);
+    fputs("</thead>\n<tbody>\n", page);
+    size_t s = 0;
+    for (size_t rows = 0; s < summary->scenarios.count && rows < MOST_TABLE_ROWS; s++) {
+        const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
+        const char *title = lb_html(lb_scenario_title(summary, scenario));
+        for (size_t i = 0; i < scenario->results.count; i++, rows++)
+            write_result(page, title, &scenario->results.at[i], shown);
+    }
+    fputs("</tbody></table></div>\n", page);
+    if (s < summary->scenarios.count)
+        fprintf(page, "<p>summary.csv has %s more.</p>\n",
+                lb_counted(summary->scenarios.count - s, "scenario"));
+}
+
+static void write_machines(FILE *page, const struct lb_inputs *inputs)
+{
+    lb_strings tables = {0};
+    lb_strings commands = {0};
+    for (size_t i = 0; i < inputs->machines.count; i++) {
+        const json_t *machine = inputs->machines.at[i];
+        lb_strings rows = {0};
+        for (const struct lb_machine_fact *fact = lb_machine_facts; fact->key; fact++)
+            LB_PUSH(rows, lb_format("<tr><th>%s<td>%s", fact->title,
+                                    lb_html(lb_json_text(machine, fact->key))));
+        lb_add_once(&tables, lb_join(rows, "\n"));
+        lb_add_once(&commands, lb_html(lb_json_text(machine, "reproduce")));
+    }
+    fputs("<h2>The machine</h2>\n", page);
+    for (size_t i = 0; i < tables.count; i++)
+        fprintf(page, "<table class=\"machine\">\n%s\n</table><br>\n", tables.at[i]);
+    if (commands.count)
+        fprintf(page, "<h2>To reproduce</h2>\n<pre>%s</pre>\n", lb_join(commands, "\n\n"));
+    else
+        fputs("<p>Unknown, as is the command: there was no machine.json.</p>\n", page);
+}
+
+void lb_write_page(const struct lb_summary *summary, lb_advice_list advice,
+                   const struct lb_inputs *inputs, const struct lb_gallery *gallery)
+{
+    static const char slot[] = "<!--content-->\n";
+    const char *template = lb_plot_file("page.html");
+    const char *rest = strstr(template, slot);
+    if (!rest)
+        lb_die(LB_EXIT_FAILED, "the page template has lost its line <!--content-->");
+    const struct lb_output output = lb_output_open(lb_path(gallery->folder, "index.html"));
+    fprintf(output.stream, "%.*s", (int)(rest - template), template);
+    write_introduction(output.stream, summary);
+    if (summary->trials)
+        write_answer(output.stream, summary, advice);
+    write_figures(output.stream, gallery);
+    if (summary->trials) {
+        write_results(output.stream, summary);
+        write_machines(output.stream, inputs);
+    }
+    fputs(rest + strlen(slot), output.stream);
+    lb_output_close(output);
+}

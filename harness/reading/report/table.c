@@ -1,0 +1,90 @@
+#include "reading/report/table.h"
+
+#include <math.h>
+#include <unistd.h>
+
+#include "base/message.h"
+#include "base/wording.h"
+#include "reading/stats/rank.h"
+
+/* On a terminal, a longer table shows only each scenario's leaders, baseline and troubles. */
+enum { SHORT_TABLE = 100, LEADERS_SHOWN = 3 };
+
+const char *lb_remarks(const struct lb_result *result)
+{
+    lb_strings remarks = {0};
+    if (result->status != LB_OK)
+        LB_PUSH(remarks, lb_format("%s%s%s", lb_status_names[result->status],
+                                   *result->note ? ": " : "", lb_one_line(result->note)));
+    else if (result->disqualified)
+        LB_PUSH(remarks, "not ranked: a violation elsewhere");
+    if (result->kind != LB_DROP_IN)
+        LB_PUSH(remarks, result->kind == LB_NOT_A_LOCK ? "no lock, not ranked" : "not drop-in");
+    if (lb_falls_behind(result))
+        LB_PUSH(remarks, lb_format("%.0f%% delivered", result->metric[LB_DELIVERED]));
+    if (result->starved[LB_WRITE])
+        LB_PUSH(remarks, "writers starved");
+    if (result->starved[LB_READ])
+        LB_PUSH(remarks, "readers starved");
+    return lb_join(remarks, "; ");
+}
+
+const char *lb_rate_interval(struct lb_estimate rate)
+{
+    return isnan(rate.low) ? "-"
+                           : lb_format("%s to %s", lb_rate_text(rate.low), lb_rate_text(rate.high));
+}
+
+static void print_result(const struct lb_result *result, int name_width)
+{
+    const char *remarks = lb_remarks(result);
+    const double fairness = result->metric[LB_FAIRNESS];
+    const double busy = result->metric[LB_CPUS_BUSY];
+    printf("  %-*s %6s %-15s %-25s %4s %4s %8s %8s%s%s\n", name_width, lb_one_line(result->lock),
+           lb_rate_text(result->rate.value), lb_rate_interval(result->rate),
+           lb_ratio_with_interval(result->ratio),
+           isnan(fairness) ? "-" : lb_format("%.2f", fairness),
+           isnan(busy) ? "-" : lb_format("%.1f", busy), lb_time_text(result->metric[LB_READ_P99]),
+           lb_time_text(result->metric[LB_WRITE_P99]), *remarks ? "  " : "",
+           lb_is_failure(result->status) ? lb_alarming(remarks) : remarks);
+}
+
+static void print_scenario(const struct lb_summary *summary,
+                           const struct lb_scenario_summary *scenario, int name_width, bool brief)
+{
+    printf("%s -- %s\n", lb_scenario_title(summary, scenario),
+           lb_one_line(lb_outcome_text(scenario)));
+    printf("  %-*s %6s %-15s %-25s %4s %4s %8s %8s\n", name_width, "lock", "ops/s", "95% interval",
+           lb_format("ratio to %s", lb_one_line(summary->baseline)), "fair", "CPUs", "rd p99",
+           "wr p99");
+    for (size_t i = 0; i < scenario->results.count; i++) {
+        const struct lb_result *result = &scenario->results.at[i];
+        if (!brief || i < LEADERS_SHOWN || result == lb_leader(scenario) ||
+            lb_equal(result->lock, summary->baseline) || lb_is_failure(result->status) ||
+            lb_starves(result) || lb_falls_behind(result))
+            print_result(result, name_width);
+    }
+    putchar('\n');
+}
+
+void lb_print_table(const struct lb_summary *summary, lb_advice_list advice)
+{
+    size_t name_width = strlen("lock");
+    for (size_t i = 0; i < summary->locks.count; i++)
+        name_width = LB_MAX(name_width, LB_MIN(strlen(summary->locks.at[i]), 64));
+    const bool brief =
+        isatty(STDOUT_FILENO) && summary->scenarios.count * summary->locks.count > SHORT_TABLE;
+    for (size_t s = 0; s < summary->scenarios.count; s++)
+        print_scenario(summary, &summary->scenarios.at[s], (int)name_width, brief);
+    if (brief)
+        printf("Only the leaders are shown; summary.csv has every lock.\n\n");
+    for (size_t i = 0; i < advice.count; i++) {
+        const struct lb_advice *item = &advice.at[i];
+        if (i == 0 || item->setting != advice.at[i - 1].setting)
+            printf("Best for %s:\n", item->setting);
+        printf("  %s: %s\n      against %s: %s; price: %s\n", item->load, lb_one_line(item->choice),
+               lb_one_line(summary->baseline), item->gain, lb_one_line(item->price));
+    }
+    if (advice.count)
+        putchar('\n');
+}

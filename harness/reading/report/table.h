@@ -1,0 +1,15 @@
+/* The summary as a table on the terminal. */
+#ifndef LB_REPORT_TABLE_H
+#define LB_REPORT_TABLE_H
+
+#include "reading/stats/advice.h"
+
+/* Prints each scenario's results and then the advice. Errors stay on stdout. */
+void lb_print_table(const struct lb_summary *summary, lb_advice_list advice);
+
+/* What there is to say of a result beyond its figures: failed, starving, not drop-in; or "". */
+const char *lb_remarks(const struct lb_result *result);
+/* "41.2M to 47.0M", or "-" if there is no interval. */
+const char *lb_rate_interval(struct lb_estimate rate);
+
+#endif

@@ -1,0 +1,10 @@
+/* A lock's price: what is paid for its speed. */
+#ifndef LB_STATS_PRICE_H
+#define LB_STATS_PRICE_H
+
+#include "reading/stats/summary.h"
+
+/* The drawbacks that a lock showed in any scenario on one host, in a few words each. */
+lb_strings lb_price_of(const struct lb_summary *summary, const char *host, const char *lock);
+
+#endif

@@ -1,0 +1,41 @@
+/* A result: all trials of one lock in one scenario, boiled down. */
+#ifndef LB_STATS_RESULT_H
+#define LB_STATS_RESULT_H
+
+#include "reading/stats/estimate.h"
+#include "reading/stats/metrics.h"
+
+enum lb_verdict { LB_UNRANKED, LB_WINNER, LB_TIED, LB_SLOWER, LB_UNDECIDED };
+extern const char *const lb_verdict_names[];
+
+/* One failed trial fails the result, whose figures are then all NAN. */
+struct lb_result {
+    const char *lock, *note;
+    enum lb_kind kind;
+    enum lb_status status;
+    enum lb_verdict verdict;
+    bool disqualified; /* it may not win, having broken exclusion in some scenario */
+    bool starved[LB_SIDES];
+    double *rates;            /* for each of the scenario's rounds, or NAN */
+    struct lb_estimate rate;  /* their median */
+    struct lb_estimate ratio; /* to the baseline, paired by round */
+    double metric[LB_METRICS];
+};
+
+/* A trial, and which of its scenario's rounds it belongs to. */
+struct lb_placed_row {
+    const struct lb_row *row;
+    size_t round;
+};
+
+/* Makes a result from one or more trials. Ranking adds the verdict and the ratio. */
+struct lb_result lb_make_result(const struct lb_placed_row trials[], size_t count, size_t rounds);
+
+/* A metric's value, with its interval if it has one. */
+struct lb_estimate lb_result_estimate(const struct lb_result *result, enum lb_metric metric);
+/* Whether either side was starved. */
+bool lb_starves(const struct lb_result *result);
+/* Whether a paced writer fell well behind its schedule. */
+bool lb_falls_behind(const struct lb_result *result);
+
+#endif

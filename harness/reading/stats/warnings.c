@@ -1,0 +1,95 @@
+#include "reading/stats/warnings.h"
+
+#include <math.h>
+
+#include "base/wording.h"
+
+static void add_failures(struct lb_summary *summary, const char *lock, enum lb_status status)
+{
+    size_t count = 0;
+    const char *example = NULL;
+    for (size_t s = 0; s < summary->scenarios.count; s++) {
+        const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
+        const struct lb_result *result = lb_find_result(scenario, lock);
+        if (result && result->status == status && count++ == 0)
+            example = lb_format("%s%s%s", lb_scenario_title(summary, scenario),
+                                *result->note ? ": " : "", lb_one_line(result->note));
+    }
+    lb_strings *list = lb_is_failure(status) ? &summary->failures : &summary->warnings;
+    if (count)
+        LB_PUSH(*list, lb_format("%s: %s in %s (%s).%s", lock, lb_status_names[status],
+                                 lb_counted(count, "scenario"), example,
+                                 status == LB_VIOLATION ? " It is ranked nowhere." : ""));
+}
+
+static void warn_of_placement(struct lb_summary *summary)
+{
+    const double tolerated_shift = 1.5;
+    size_t shifted = 0;
+    size_t oversubscribed = 0;
+    double low = NAN;
+    double high = NAN;
+    for (size_t s = 0; s < summary->scenarios.count; s++) {
+        const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
+        oversubscribed += lb_is_oversubscribed(scenario);
+        if (scenario->distance_high > tolerated_shift * scenario->distance_low) {
+            shifted++;
+            low = fmin(low, scenario->distance_low);
+            high = fmax(high, scenario->distance_high);
+        }
+    }
+    if (shifted)
+        LB_PUSH(summary->warnings,
+                lb_format("The core-to-core latency shifted between %.0f and %.0f ns in %s, as it "
+                          "does on virtual machines. Trust the ratios more than the rates.",
+                          low, high, lb_counted(shifted, "scenario")));
+    if (oversubscribed)
+        LB_PUSH(summary->warnings,
+                lb_format("Threads outnumber CPUs in %s: there the scheduler is measured along "
+                          "with the lock.",
+                          lb_counted(oversubscribed, "scenario")));
+}
+
+static void warn_of_overlapped_work(struct lb_summary *summary)
+{
+    size_t count = 0;
+    for (size_t s = 0; s < summary->scenarios.count; s++)
+        count += summary->scenarios.at[s].key.work == LB_OVERLAPPED_WORK;
+    if (count)
+        LB_PUSH(
+            summary->warnings,
+            lb_format("In %s, marked \"overlapped\", an earlier lockbench let --hold and --think "
+                      "hide much of each lock's cost. They are never pooled or compared with "
+                      "newer results: measure them again.",
+                      lb_counted(count, "scenario")));
+}
+
+/* A lone thread that never slept should have had its CPU throughout. */
+static void warn_of_lost_time(struct lb_summary *summary, lb_rows rows)
+{
+    double had = 0;
+    double due = 0;
+    for (size_t i = 0; i < rows.count; i++) {
+        const struct lb_measurement *measured = &rows.at[i].measured;
+        if (rows.at[i].scenario.threads < 2 && measured->voluntary_switches < 1 &&
+            measured->cpu_seconds >= 0 && measured->seconds > 0) {
+            had += measured->cpu_seconds;
+            due += measured->seconds;
+        }
+    }
+    if (had < 0.9 * due)
+        LB_PUSH(summary->warnings,
+                lb_format("The machine was busy or throttled: lone threads got only %.0f%% of "
+                          "their CPU.",
+                          100 * had / due));
+}
+
+void lb_add_warnings(struct lb_summary *summary, lb_rows rows)
+{
+    for (size_t i = 0; i < summary->locks.count; i++)
+        for (enum lb_status status = LB_VIOLATION; status <= LB_SKIPPED; status++)
+            add_failures(summary, summary->locks.at[i], status);
+    warn_of_overlapped_work(summary);
+    warn_of_placement(summary);
+    warn_of_lost_time(summary, rows);
+}

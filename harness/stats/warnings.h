@@ -1,9 +1,0 @@
-#ifndef LB_STATS_WARNINGS_H
-#define LB_STATS_WARNINGS_H
-
-#include "stats/summary.h"
-
-/* Words the failures, and the reasons for doubt that the rows themselves give. */
-void lb_add_warnings(struct lb_summary *summary, lb_rows rows);
-
-#endif

@@ -1,0 +1,28 @@
+/* The ways in which a lock is used: its two sides, and its kind of reading. */
+#ifndef LB_CORE_USAGE_H
+#define LB_CORE_USAGE_H
+
+#include <lockbench/lock.h>
+
+enum lb_side { LB_READ, LB_WRITE, LB_SIDES };
+
+/* Only the first kind can replace another lock without a change to the program. */
+enum lb_kind { LB_DROP_IN, LB_OPTIMISTIC, LB_COPY_ON_WRITE, LB_NOT_A_LOCK };
+
+/* Writers for readers, and readers for writers. */
+static inline enum lb_side lb_other_side(enum lb_side side)
+{
+    return side == LB_READ ? LB_WRITE : LB_READ;
+}
+
+/* The kind that a descriptor's optional fields and traits show. */
+static inline enum lb_kind lb_kind_of(const struct lb_lock_type *type)
+{
+    if (type->read_begin)
+        return LB_OPTIMISTIC;
+    if (type->wait_for_readers)
+        return LB_COPY_ON_WRITE;
+    return type->traits & LB_NO_EXCLUSION ? LB_NOT_A_LOCK : LB_DROP_IN;
+}
+
+#endif
