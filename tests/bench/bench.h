@@ -4,6 +4,7 @@
 
 #include "base/message.h"
 #include "core/builtin.h"
+#include "measuring/trial/calibrate.h"
 #include "measuring/trial/run.h"
 #include "reading/stats/estimate.h"
 #include "support/clock.h"
@@ -19,6 +20,7 @@ static inline struct bench bench_start(void)
     struct bench bench = {.topology = lb_topology_load(), .calibration = lb_calibrate()};
     lb_topology_require_real(&bench.topology);
     bench.cpus = lb_placement(&bench.topology, LB_PIN_CORES);
+    bench.calibration = lb_calibrate_in_trials(bench.calibration, &bench.topology, bench.cpus);
     return bench;
 }
 
