@@ -15,6 +15,8 @@ struct run {
 struct changes {
     double floor; /* the lowest acceptable ratio, or 0 */
     size_t compared, faster, slower, regressed, unmatched;
+    uint32_t dimensions; /* those that make two scenarios the same */
+    lb_strings gaps;     /* the unmatched results, in words */
 };
 
 static struct run read_run(const char *path)
@@ -22,7 +24,7 @@ static struct run read_run(const char *path)
     struct run run = {.inputs = lb_read_inputs(lb_just(path))};
     if (!run.inputs.rows.count)
         lb_die(LB_EXIT_USAGE, "'%s' holds no trials", path);
-    run.summary = lb_summarise(run.inputs.rows, "");
+    run.summary = lb_summarise(run.inputs.rows, "", 0);
     const lb_strings warnings[] = {run.inputs.warnings, run.summary.warnings};
     for (size_t w = 0; w < LB_COUNT(warnings); w++)
         for (size_t i = 0; i < warnings[w].count; i++)
@@ -93,9 +95,30 @@ static const char *judge(const struct lb_result *old, const struct lb_result *ne
     return regressed ? lb_format("%s, %s", verdict, lb_alarming("REGRESSION")) : verdict;
 }
 
+/* Notes each result of a scenario that `other`, which may be NULL, has nothing to set against. */
+static void note_unmatched(const struct lb_scenario_summary *scenario,
+                           const struct lb_scenario_summary *other, const char *which,
+                           struct changes *changes)
+{
+    lb_strings locks = {0};
+    for (size_t i = 0; i < scenario->results.count; i++) {
+        const struct lb_result *result = &scenario->results.at[i];
+        const struct lb_result *match = other ? lb_find_result(other, result->lock) : NULL;
+        if (result->status != LB_SKIPPED && (!match || match->status == LB_SKIPPED))
+            LB_PUSH(locks, result->lock);
+    }
+    changes->unmatched += locks.count;
+    if (locks.count)
+        LB_PUSH(changes->gaps,
+                lb_format("only in the %s run: %s, in %s", which, lb_join(locks, ", "),
+                          lb_describe_scenario(&scenario->key, changes->dimensions)));
+}
+
 static void compare_results(const struct lb_scenario_summary *old,
                             const struct lb_scenario_summary *new, struct changes *changes)
 {
+    printf("\n%s%s\n", lb_describe_scenario(&new->key, changes->dimensions),
+           lb_equal(old->key.cpus, new->key.cpus) ? "" : " (on other CPUs now)");
     printf("  %-18s %8s %8s %8s  %-20s %s\n", "lock", "old op/s", "new op/s", "change",
            "95% interval", "verdict");
     for (size_t i = 0; i < new->results.count; i++) {
@@ -114,43 +137,32 @@ static void compare_results(const struct lb_scenario_summary *old,
     }
 }
 
-static size_t result_count(const struct lb_summary *summary)
-{
-    size_t count = 0;
-    for (size_t s = 0; s < summary->scenarios.count; s++)
-        count += summary->scenarios.at[s].results.count;
-    return count;
-}
-
-static bool has_work(const struct lb_summary *summary, enum lb_work work)
-{
-    for (size_t s = 0; s < summary->scenarios.count; s++)
-        if (summary->scenarios.at[s].key.work == work)
-            return true;
-    return false;
-}
-
-/* Host, label and CPUs identify a scenario only where one run has several. */
 static void compare_all(const struct lb_summary *old, const struct lb_summary *new,
                         struct changes *changes)
 {
-    const uint32_t dimensions = LB_USUAL_DIMENSIONS | LB_ONLY(LB_PIN) | old->varying | new->varying;
-    for (size_t o = 0, n = 0; o < old->scenarios.count && n < new->scenarios.count;) {
-        const struct lb_scenario_summary *before = &old->scenarios.at[o];
-        const struct lb_scenario_summary *now = &new->scenarios.at[n];
-        const int order = lb_compare_scenarios(&before->key, &now->key, dimensions);
-        /* Both lists are in order, so move on in whichever is behind. */
-        if (order <= 0)
+    /* Both lists are in order, so take the next scenario from whichever is behind, or from both. */
+    for (size_t o = 0, n = 0; o < old->scenarios.count || n < new->scenarios.count;) {
+        const struct lb_scenario_summary *before =
+            o < old->scenarios.count ? &old->scenarios.at[o] : NULL;
+        const struct lb_scenario_summary *now =
+            n < new->scenarios.count ? &new->scenarios.at[n] : NULL;
+        const int order =
+            before && now ? lb_compare_scenarios(&before->key, &now->key, changes->dimensions) : 0;
+        if (order < 0)
+            now = NULL;
+        if (order > 0)
+            before = NULL;
+        if (before && now)
+            compare_results(before, now, changes);
+        if (before) {
+            note_unmatched(before, now, "old", changes);
             o++;
-        if (order >= 0)
+        }
+        if (now) {
+            note_unmatched(now, before, "new", changes);
             n++;
-        if (order != 0)
-            continue;
-        printf("\n%s%s\n", lb_describe_scenario(&now->key, dimensions),
-               lb_equal(before->key.cpus, now->key.cpus) ? "" : " (on other CPUs now)");
-        compare_results(before, now, changes);
+        }
     }
-    changes->unmatched = result_count(old) + result_count(new) - 2 * changes->compared;
 }
 
 static enum lb_exit compare_runs(const struct lb_arguments *arguments)
@@ -163,26 +175,28 @@ static enum lb_exit compare_runs(const struct lb_arguments *arguments)
         lb_refuse(LB_OPT_FAIL_BELOW, gate, "a percentage below 100, as in 10%");
     const struct run old = read_run(arguments->operands.at[0]);
     const struct run new = read_run(arguments->operands.at[1]);
-    struct changes changes = {.floor = 1 - drop / 100};
+    /* Host, label and CPUs identify a scenario only where one run has several. */
+    struct changes changes = {.floor = 1 - drop / 100,
+                              .dimensions = LB_USUAL_DIMENSIONS | LB_ONLY(LB_PIN) |
+                                            old.summary.varying | new.summary.varying};
     print_machine_differences(&old.inputs, &new.inputs);
     compare_all(&old.summary, &new.summary, &changes);
+    if (changes.compared)
+        printf("\n%zu compared: %zu faster, %zu slower. Chance alone gives up to 1 in 20.\n",
+               changes.compared, changes.faster, changes.slower);
+    /* The table should come before the messages. An error stays on the stream. */
+    (void)fflush(stdout);
+    for (size_t i = 0; i < changes.gaps.count; i++)
+        lb_say("not compared: %s", lb_one_line(changes.gaps.at[i]));
     if (!changes.compared)
         lb_die(LB_EXIT_USAGE, "the two runs have no lock and scenario in common");
-    printf("\n%zu compared: %zu faster, %zu slower. Chance alone gives up to 1 in 20.\n",
-           changes.compared, changes.faster, changes.slower);
-    if (changes.unmatched)
-        lb_say("warning: %s in only one of the runs went uncompared",
+    const bool is_incomplete = gate && changes.unmatched && !arguments->given[LB_OPT_ALLOW_MISSING];
+    if (is_incomplete)
+        lb_say("the gate fails, since %s could not be compared; --allow-missing lets that pass",
                lb_counted(changes.unmatched, "result"));
-    const bool blind =
-        gate &&
-        has_work(&old.summary, LB_OVERLAPPED_WORK) != has_work(&new.summary, LB_OVERLAPPED_WORK) &&
-        has_work(&old.summary, LB_ORDERED_WORK) != has_work(&new.summary, LB_ORDERED_WORK);
-    if (blind)
-        lb_say("the gate cannot judge the scenarios with --hold or --think: one run's work is "
-               "overlapped and the other's is not. Measure the older one again");
     if (changes.regressed)
         lb_say("%s beyond --fail-below %s", lb_counted(changes.regressed, "regression"), gate);
-    return changes.regressed || blind ? LB_EXIT_FAILED : LB_EXIT_OK;
+    return changes.regressed || is_incomplete ? LB_EXIT_FAILED : LB_EXIT_OK;
 }
 
 const struct lb_command lb_compare_command = {

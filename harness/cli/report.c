@@ -17,6 +17,16 @@ static void require_measured(const struct lb_inputs *inputs, enum lb_option opti
                         lb_join(known, ", ")));
 }
 
+/* The --margin that all the runs were given, or NULL. */
+static const char *common_margin(lb_machines machines)
+{
+    lb_strings margins = {0};
+    for (size_t i = 0; i < machines.count; i++)
+        lb_add_once(&margins, lb_json_text(json_object_get(machines.at[i], "settings"),
+                                           lb_options[LB_OPT_MARGIN].name));
+    return margins.count == 1 && *margins.at[0] ? margins.at[0] : NULL;
+}
+
 static enum lb_exit report_again(const struct lb_arguments *arguments)
 {
     const lb_strings paths = arguments->operands;
@@ -25,8 +35,11 @@ static enum lb_exit report_again(const struct lb_arguments *arguments)
         lb_die(LB_EXIT_USAGE, "report needs a run's folder, a trials.csv or a benchmark .json");
     if (!folder && paths.count == 1 && lb_is_folder(paths.at[0]))
         folder = paths.at[0];
-    struct lb_report_request request = lb_report_request(arguments, folder);
     const struct lb_inputs inputs = lb_read_inputs(paths);
+    struct lb_arguments completed = *arguments;
+    if (!completed.given[LB_OPT_MARGIN])
+        completed.given[LB_OPT_MARGIN] = common_margin(inputs.machines);
+    struct lb_report_request request = lb_report_request(&completed, folder);
     if (!folder || !*folder)
         lb_die(LB_EXIT_USAGE, "report needs --out DIR, the folder to write to");
     if (!inputs.rows.count && !inputs.micro.count)

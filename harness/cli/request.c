@@ -1,5 +1,7 @@
 #include "cli/request.h"
 
+#include "options/values.h"
+
 struct lb_report_request lb_report_request(const struct lb_arguments *arguments, const char *folder)
 {
     const lb_strings known = {.at = (const char *[]){"svg", "png", "pdf"}, .count = 3};
@@ -10,7 +12,13 @@ struct lb_report_request lb_report_request(const struct lb_arguments *arguments,
             lb_refuse(LB_OPT_FORMAT, asked.at[i], "svg, png or pdf");
         lb_add_once(&formats, asked.at[i]);
     }
+    const char *margin = lb_option(arguments, LB_OPT_MARGIN);
+    double margin_pct;
+    if (!lb_parse_percent(margin, &margin_pct) || margin_pct >= 100)
+        lb_refuse(LB_OPT_MARGIN, margin, "a percentage below 100, as in 5%");
     return (struct lb_report_request){
+        .margin_pct = margin_pct,
+        .quiet = arguments->given[LB_OPT_QUIET] != NULL,
         .folder = folder,
         .baseline = lb_option(arguments, LB_OPT_BASELINE),
         .formats = arguments->given[LB_OPT_NO_REPORT] ? NULL : lb_join(formats, " ")};

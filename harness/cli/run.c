@@ -1,6 +1,6 @@
 #include "base/file.h"
 #include "cli/commands.h"
-#include "cli/precision.h"
+#include "cli/more_rounds.h"
 #include "cli/request.h"
 #include "measuring/machine/noise.h"
 #include "measuring/plan/make.h"
@@ -50,17 +50,17 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
     struct lb_journal journal =
         lb_journal_open(lb_path(folder, "trials.csv"), arguments->given[LB_OPT_RESUME] != NULL);
     lb_rows earlier = {0};
-    lb_read_trials(journal.path, 0, &earlier, &(lb_strings){0});
+    lb_read_trials(journal.path, &earlier, &(lb_strings){0});
     if (earlier.count && !recalled)
         lb_die(LB_EXIT_USAGE, "--resume: '%s' is missing, so the settings are unknown",
                machine_path);
     const struct lb_calibration calibration = calibration_of(machine, plan, topology);
     lb_json_write(machine, machine_path);
 
-    const lb_numbers cpus = lb_placement(topology, LB_PIN_COMPACT);
+    const lb_numbers cpus = lb_cpus_in_use(plan, topology);
     const struct lb_noise before = lb_noise_so_far("", cpus);
     const char *obstacle =
-        lb_sweep(plan, topology, calibration, earlier, &journal, lb_lacks_precision);
+        lb_sweep(plan, topology, calibration, earlier, &journal, lb_choose_more_rounds);
     lb_add_noise(machine, before, lb_noise_so_far("", cpus));
     lb_journal_close(&journal);
     lb_json_write(machine, machine_path);
@@ -93,7 +93,10 @@ static enum lb_exit measure_and_report(const struct lb_arguments *given)
     const lb_lock_list locks = lb_locks_to_run(&arguments);
     const bool dry = arguments.given[LB_OPT_DRY_RUN] != NULL;
     struct lb_topology topology = dry ? lb_topology_load() : lb_topology_load_real();
-    const struct lb_plan plan = lb_make_plan(&arguments, locks, &topology);
+    struct lb_plan plan = lb_make_plan(&arguments, locks, &topology);
+    plan.margin_pct = request.margin_pct;
+    if (recalled)
+        plan.run = lb_json_text(recalled, "run");
     enum lb_exit status = LB_EXIT_OK;
     if (dry) {
         lb_print_plan(&plan);

@@ -49,6 +49,9 @@ const struct lb_column lb_columns[] = {
     {COLUMN("cpus_allowed", cpus_allowed, LB_WHOLE)},
     {MEASURED(writes_due, LB_WHOLE)},
     {COLUMN("work", scenario.work, LB_CHOICE), .choices = lb_work_names},
+    {MEASURED(disturbed_pct, LB_DECIMAL)},
+    {COLUMN("attempts", attempts, LB_WHOLE)},
+    {COLUMN("run", run, LB_TEXT)},
     {COLUMN("kind", kind, LB_CHOICE), .choices = lb_kind_names},
     {COLUMN("note", note, LB_TEXT)},
 };

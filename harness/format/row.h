@@ -21,18 +21,18 @@ struct lb_measurement {
     double seconds, operations[LB_SIDES], ops_per_sec, fairness;
     double cpu_seconds, voluntary_switches, involuntary_switches;
     double wait_ns[LB_SIDES][LB_WAITS], samples[LB_SIDES];
-    double core_to_core_ns;
+    double core_to_core_ns, disturbed_pct;
     double writes_due; /* only if the writer is paced */
 };
 
 struct lb_row {
     struct lb_scenario_key scenario;
     struct lb_measurement measured;
-    const char *seed, *lock, *note;
-    double format, round, cpus_allowed;
+    const char *run, *seed, *lock, *note;
+    double format, round, cpus_allowed, attempts;
     enum lb_status status;
     enum lb_kind kind;
-    uint32_t source; /* which input file it came from; it has no column */
+    bool follows_header; /* it is the first row of a file, or of one joined to it; no column */
 };
 
 typedef LB_LIST(struct lb_row) lb_rows;

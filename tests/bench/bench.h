@@ -43,7 +43,7 @@ static inline struct lb_measurement bench_trial(const struct bench *bench, struc
     trial.warmup_ns = 2 * LB_MS;
     trial.duration_ns = trial.duration_ns ? trial.duration_ns : 20 * LB_MS;
     trial.seed = ++seed;
-    const char *obstacle = lb_run_trial(&trial, &row);
+    const char *obstacle = lb_run_trial(&trial, &row).obstacle;
     if (obstacle || row.status != LB_OK)
         lb_die(LB_EXIT_FAILED, "%s: %s", trial.lock->name, obstacle ? obstacle : row.note);
     return row.measured;

@@ -32,9 +32,9 @@ def rows(path):
     return parse(Path(path).read_bytes().decode())
 
 
-def write_rows(path, table):
+def write_rows(path, table, **dialect):
     with open(path, "w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, table[0].keys())
+        writer = csv.DictWriter(file, table[0].keys(), **dialect)
         writer.writeheader()
         writer.writerows(table)
 

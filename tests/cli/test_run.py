@@ -8,7 +8,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from common import CPUS, FIXTURE, HOSTILE, LOCKBENCH, QUICK, SANITIZER, Case, main, plugin, rows
+from common import CPUS, FIXTURE, HOSTILE, LOCKBENCH, QUICK, SANITIZER, Case, main, plugin, rows, write_rows
 
 LONG = ["run", "--out", "out", "--locks", "mutex,pthread", "--threads", "1,2", "--reads", "50",
         "--duration", "10ms", "--warmup", "0", "--repeat", "20", "--no-report", "--label", 'two\n"lines"']
@@ -121,12 +121,40 @@ class Run(Case):
 
     def test_precision_adds_whole_rounds_until_met_or_out_of_time(self):
         grid = ["--locks", "mutex,none", "--threads", "1", "--reads", "0"]
-        table = self.sweep(*grid, "--precision", "100%")
+        table = self.sweep(*grid, "--precision", "100%", "--duration", "50ms")
         self.assertGreaterEqual(len(table), 12)
         self.assertEqual([int(row["round"]) for row in table], [n // 2 + 1 for n in range(len(table))])
         self.assertNotIn("ran out", self.done.stderr)
         self.sweep(*grid, "--precision", "0.000001%", "--budget", "100ms")
         self.assertIn("--budget ran out", self.done.stderr)
+
+    def test_settle_adds_rounds_only_for_the_locks_in_contention(self):
+        self.sweep("--locks", "mutex,pthread,hoare,none", "--threads", "1", "--reads", "0", "--repeat", "11")
+        table = rows("out/trials.csv")
+        self.assertEqual((len(table), len({row["run"] for row in table})), (44, 1))
+        for row in table:  # made-up rates, so that the test does not depend on the machine's
+            speed = 1 if row["lock"] == "hoare" else 1e9 * (1 + (int(row["round"]) + (row["lock"] == "mutex")) % 2)
+            row["ops_per_sec"] = f"{speed:.0f}"
+        write_rows("out/trials.csv", table, lineterminator="\n")
+        done = self.lockbench("run", "--resume", "--out", "out", "--no-report", "--settle", "--budget", "0", "--margin", "0")
+        self.assertIn("--budget ran out with 1 scenario", done.stderr)
+        self.lockbench("run", "--resume", "--out", "out", "--no-report", "--budget", "300ms")
+        added = rows("out/trials.csv")[44:]
+        self.assertEqual({row["lock"] for row in added if int(row["round"]) <= 17}, {"mutex", "pthread"})
+        self.assertEqual({row["run"] for row in added}, {table[0]["run"]})
+
+    def test_other_work_is_recorded_and_the_trial_run_again(self):
+        hog = subprocess.Popen(["taskset", "-c", str(CPUS[0]), "sh", "-c", "echo; while :; do :; done"], stdout=subprocess.PIPE)
+        self.addCleanup(hog.communicate)
+        self.addCleanup(hog.kill)
+        hog.stdout.readline()
+        row, = self.sweep("--locks", "mutex", "--threads", "1", "--reads", "0", "--cpus", CPUS[0], "--duration", "200ms")
+        self.assertGreater(float(row["disturbed_pct"]), 10)
+        self.assertEqual(row["attempts"], "3")
+        self.assertEqual(self.done.stderr.count("was busy"), 1)
+        self.sweep("--locks", "mutex", "--threads", "1", "--reads", "0", "--cpus", CPUS[0], "--duration", "200ms", "--quiet")
+        self.assertNotIn("was busy", self.done.stderr)
+        self.assertNotIn("Best for", self.done.stdout)
 
     def test_results_are_never_overwritten(self):
         table = self.sweep("--locks", "none", "--threads", "1", "--reads", "0")

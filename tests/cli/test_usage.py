@@ -30,6 +30,7 @@ class Usage(Case):
             ("run --workload map:keys=0", "1 to"), ("run --workload map:dist=x", "uniform or zipf"),
             ("run --workload feed", "--roles"), ("run --format gif", "svg"),
             ("run --baseline absent", "--baseline"), ("run --precision 0", "--precision"),
+            ("run --margin 100%", "--margin"), ("run --budget 1s", "--settle"),
             ("run --resume", "--out"), ("run --threads 1-4096 --repeat 1000000", "million"),
             ("report", "needs"), ("compare a", "two runs"), ("check --threads 2", "unknown option"),
         ]:

@@ -21,7 +21,7 @@ static void write_and_read_again(lb_rows rows)
         lb_write_row(stream, &rows.at[i], LB_ALL_COLUMNS);
     lb_rows again = {0};
     if (fclose(stream) != 0 ||
-        lb_parse_trials((struct lb_bytes){text, length}, 0, &again, &(lb_strings){0}) ||
+        lb_parse_trials((struct lb_bytes){text, length}, &again, &(lb_strings){0}) ||
         again.count != rows.count)
         abort();
     for (size_t i = 0; i < rows.count; i++)
@@ -33,8 +33,8 @@ static void write_and_read_again(lb_rows rows)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     lb_rows rows = {0};
-    if (!lb_parse_trials((struct lb_bytes){(const char *)data, size}, 0, &rows, &(lb_strings){0})) {
-        const struct lb_summary summary = lb_summarise(rows, "pthread");
+    if (!lb_parse_trials((struct lb_bytes){(const char *)data, size}, &rows, &(lb_strings){0})) {
+        struct lb_summary summary = lb_summarise(rows, "pthread", 5);
         (void)lb_advise(&summary);
         write_and_read_again(rows);
     }

@@ -18,10 +18,13 @@ static void put(const char *name, const char *text)
     lb_output_close(output);
 }
 
-static const char *warnings_of(const json_t *machine)
+static const char *warnings_of(json_t *machine)
 {
     lb_strings warnings = {0};
+    const char *noise = lb_noise_warning((lb_machines){.at = &machine, .count = 1}, (lb_rows){0});
     lb_machine_warnings(machine, &warnings);
+    if (noise)
+        LB_PUSH(warnings, noise);
     return lb_join(warnings, "\n");
 }
 
@@ -49,7 +52,7 @@ TEST(throttling_is_seen_in_a_parent_cgroup_of_either_version_and_from_heat)
     }
 }
 
-TEST(time_that_is_neither_idle_nor_ours_is_other_work)
+TEST(time_that_is_neither_idle_nor_ours_went_to_other_work_or_the_host)
 {
     const lb_numbers cpus = {.at = (uint32_t[]){1}, .count = 1};
     put("proc/stat", "cpu  0 0 0 0 0\ncpu1 5 0 0 1000 0\ncpu10 0 0 0 9 0\n");
@@ -59,6 +62,10 @@ TEST(time_that_is_neither_idle_nor_ours_is_other_work)
     after.capacity_seconds += 100; /* as if 100 s had passed, 70 of them idle */
     after.other_seconds += 100;
     assert_non_null(strstr(warnings_between(before, after), "busy: other work took 30%"));
+    put("proc/stat", "cpu  0 0 0 0 0\ncpu1 5 0 0 7000 1000 0 0 2500\n");
+    after.steal_seconds = lb_noise_so_far(root, cpus).steal_seconds;
+    assert_non_null(strstr(warnings_between(before, after), "host was busy"));
+    assert_null(strstr(warnings_between(before, after), "Stop"));
 }
 
 TEST(mixed_cpu_kinds_are_a_warning)
@@ -68,5 +75,5 @@ TEST(mixed_cpu_kinds_are_a_warning)
 }
 
 RUN_TESTS(CASE(throttling_is_seen_in_a_parent_cgroup_of_either_version_and_from_heat),
-          CASE(time_that_is_neither_idle_nor_ours_is_other_work),
+          CASE(time_that_is_neither_idle_nor_ours_went_to_other_work_or_the_host),
           CASE(mixed_cpu_kinds_are_a_warning))

@@ -1,8 +1,10 @@
-/* Seeded simulations: do the intervals cover, and the verdicts err, at their stated rates? */
+/* Seeded simulations: do the intervals cover at their stated rates? */
 #include <math.h>
+#include <stdbool.h>
 
 #include "engine/random.h"
-#include "reading/stats/rank.h"
+#include "reading/stats/estimate.h"
+#include "reading/stats/student.h"
 #include "support/test.h"
 
 enum { EXPERIMENTS = 2000, MOST_ROUNDS = 40 };
@@ -78,50 +80,25 @@ TEST(known_values)
     assert_int_equal(median.low, 2);
     assert_int_equal(median.high, 10);
     assert_true(isnan(lb_median(values, 6).low));
-    assert_true(fabs(lb_sign_test(10, 1) - 24.0 / 2048) < 1e-12);
 }
 
-static struct lb_scenario_summary contest(size_t locks, size_t rounds, double (*draw)(void),
-                                          double lead)
+/* From printed tables. */
+TEST(students_t_has_its_known_values)
 {
-    struct lb_scenario_summary scenario = {.rounds = rounds};
-    for (size_t i = 0; i < locks; i++) {
-        struct lb_result result = {.lock = lb_format("lock%zu", i),
-                                   .rates = LB_NEW(double, rounds)};
-        for (size_t round = 0; round < rounds; round++)
-            result.rates[round] = draw() * (i == 0 ? lead : 1);
-        result.rate = lb_median(result.rates, rounds);
-        LB_PUSH(scenario.results, result);
+    static const struct {
+        size_t freedom;
+        double tail, limit;
+    } known[] = {{1, 0.025, 12.7062}, {2, 0.005, 9.9248},  {5, 0.05, 2.0150},
+                 {8, 0.0005, 5.0413}, {31, 0.025, 2.0395}, {120, 0.001, 3.1595}};
+    for (size_t i = 0; i < LB_COUNT(known); i++) {
+        assert_true(fabs(lb_student_limit(known[i].tail, known[i].freedom) - known[i].limit) <
+                    1e-4);
+        assert_true(fabs(lb_student_tail(known[i].limit, known[i].freedom) / known[i].tail - 1) <
+                    1e-3);
+        assert_true(fabs(lb_student_tail(-known[i].limit, known[i].freedom) + known[i].tail - 1) <
+                    1e-4);
     }
-    lb_rank(&scenario, "lock1");
-    return scenario;
-}
-
-TEST(equal_locks_seldom_yield_a_winner)
-{
-    static const size_t fields[] = {2, 3, 20};
-    for (size_t n = 0; n < LB_COUNT(shapes) * LB_COUNT(fields); n++) {
-        uint32_t winners = 0;
-        for (uint32_t experiment = 0; experiment < EXPERIMENTS; experiment++) {
-            const struct lb_scenario_summary scenario =
-                contest(fields[n % LB_COUNT(fields)], 15, shapes[n / LB_COUNT(fields)], 1);
-            winners += lb_leader(&scenario)->verdict == LB_WINNER;
-            lb_pool_free_all();
-        }
-        assert_true(winners <= EXPERIMENTS / 20);
-    }
-}
-
-TEST(a_clear_lead_wins_but_only_with_enough_rounds_for_its_rivals)
-{
-    struct lb_scenario_summary scenario = contest(2, 6, even, 4);
-    assert_string_equal(lb_outcome_text(&scenario), "winner: lock0");
-    scenario = contest(20, 6, even, 4);
-    assert_int_equal(lb_leader(&scenario)->verdict, LB_UNDECIDED);
-    scenario = contest(20, scenario.rounds_needed, even, 4);
-    assert_string_equal(lb_outcome_text(&scenario), "winner: lock0");
 }
 
 RUN_TESTS(CASE(intervals_cover_at_their_stated_rate), CASE(known_values),
-          CASE(equal_locks_seldom_yield_a_winner),
-          CASE(a_clear_lead_wins_but_only_with_enough_rounds_for_its_rivals))
+          CASE(students_t_has_its_known_values))

@@ -3,11 +3,11 @@
 #include <libgen.h>
 #include <math.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include "base/file.h"
 #include "base/text.h"
 #include "format/machine_file.h"
+#include "measuring/machine/cpu_times.h"
 #include "support/clock.h"
 
 static double own_cpu_seconds(int who)
@@ -16,23 +16,6 @@ static double own_cpu_seconds(int who)
     LB_MUST_SYS(getrusage(who, &usage));
     return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
            (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
-}
-
-/* Idle time is measured exactly, while busy time is only sampled at each tick. NAN if unknown. */
-static double idle_seconds(const char *stat, uint32_t cpu)
-{
-    enum { IDLE = 3, IO_WAIT = 4 };
-    const char *line = lb_format("\ncpu%u ", cpu);
-    char *field = stat ? strstr(stat, line) : NULL;
-    if (!field)
-        return NAN;
-    field += strlen(line);
-    double ticks = 0;
-    for (size_t i = 0; i <= IO_WAIT; i++) {
-        const double value = strtod(field, &field);
-        ticks += i >= IDLE ? value : 0;
-    }
-    return ticks / (double)sysconf(_SC_CLK_TCK);
 }
 
 static double number_after(const char *path, const char *key)
@@ -68,13 +51,14 @@ static double quota_throttlings(const char *root)
 
 struct lb_noise lb_noise_so_far(const char *root, lb_numbers cpus)
 {
-    const char *stat = lb_read_file(lb_format("%s/proc/stat", root), NULL);
+    /* Busy time is what idle time leaves: the kernel only samples it, but measures idle time. */
+    const struct lb_cpu_times times = lb_cpu_times_so_far(root, cpus);
     struct lb_noise noise = {.capacity_seconds = (double)lb_now() / 1e9 * (double)cpus.count,
                              .throttled = quota_throttlings(root)};
-    noise.other_seconds =
-        noise.capacity_seconds - own_cpu_seconds(RUSAGE_SELF) - own_cpu_seconds(RUSAGE_CHILDREN);
+    noise.other_seconds = noise.capacity_seconds - own_cpu_seconds(RUSAGE_SELF) -
+                          own_cpu_seconds(RUSAGE_CHILDREN) - times.idle;
+    noise.steal_seconds = times.stolen;
     for (size_t i = 0; i < cpus.count; i++) {
-        noise.other_seconds -= idle_seconds(stat, cpus.at[i]);
         noise.throttled += number_after(
             lb_format("%s/sys/devices/system/cpu/cpu%u/thermal_throttle/core_throttle_count", root,
                       cpus.at[i]),
@@ -90,6 +74,7 @@ void lb_add_noise(json_t *machine, struct lb_noise before, struct lb_noise after
         double amount;
     } added[] = {{"capacity_seconds", after.capacity_seconds - before.capacity_seconds},
                  {"other_seconds", after.other_seconds - before.other_seconds},
+                 {"steal_seconds", after.steal_seconds - before.steal_seconds},
                  {"throttled", after.throttled - before.throttled}};
     json_t *noise = json_object();
     for (size_t i = 0; i < LB_COUNT(added); i++)

@@ -9,6 +9,7 @@
 struct lb_noise {
     double capacity_seconds; /* time passed, times the number of CPUs */
     double other_seconds;    /* spent on anything but us, the hypervisor's other guests included */
+    double steal_seconds;    /* taken by the hypervisor */
     double throttled;        /* times that a cgroup quota or heat held the CPUs back */
 };
 

@@ -34,13 +34,22 @@ static uint64_t time_of(const struct lb_arguments *arguments, enum lb_option opt
     return ns;
 }
 
+static uint64_t random_bits(void)
+{
+    uint64_t bits;
+    return getrandom(&bits, sizeof(bits), GRND_NONBLOCK) == sizeof(bits) ? bits : lb_mix(lb_now());
+}
+
 /* Nine digits, which a spreadsheet keeps whole. */
 static const char *random_seed(void)
 {
-    uint32_t bits;
-    if (getrandom(&bits, sizeof(bits), GRND_NONBLOCK) != sizeof(bits))
-        bits = (uint32_t)lb_mix(lb_now());
-    return lb_format("%u", bits % 1000000000);
+    return lb_format("%" PRIu64, random_bits() % 1000000000);
+}
+
+/* It begins with a letter, so that no spreadsheet takes it for a number. */
+static const char *random_run(void)
+{
+    return lb_format("r%012" PRIx64, random_bits() >> 16);
 }
 
 static void read_timing(struct lb_plan *plan, const struct lb_arguments *arguments)
@@ -58,9 +67,10 @@ static void read_timing(struct lb_plan *plan, const struct lb_arguments *argumen
             lb_refuse(LB_OPT_PRECISION, precision, "a percentage above 0, as in 5%");
         plan->settings[LB_OPT_PRECISION] = lb_format("%.15g%%", plan->precision);
         plan->precision /= 100;
-    } else if (arguments->given[LB_OPT_BUDGET]) {
-        lb_die(LB_EXIT_USAGE, "--budget limits --precision, which was not given");
     }
+    plan->settles = arguments->given[LB_OPT_SETTLE] != NULL;
+    if (arguments->given[LB_OPT_BUDGET] && !precision && !plan->settles)
+        lb_die(LB_EXIT_USAGE, "--budget limits --settle or --precision, and neither was given");
 }
 
 lb_lock_list lb_locks_to_run(const struct lb_arguments *arguments)
@@ -85,6 +95,7 @@ struct lb_plan lb_make_plan(const struct lb_arguments *arguments, lb_lock_list l
                             const struct lb_topology *topology)
 {
     struct lb_plan plan = {.locks = locks,
+                           .run = random_run(),
                            .host = lb_host_name(),
                            .label = lb_option(arguments, LB_OPT_LABEL),
                            .untimed = arguments->given[LB_OPT_NO_LATENCY] != NULL,

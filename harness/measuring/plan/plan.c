@@ -40,6 +40,7 @@ struct lb_row lb_scenario_row(const struct lb_plan *plan, const struct lb_scenar
 {
     struct lb_row row = lb_empty_row();
     row.format = LB_FORMAT;
+    row.run = plan->run;
     row.seed = plan->settings[LB_OPT_SEED];
     row.cpus_allowed = plan->cpus_allowed;
     row.scenario.host = plan->host;

@@ -14,8 +14,10 @@ struct lb_plan {
     LB_LIST(struct lb_scenario_plan) scenarios;
     uint64_t warmup_ns, duration_ns, rounds, seed, budget_ns;
     double precision; /* a fraction, or 0 */
-    bool pinned, untimed;
+    double margin_pct;
+    bool settles, pinned, untimed;
     const char *host, *label;
+    const char *run; /* the identity of the run, which --resume keeps */
     uint32_t cpus_allowed;
     /*
      * The value of each saved option, or NULL. It starts as what was typed. Code that reads an

@@ -109,6 +109,7 @@ json_t *lb_describe_run(const struct lb_plan *plan, const struct lb_arguments *a
             reproduce = lb_format("%s --%s %s", reproduce, spec->name, lb_shell_word(value));
     }
     lb_json_set(machine, "format", json_integer(LB_FORMAT));
+    lb_json_set(machine, "run", lb_json_string(plan->run));
     lb_json_set(machine, "started", lb_json_string(time_text(false)));
     lb_json_set(machine, "command_line", lb_json_string(arguments->command_line));
     lb_json_set(machine, "reproduce", lb_json_string(reproduce));

@@ -5,72 +5,92 @@
 #include "base/message.h"
 #include "base/wording.h"
 #include "measuring/sweep/progress.h"
-#include "measuring/trial/run.h"
+#include "measuring/sweep/retry.h"
 #include "support/clock.h"
+
+/* The trials so far of one lock in one scenario. */
+struct history {
+    LB_LIST(bool) done; /* by round, from 0 */
+    bool wanted;        /* in the rounds now under way */
+    bool failed;        /* some trial was not ok */
+    bool given_up;      /* it hung or crashed, so it gets no more trials */
+};
 
 struct sweep {
     const struct lb_plan *plan;
     struct lb_journal *journal;
-    lb_wants_round *wants_round;
+    lb_chooser *choose;
     struct lb_trial trial;
+    struct lb_retries retries;
+    lb_strings locks;             /* the names of the plan's */
     struct lb_row *blanks;        /* by scenario */
-    struct lb_history *histories; /* by scenario, then lock */
+    const struct lb_row **sorted; /* the same, in order of their keys */
+    struct history *histories;    /* by scenario, then lock */
+    lb_rows rows;                 /* kept only if rounds may be added */
     size_t *order;
     struct lb_progress progress;
     size_t overruns; /* trials whose window was far longer than asked */
     double longest_ns;
 };
 
-static struct lb_history *history_of(const struct sweep *sweep, size_t scenario, size_t lock)
+static struct history *history_of(const struct sweep *sweep, size_t scenario, size_t lock)
 {
-    return &sweep->histories[scenario * sweep->plan->locks.count + lock];
+    return &sweep->histories[scenario * sweep->locks.count + lock];
 }
 
-static bool is_due(const struct lb_history *history, uint64_t round)
+static bool is_due(const struct history *history, uint64_t round)
 {
-    return !history->given_up && (round > history->done.count || !history->done.at[round - 1]);
+    return history->wanted && !history->given_up &&
+           (round > history->done.count || !history->done.at[round - 1]);
 }
 
-static void take_note(struct lb_history *history, const struct lb_row *row)
+static bool adds_rounds(const struct lb_plan *plan)
+{
+    return plan->settles || plan->precision > 0;
+}
+
+static void take_note(struct sweep *sweep, struct history *history, const struct lb_row *row)
 {
     while (history->done.count < (size_t)row->round)
         LB_PUSH(history->done, false);
     history->done.at[(size_t)row->round - 1] = true;
     history->given_up |= row->status == LB_HANG || row->status == LB_CRASH;
     history->failed |= row->status != LB_OK;
-    if (row->status == LB_OK)
-        LB_PUSH(history->rates, row->measured.ops_per_sec);
+    if (adds_rounds(sweep->plan))
+        LB_PUSH(sweep->rows, *row);
 }
 
-static const uint32_t planned_dimensions = LB_USUAL_DIMENSIONS | LB_ONLY(LB_PIN);
-
-static int by_scenario(const void *a, const void *b)
+static int by_key(const void *a, const void *b)
 {
     const struct lb_row *const *left = a;
     const struct lb_row *const *right = b;
-    return lb_compare_scenarios(&(*left)->scenario, &(*right)->scenario, planned_dimensions);
+    return lb_compare_scenarios(&(*left)->scenario, &(*right)->scenario,
+                                LB_USUAL_DIMENSIONS | LB_ONLY(LB_PIN));
+}
+
+/* The history of a lock in the scenario with this key, or NULL if the plan has none. */
+static struct history *find_history(const struct sweep *sweep, const struct lb_scenario_key *key,
+                                    const char *lock)
+{
+    const struct lb_row *sought = &(struct lb_row){.scenario = *key};
+    const struct lb_row **blank = bsearch(&sought, sweep->sorted, sweep->plan->scenarios.count,
+                                          sizeof(const struct lb_row *), by_key);
+    if (!blank || !lb_contains(sweep->locks, lock))
+        return NULL;
+    return history_of(sweep, (size_t)(*blank - sweep->blanks), lb_position(sweep->locks, lock));
 }
 
 /* Enters the rows of an interrupted run into the histories. */
 static void recall(struct sweep *sweep, lb_rows earlier)
 {
-    const struct lb_plan *plan = sweep->plan;
-    const lb_strings locks = lb_split(plan->settings[LB_OPT_LOCKS], ',');
-    const size_t count = earlier.count ? plan->scenarios.count : 0;
-    const struct lb_row **sorted = LB_NEW(const struct lb_row *, count);
-    for (size_t i = 0; i < count; i++)
-        sorted[i] = &sweep->blanks[i];
-    qsort(sorted, count, sizeof(const struct lb_row *), by_scenario);
     for (size_t i = 0; i < earlier.count; i++) {
         const struct lb_row *row = &earlier.at[i];
-        const struct lb_row **blank =
-            bsearch(&row, sorted, count, sizeof(const struct lb_row *), by_scenario);
-        if (!blank || !lb_contains(locks, row->lock) || row->round < 1 ||
-            row->round > LB_MAX_TRIALS || !lb_equal(row->seed, plan->settings[LB_OPT_SEED]))
+        struct history *history = find_history(sweep, &row->scenario, row->lock);
+        if (!history || row->round < 1 || row->round > LB_MAX_TRIALS ||
+            !lb_equal(row->run, sweep->plan->run))
             lb_die(LB_EXIT_USAGE, "--resume: row %zu of '%s' does not belong to this run", i + 1,
                    sweep->journal->path);
-        const size_t scenario = (size_t)(*blank - sweep->blanks);
-        take_note(history_of(sweep, scenario, lb_position(locks, row->lock)), row);
+        take_note(sweep, history, row);
     }
 }
 
@@ -103,7 +123,7 @@ static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
     sweep->trial.seed = lb_trial_seed(plan, &plan->scenarios.at[scenario], round);
     lb_lock_order(plan, sweep->trial.seed, sweep->order);
     for (size_t i = 0; i < plan->locks.count; i++) {
-        struct lb_history *history = history_of(sweep, scenario, sweep->order[i]);
+        struct history *history = history_of(sweep, scenario, sweep->order[i]);
         if (!is_due(history, round))
             continue;
         struct lb_row row = sweep->blanks[scenario];
@@ -111,7 +131,7 @@ static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
         row.lock = sweep->trial.lock->name;
         row.round = (double)round;
         lb_progress_draw(&sweep->progress);
-        const char *obstacle = lb_run_trial(&sweep->trial, &row);
+        const char *obstacle = lb_run_until_undisturbed(&sweep->retries, &sweep->trial, &row);
         if (obstacle)
             return obstacle;
         lb_journal_append(sweep->journal, &row);
@@ -120,7 +140,7 @@ static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
             lb_say("%s: %s (%s) in %s", row.lock, lb_status_names[row.status], row.note,
                    lb_describe_scenario(&row.scenario, LB_USUAL_DIMENSIONS));
         }
-        take_note(history, &row);
+        take_note(sweep, history, &row);
         note_window(sweep, row.measured.seconds * 1e9);
         sweep->progress.done++;
     }
@@ -130,59 +150,105 @@ static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
 /* A round that an interruption cut short is finished in any case, to keep the locks paired. */
 static bool is_begun(const struct sweep *sweep, size_t scenario, uint64_t round)
 {
-    for (size_t lock = 0; lock < sweep->plan->locks.count; lock++)
+    for (size_t lock = 0; lock < sweep->locks.count; lock++)
         if (history_of(sweep, scenario, lock)->done.count >= round)
             return true;
     return false;
 }
 
-static const char *refine(struct sweep *sweep)
+static size_t trials_due(const struct sweep *sweep, size_t scenario, uint64_t round)
+{
+    size_t due = 0;
+    for (size_t lock = 0; lock < sweep->locks.count; lock++)
+        due += is_due(history_of(sweep, scenario, lock), round);
+    return due;
+}
+
+/*
+ * Marks the trials that the chooser wants, and returns in how many scenarios. It is shown no round
+ * after `last`, so that a resumed run takes the same decisions again.
+ */
+static size_t look(struct sweep *sweep, uint64_t last)
+{
+    lb_rows shown = {0};
+    for (size_t i = 0; i < sweep->rows.count; i++)
+        if (sweep->rows.at[i].round <= (double)last)
+            LB_PUSH(shown, sweep->rows.at[i]);
+    const lb_wishes wishes = sweep->choose(sweep->plan, shown);
+    for (size_t i = 0; i < sweep->plan->scenarios.count * sweep->locks.count; i++)
+        sweep->histories[i].wanted = false;
+    for (size_t i = 0; i < wishes.count; i++)
+        for (size_t n = 0; n < wishes.at[i].locks.count; n++)
+            find_history(sweep, &wishes.at[i].scenario, wishes.at[i].locks.at[n])->wanted = true;
+    lb_pool_free(shown.at);
+    return wishes.count;
+}
+
+/* Runs what is due in one added round. Sets `out_of_time` if the deadline left any of it undone. */
+static const char *add_round(struct sweep *sweep, uint64_t round, uint64_t deadline,
+                             bool *out_of_time)
+{
+    const uint64_t trial_ns = sweep->plan->warmup_ns + sweep->plan->duration_ns;
+    const char *obstacle = NULL;
+    for (size_t scenario = 0; !obstacle && scenario < sweep->plan->scenarios.count; scenario++) {
+        const size_t due = trials_due(sweep, scenario, round);
+        const bool affordable = lb_now() + due * trial_ns <= deadline && round <= LB_MAX_TRIALS;
+        if (due && (affordable || is_begun(sweep, scenario, round)))
+            obstacle = visit(sweep, scenario, round);
+        else if (due)
+            *out_of_time = true;
+    }
+    return obstacle;
+}
+
+static const char *add_rounds(struct sweep *sweep)
 {
     const struct lb_plan *plan = sweep->plan;
     const uint64_t deadline = lb_now() + plan->budget_ns;
-    const uint64_t visit_ns = (plan->warmup_ns + plan->duration_ns) * plan->locks.count;
-    size_t imprecise = 0;
-    sweep->progress = lb_progress_start(plan->budget_ns / (plan->warmup_ns + plan->duration_ns),
-                                        visit_ns / plan->locks.count);
-    for (uint64_t round = plan->rounds + 1, visits = 1; visits > 0; round++) {
-        visits = imprecise = 0;
-        for (size_t scenario = 0; scenario < plan->scenarios.count; scenario++) {
-            const bool wanted = sweep->wants_round(plan, history_of(sweep, scenario, 0));
-            const bool affordable = lb_now() + visit_ns <= deadline && round <= LB_MAX_TRIALS;
-            imprecise += wanted;
-            if (!is_begun(sweep, scenario, round) && !(wanted && affordable))
-                continue;
-            const char *obstacle = visit(sweep, scenario, round);
+    const uint64_t trial_ns = plan->warmup_ns + plan->duration_ns;
+    sweep->progress = lb_progress_start(plan->budget_ns / trial_ns, trial_ns);
+    bool out_of_time = false;
+    for (uint64_t round = plan->rounds; !out_of_time && look(sweep, round) > 0;) {
+        for (const uint64_t next_look = lb_next_look(round); round < next_look; round++) {
+            const char *obstacle = add_round(sweep, round + 1, deadline, &out_of_time);
             if (obstacle)
                 return obstacle;
-            visits++;
         }
     }
     lb_progress_clear(&sweep->progress);
-    if (imprecise)
-        lb_say("warning: the --budget ran out with %s short of --precision %s",
-               lb_counted(imprecise, "scenario"), plan->settings[LB_OPT_PRECISION]);
+    const size_t open = out_of_time ? look(sweep, LB_MAX_TRIALS) : 0;
+    if (open)
+        lb_say("warning: the --budget ran out with %s still wanting rounds; --resume adds more",
+               lb_counted(open, "scenario"));
     return NULL;
 }
 
 const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topology,
                      struct lb_calibration calibration, lb_rows earlier, struct lb_journal *journal,
-                     lb_wants_round *wants_round)
+                     lb_chooser *choose)
 {
     const size_t histories = plan->scenarios.count * plan->locks.count;
     struct sweep sweep = {.plan = plan,
                           .journal = journal,
-                          .wants_round = wants_round,
+                          .choose = choose,
                           .trial = {.topology = topology,
                                     .calibration = calibration,
                                     .warmup_ns = plan->warmup_ns,
                                     .duration_ns = plan->duration_ns,
                                     .untimed = plan->untimed},
+                          .retries = {.run = lb_run_trial},
+                          .locks = lb_split(plan->settings[LB_OPT_LOCKS], ','),
                           .blanks = LB_NEW(struct lb_row, plan->scenarios.count),
-                          .histories = LB_NEW(struct lb_history, histories),
+                          .sorted = LB_NEW(const struct lb_row *, plan->scenarios.count),
+                          .histories = LB_NEW(struct history, histories),
                           .order = LB_NEW(size_t, plan->locks.count)};
-    for (size_t i = 0; i < plan->scenarios.count; i++)
+    for (size_t i = 0; i < plan->scenarios.count; i++) {
         sweep.blanks[i] = lb_scenario_row(plan, &plan->scenarios.at[i]);
+        sweep.sorted[i] = &sweep.blanks[i];
+    }
+    qsort(sweep.sorted, plan->scenarios.count, sizeof(const struct lb_row *), by_key);
+    for (size_t i = 0; i < histories; i++)
+        sweep.histories[i].wanted = true;
     recall(&sweep, earlier);
     size_t due = 0;
     for (size_t i = 0; i < histories * plan->rounds; i++)
@@ -200,8 +266,8 @@ const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topol
         for (size_t scenario = 0; !obstacle && scenario < plan->scenarios.count; scenario++)
             obstacle = visit(&sweep, scenario, round);
     lb_progress_clear(&sweep.progress);
-    if (!obstacle && plan->precision > 0)
-        obstacle = refine(&sweep);
+    if (!obstacle && adds_rounds(plan))
+        obstacle = add_rounds(&sweep);
     lb_progress_clear(&sweep.progress);
     if (sweep.overruns)
         lb_say("warning: the window overran --duration in %s, up to %s, since the thread that "

@@ -5,26 +5,32 @@
 #include "measuring/plan/plan.h"
 #include "measuring/sweep/journal.h"
 
-/* The trials so far of one lock in one scenario. */
-struct lb_history {
-    LB_LIST(bool) done;    /* by round, from 0 */
-    LB_LIST(double) rates; /* of the trials that were ok */
-    bool failed;           /* some trial was not ok */
-    bool given_up;         /* it hung or crashed, so it gets no more trials */
+/* The locks that should get more rounds in one scenario. */
+struct lb_wish {
+    struct lb_scenario_key scenario;
+    lb_strings locks;
 };
 
-/*
- * Says whether a scenario should get another round, from the history of each of the plan's
- * locks.
- */
-typedef bool lb_wants_round(const struct lb_plan *plan, const struct lb_history histories[]);
+typedef LB_LIST(struct lb_wish) lb_wishes;
+
+/* Says, from the rows so far, where more rounds are wanted. */
+typedef lb_wishes lb_chooser(const struct lb_plan *plan, lb_rows rows);
 
 /*
- * Runs each trial that `earlier` lacks and then, under --precision, the rounds that are wanted.
- * Returns NULL, or why it had to stop. An earlier row that is not of this plan ends the program.
+ * The round after which the chooser is asked again, if it was last asked after `round`. Each look
+ * is a chance to be misled by luck, so they grow rarer; the statistics count on that.
+ */
+static inline uint64_t lb_next_look(uint64_t round)
+{
+    return round + (round + 1) / 2;
+}
+
+/*
+ * Runs each trial that `earlier` lacks and then, under --settle or --precision, those that `choose`
+ * wants. Returns NULL, or why it had to stop. An earlier row of another plan ends the program.
  */
 const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topology,
                      struct lb_calibration calibration, lb_rows earlier, struct lb_journal *journal,
-                     lb_wants_round *wants_round);
+                     lb_chooser *choose);
 
 #endif

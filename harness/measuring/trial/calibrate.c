@@ -12,7 +12,7 @@ enum length { NO_WORK, SHORT_WORK, LONG_WORK, LENGTHS };
 static double ns_per_operation(const struct lb_trial *trial)
 {
     struct lb_row row = lb_empty_row();
-    if (lb_run_trial(trial, &row) || !(row.measured.operations[LB_READ] > 0))
+    if (lb_run_trial(trial, &row).obstacle || !(row.measured.operations[LB_READ] > 0))
         return NAN;
     return row.measured.cpu_seconds * 1e9 / row.measured.operations[LB_READ];
 }

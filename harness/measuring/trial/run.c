@@ -13,14 +13,14 @@ static uint64_t patience_for(const struct lb_trial *trial)
            scenario->threads * (time_slice + 2 * (scenario->hold_ns + scenario->think_ns));
 }
 
-const char *lb_run_trial(const struct lb_trial *trial, struct lb_row *row)
+struct lb_attempt lb_run_trial(const struct lb_trial *trial, struct lb_row *row)
 {
     const char *why_not_copyable = trial->scenario->workload.type->why_not_copyable;
     row->kind = lb_kind_of(trial->lock);
     if (row->kind == LB_COPY_ON_WRITE && why_not_copyable) {
         row->status = LB_SKIPPED;
         row->note = why_not_copyable;
-        return NULL;
+        return (struct lb_attempt){0};
     }
     struct lb_team_reply reply;
     const struct lb_outcome outcome = lb_run_child(&(struct lb_job){
@@ -31,12 +31,12 @@ const char *lb_run_trial(const struct lb_trial *trial, struct lb_row *row)
         .patience_ns = patience_for(trial),
     });
     if (outcome.ending == LB_INTERRUPTED)
-        return outcome.cause;
+        return (struct lb_attempt){.obstacle = outcome.cause};
     if (outcome.ending != LB_FINISHED) {
         row->status = outcome.ending == LB_HUNG ? LB_HANG : LB_CRASH;
         row->note = outcome.cause;
     } else if (reply.machine_failed) {
-        return lb_duplicate(reply.note);
+        return (struct lb_attempt){.obstacle = lb_duplicate(reply.note)};
     } else if (reply.status == LB_OK) {
         row->status = LB_OK;
         row->measured = reply.measured;
@@ -44,5 +44,5 @@ const char *lb_run_trial(const struct lb_trial *trial, struct lb_row *row)
         row->status = reply.status;
         row->note = lb_duplicate(reply.note);
     }
-    return NULL;
+    return (struct lb_attempt){.impartial_pct = reply.impartial_pct};
 }

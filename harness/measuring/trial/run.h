@@ -5,10 +5,16 @@
 #include "format/columns.h"
 #include "measuring/trial/trial.h"
 
+struct lb_attempt {
+    const char
+        *obstacle; /* why the trial could not be run, through no fault of the lock; or NULL */
+    double impartial_pct; /* how disturbed it was: see disturbance.h */
+};
+
 /*
- * Fills in the row's status, kind, note and measurement, and returns NULL. If the trial could not
- * be run, through no fault of the lock, returns why.
+ * Runs the trial once and, unless there is an obstacle, fills in the row's status, kind,
+ * note and measurement.
  */
-const char *lb_run_trial(const struct lb_trial *trial, struct lb_row *row);
+struct lb_attempt lb_run_trial(const struct lb_trial *trial, struct lb_row *row);
 
 #endif

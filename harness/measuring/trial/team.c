@@ -2,12 +2,14 @@
 
 #include <lockbench/barrier.h>
 #include <math.h>
+#include <unistd.h>
 
 #include "engine/random.h"
 #include "format/columns.h"
 #include "measuring/machine/surroundings.h"
 #include "measuring/machine/threads.h"
 #include "measuring/process/child.h"
+#include "measuring/trial/disturbance.h"
 #include "measuring/trial/ping.h"
 #include "measuring/trial/rehearsal.h"
 #include "measuring/trial/totals.h"
@@ -32,6 +34,8 @@ struct team {
     struct lb_rehearsal rehearsal;
     struct member *members;
     pthread_t *threads;
+    pid_t *thread_ids;
+    bool *slept; /* for each worker: whether it did in its loop */
     struct lb_worker **workers;
     uint32_t ping_partner; /* the first thread on another CPU than thread 0, or 0 */
     double core_to_core_ns;
@@ -121,6 +125,7 @@ static void *work(void *argument)
 {
     struct member *self = argument;
     struct team *team = self->team;
+    team->thread_ids[self->index] = gettid();
     take_place(self);
     prepare(self);
     const int error = lb_rehearse(&team->rehearsal, self->index);
@@ -136,9 +141,11 @@ static void *work(void *argument)
     if (atomic_fetch_add(&team->awake, 1) + 1 == team->trial->scenario->threads)
         lb_sem_give(&team->started);
     lb_sign_of_life(0);
+    const int64_t sleeps = lb_own_sleeps();
     yield_until_all(team, &team->awake);
 
     team->trial->scenario->workload.type->run(self->worker);
+    team->slept[self->index] = lb_own_sleeps() > sleeps;
     lb_sign_of_life(0);
     (void)lb_barrier_wait(&team->all); /* The controller may still need our CPU clock. */
     for (size_t i = 0; i < team->store.lock_count; i++)
@@ -163,8 +170,11 @@ static void set_up(struct team *team)
     team->locks = lb_alloc_lines(team->store.lock_count, sizeof(*team->locks));
     team->members = lb_alloc_lines(scenario->threads, sizeof(*team->members));
     team->threads = lb_alloc_lines(scenario->threads, sizeof(*team->threads));
+    team->thread_ids = lb_alloc_lines(scenario->threads, sizeof(*team->thread_ids));
+    team->slept = lb_alloc_lines(scenario->threads, sizeof(*team->slept));
     team->workers = lb_alloc_lines(scenario->threads, sizeof(struct lb_worker *));
-    if (error || !team->locks || !team->members || !team->threads || !team->workers)
+    if (error || !team->locks || !team->members || !team->threads || !team->thread_ids ||
+        !team->slept || !team->workers)
         abandon(team, MACHINE, "cannot set up the workload", ENOMEM);
     lb_sign_of_life(0);
     struct lb_surroundings surroundings;
@@ -190,7 +200,9 @@ static void set_up(struct team *team)
     }
 }
 
-static void hold_window(struct team *team, struct lb_measurement *measured)
+/* Opens and closes the window, and reads the kernel's counters at both edges. */
+static void hold_window(struct team *team, const struct lb_watch *watch,
+                        struct lb_counters *opening, struct lb_counters *closing)
 {
     const struct lb_trial *trial = team->trial;
     const uint64_t refresh_ns = LB_MAX(100 * LB_US, trial->duration_ns / 200);
@@ -201,22 +213,33 @@ static void hold_window(struct team *team, struct lb_measurement *measured)
 
     /*
      * In a crowd, any system call can cost us the CPU for long. So none comes between each edge of
-     * the window and its snapshot.
+     * the window and its snapshot of the usage.
      */
+    const uint64_t read_from = lb_now();
+    lb_read_counters(watch, opening);
     lb_refresh_usage(team->threads, trial->scenario->threads, refresh_ns);
-    const uint64_t opened_at = lb_now();
-    lb_window_open(&team->window, opened_at);
-    const struct lb_usage before = lb_usage_so_far();
+    opening->at_ns = lb_now();
+    lb_window_open(&team->window, opening->at_ns);
+    opening->usage = lb_usage_so_far();
+    opening->reading_ns = opening->at_ns - read_from;
     lb_sign_of_life(trial->duration_ns);
-    lb_window_sleep_until(&team->window, opened_at + trial->duration_ns);
+    lb_window_sleep_until(&team->window, opening->at_ns + trial->duration_ns);
 
     lb_refresh_usage(team->threads, trial->scenario->threads, refresh_ns);
-    const uint64_t closed_at = lb_now();
-    lb_window_close(&team->window, closed_at);
-    const struct lb_usage after = lb_usage_so_far();
-
+    closing->at_ns = lb_now();
+    lb_window_close(&team->window, closing->at_ns);
+    closing->usage = lb_usage_so_far();
+    lb_read_counters(watch, closing);
+    closing->reading_ns = lb_now() - closing->at_ns;
     lb_sign_of_life(0);
-    measured->seconds = (double)(closed_at - opened_at) / 1e9;
+}
+
+static void note_usage(const struct lb_trial *trial, const struct lb_counters *opening,
+                       const struct lb_counters *closing, struct lb_measurement *measured)
+{
+    const struct lb_usage before = opening->usage;
+    const struct lb_usage after = closing->usage;
+    measured->seconds = (double)(closing->at_ns - opening->at_ns) / 1e9;
     /* In a crowd too large to refresh, the kernel's lag could exceed what is possible. */
     measured->cpu_seconds =
         fmin((double)LB_MAX(after.cpu_us - before.cpu_us, 0) / 1e6,
@@ -236,7 +259,10 @@ void lb_run_team(const void *input, void *output)
     set_up(&team);
     lb_ask_for_short_slices();
     lb_direct_rehearsal(&team.rehearsal);
-    hold_window(&team, &reply->measured);
+    const struct lb_watch watch = lb_watch_trial(trial, team.thread_ids);
+    struct lb_counters opening;
+    struct lb_counters closing;
+    hold_window(&team, &watch, &opening, &closing);
     (void)lb_barrier_wait(&team.all);
     for (uint32_t i = 0; i < trial->scenario->threads; i++)
         LB_MUST(pthread_join(team.threads[i], NULL));
@@ -244,6 +270,11 @@ void lb_run_team(const void *input, void *output)
         lb_lock_destroy(&team.locks[i]);
     lb_rehearsal_destroy(&team.rehearsal);
 
+    note_usage(trial, &opening, &closing, &reply->measured);
+    const struct lb_disturbance disturbance =
+        lb_disturbance_between(&watch, opening, closing, team.slept);
+    reply->measured.disturbed_pct = disturbance.known_pct;
+    reply->impartial_pct = disturbance.impartial_pct;
     reply->measured.core_to_core_ns = team.core_to_core_ns;
     lb_add_up(trial->scenario, team.workers, &reply->measured);
     const char *violation = lb_find_violation(&team.store, team.workers, trial->scenario->threads);

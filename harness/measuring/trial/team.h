@@ -12,6 +12,7 @@ struct lb_team_reply {
     bool machine_failed; /* the machine, not the lock, is to blame for `note` */
     char note[200];
     struct lb_measurement measured;
+    double impartial_pct; /* see disturbance.h */
 };
 
 /*

@@ -25,6 +25,14 @@ struct lb_usage lb_usage_so_far(void)
     LB_MUST_SYS(getrusage(RUSAGE_SELF, &all));
     LB_MUST_SYS(getrusage(RUSAGE_THREAD, &own));
     return (struct lb_usage){.cpu_us = cpu_us(&all) - cpu_us(&own),
+                             .own_cpu_us = cpu_us(&own),
                              .voluntary_switches = all.ru_nvcsw - own.ru_nvcsw,
                              .involuntary_switches = all.ru_nivcsw - own.ru_nivcsw};
+}
+
+int64_t lb_own_sleeps(void)
+{
+    struct rusage own;
+    LB_MUST_SYS(getrusage(RUSAGE_THREAD, &own));
+    return own.ru_nvcsw;
 }

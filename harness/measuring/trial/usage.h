@@ -8,6 +8,7 @@
 /* The totals of all threads but the caller, who is the controller. */
 struct lb_usage {
     int64_t cpu_us, voluntary_switches, involuntary_switches;
+    int64_t own_cpu_us; /* the caller's */
 };
 
 /*
@@ -18,5 +19,8 @@ void lb_refresh_usage(const pthread_t threads[], uint32_t count, uint64_t budget
 
 /* One snapshot of all threads, so that it can be taken at the very edge of the window. */
 struct lb_usage lb_usage_so_far(void);
+
+/* How often the calling thread has slept. */
+int64_t lb_own_sleeps(void);
 
 #endif

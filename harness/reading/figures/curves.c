@@ -64,7 +64,9 @@ static void sketch(struct lb_gallery *gallery, const struct lb_summary *summary,
                    .heading = lb_format("%s against %s", spec->curves.heading, axis->noun),
                    .subheading = lb_format(
                        "%s. Medians%s.", lb_facet_title(summary, facet, LB_ONLY(axis->dimension)),
-                       metric == LB_RATE && facet.at[0]->rounds >= 6 ? ", 95% intervals" : "")},
+                       metric == LB_RATE && facet.at[0]->rounds >= LB_FEWEST_ROUNDS
+                           ? ", 95% intervals"
+                           : "")},
         .quantity = spec->curves.quantity,
         .unit = spec->unit};
     double *positions = LB_NEW(double, facet.count);

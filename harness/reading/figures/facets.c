@@ -86,7 +86,7 @@ lb_strings lb_locks_by_merit(const struct lb_summary *summary, lb_facet facet)
             if (result->kind != LB_DROP_IN)
                 merit->score = result->kind == LB_NOT_A_LOCK ? -2 : -1;
             else if (leader && result->rate.value > 0 && !result->disqualified)
-                merit->score += result->rate.value / leader->rate.value;
+                merit->score += result->of_best;
         }
     }
     size_t count = 0;

@@ -8,7 +8,7 @@
 /* More figures of one kind would bury the page. summary.csv has the rest. */
 enum { LB_MOST_OF_A_KIND = 12 };
 
-typedef LB_LIST(const struct lb_scenario_summary *) lb_facet;
+typedef lb_scenarios lb_facet;
 typedef LB_LIST(lb_facet) lb_facets;
 
 /* Sets of two or more scenarios that differ only in the dimensions `free`, in rising order. */

@@ -9,15 +9,12 @@
 
 enum { ROWS_PER_HEAT_MAP = 40, MOST_WINNER_TILES = 400 };
 
-static struct lb_tile heat_tile(const struct lb_scenario_summary *scenario,
-                                const struct lb_result *result)
+static struct lb_tile heat_tile(const struct lb_result *result)
 {
     static const char *const short_status[] = {"ok", "wrong", "hang", "crash", "skip"};
     if (result->status != LB_OK)
         return (struct lb_tile){.value = -1, .text = short_status[result->status]};
-    const struct lb_result *best =
-        lb_leader(scenario) ? lb_leader(scenario) : &scenario->results.at[0];
-    const double percent = best->rate.value > 0 ? 100 * result->rate.value / best->rate.value : 0;
+    const double percent = 100 * result->of_best;
     return (struct lb_tile){.value = percent,
                             .text = percent < 0.5 ? "<1" : lb_format("%.0f", percent)};
 }
@@ -43,7 +40,7 @@ static void sketch_heat_map(struct lb_gallery *gallery, const struct lb_summary 
         const struct lb_scenario_summary *scenario = facet.at[s];
         LB_PUSH(map.rows, lb_label(lb_describe_scenario(&scenario->key, named)));
         for (size_t i = 0; i < scenario->results.count; i++) {
-            struct lb_tile tile = heat_tile(scenario, &scenario->results.at[i]);
+            struct lb_tile tile = heat_tile(&scenario->results.at[i]);
             tile.column = lb_position(locks, scenario->results.at[i].lock);
             tile.row = s;
             LB_PUSH(map.tiles, tile);
@@ -59,12 +56,16 @@ static struct lb_tile winner_tile(const struct lb_gallery *gallery,
     if (!leader)
         return (struct lb_tile){.value = -1, .text = "no result"};
     const char *name = lb_label(leader->lock);
-    if (leader->verdict == LB_TIED)
+    const enum lb_verdict verdict = leader->standing.verdict;
+    const size_t tied = lb_locks_judged(scenario, LB_TIED).count;
+    if (verdict == LB_TIED && tied > 1)
+        return (struct lb_tile){.value = -1, .text = lb_format("%s\nin a tie of %zu", name, tied)};
+    if (verdict != LB_WINNER) {
+        const char *remark = verdict == LB_UNDECIDED ? "undecided" : "unconfirmed";
         return (struct lb_tile){
             .value = -1,
-            .text = lb_format("%s\nin a tie of %zu", name, lb_front_runners(scenario).count)};
-    if (leader->verdict != LB_WINNER)
-        return (struct lb_tile){.value = -1, .text = lb_format("%s\nunconfirmed", name)};
+            .text = lb_format("%s\n%s", name, verdict == LB_TIED ? "near the best" : remark)};
+    }
     return (struct lb_tile){
         .value = (double)lb_position(gallery->locks, leader->lock),
         .text =

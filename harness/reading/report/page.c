@@ -55,23 +55,35 @@ static void write_introduction(FILE *page, const struct lb_summary *summary)
     write_list(page, "warnings", summary->warnings);
 }
 
+static const char *titled(const char *title, const char *text)
+{
+    return *text ? lb_format("<div class=\"quiet\">%s: %s</div>", title, lb_html(text)) : "";
+}
+
+static void write_advice(FILE *page, const char *against, const struct lb_advice *advice)
+{
+    fprintf(page, "<tr><td title=\"%s\">%s<td class=\"choice\" data-title=\"Use\">%s",
+            lb_counted(advice->load.scenarios.count, "scenario"), advice->load.name,
+            advice->choice ? lb_html(advice->choice) : "no answer");
+    fprintf(page, "<td data-title=\"%s\">%s<td data-title=\"How sure\">%s", against, advice->gain,
+            lb_html(advice->certainty));
+    fprintf(page, "<td data-title=\"Price\">%s%s<td data-title=\"Or\">%s%s\n",
+            lb_html(advice->price), titled("Others", advice->other_prices),
+            *advice->alternatives ? lb_html(advice->alternatives) : "-",
+            titled("Left out", advice->omitted));
+}
+
 static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice_list advice)
 {
     const char *against = lb_format("Against %s", lb_html(summary->baseline));
     fprintf(page,
-            "<table id=\"answer\">\n<thead><tr><th>Load<th>Best drop-in lock<th>%s (95%% interval)"
-            "<th>How sure<th>Price, from all scenarios</thead>\n<tbody>\n",
+            "<table id=\"answer\">\n<thead><tr><th>Load<th>Use<th>%s (95%% interval)"
+            "<th>How sure<th>Price under this load<th>Alternatives</thead>\n<tbody>\n",
             against);
     for (size_t i = 0; i < LB_MIN(advice.count, MOST_ANSWERS); i++) {
-        const struct lb_advice *item = &advice.at[i];
-        if (i == 0 || item->setting != advice.at[i - 1].setting)
-            fprintf(page, "<tr><th colspan=\"5\">%s\n", lb_html(item->setting));
-        fprintf(page,
-                "<tr><td title=\"%s\">%s<td class=\"choice\" data-title=\"Best\">%s"
-                "<td data-title=\"%s\">%s<td data-title=\"How sure\">%s"
-                "<td data-title=\"Price\">%s\n",
-                lb_counted(item->scenarios, "scenario"), item->load, lb_html(item->choice), against,
-                item->gain, lb_html(item->certainty), lb_html(item->price));
+        if (i == 0 || advice.at[i].load.setting != advice.at[i - 1].load.setting)
+            fprintf(page, "<tr><th colspan=\"6\">%s\n", lb_html(advice.at[i].load.setting));
+        write_advice(page, against, &advice.at[i]);
     }
     bool has_roles = false;
     for (size_t s = 0; s < summary->scenarios.count; s++)
@@ -79,7 +91,10 @@ static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice
     fprintf(
         page,
         "</tbody></table>\n<p class=\"quiet\">Geometric means over the scenarios of each load, "
-        "paired by round. In a tie, the ratio is that of the first lock.%s%s</p>\n",
+        "paired by round. A tie is shown to be within %.15g%% of the best; of tied locks, the one "
+        "with the lower price is advised, and then the baseline.%s%s%s</p>\n",
+        summary->margin_pct,
+        lb_open_scenarios(summary) ? " For what is undecided, run with --settle." : "",
         has_roles
             ? ""
             : " Starvation and CPU burnt were not measured: --roles 3:1,1:3 --hold 20us does that.",
@@ -153,7 +168,8 @@ static void write_result(FILE *page, const char *title, const struct lb_result *
     write_number(page, result->rate.value, lb_rate_text(result->rate.value));
     write_number(page, result->rate.low, lb_rate_interval(result->rate));
     write_number(page, result->ratio.value, lb_ratio_with_interval(result->ratio));
-    fprintf(page, "<td>%s", lb_verdict_names[result->verdict]);
+    fprintf(page, "<td>%s", lb_verdict_names[result->standing.verdict]);
+    write_number(page, result->standing.behind_pct, lb_behind_text(result->standing.behind_pct));
     for (size_t i = 0; i < shown.count; i++) {
         const double value = result->metric[shown.at[i]];
         write_number(page, value, lb_metric_text(shown.at[i], value));
@@ -164,7 +180,8 @@ static void write_result(FILE *page, const char *title, const struct lb_result *
 static void write_results(FILE *page, const struct lb_summary *summary)
 {
     const lb_numbers shown = shown_metrics();
-    lb_strings titles = lb_split("Scenario, Lock, Ops/s, 95% interval, Ratio, Verdict", ',');
+    lb_strings titles =
+        lb_split("Scenario, Lock, Ops/s, 95% interval, Ratio, Verdict, Behind at most", ',');
     for (size_t i = 0; i < shown.count; i++)
         LB_PUSH(titles, lb_metrics[shown.at[i]].title);
     LB_PUSH(titles, "Remarks");

@@ -41,7 +41,7 @@ static const char *illustrate(struct lb_summary *summary, lb_advice_list advice,
 
 bool lb_report(const struct lb_inputs *inputs, const struct lb_report_request *request)
 {
-    struct lb_summary summary = lb_summarise(inputs->rows, request->baseline);
+    struct lb_summary summary = lb_summarise(inputs->rows, request->baseline, request->margin_pct);
     for (size_t i = 0; i < inputs->warnings.count; i++)
         LB_PUSH(summary.warnings, inputs->warnings.at[i]);
     for (size_t f = 0; f < inputs->micro.count; f++)
@@ -52,14 +52,15 @@ bool lb_report(const struct lb_inputs *inputs, const struct lb_report_request *r
     /* The files come first, so that they are not lost if stdout is a closed pipe. */
     lb_write_summary_csv(&summary, lb_path(request->folder, "summary.csv"));
     const char *problem = request->formats ? illustrate(&summary, advice, inputs, request) : NULL;
-    lb_print_table(&summary, advice);
+    if (!request->quiet)
+        lb_print_table(&summary, advice);
     printf("%s: %s\n", request->formats ? "Report and plots" : "Results",
            lb_path(request->folder, request->formats ? "index.html" : "summary.csv"));
     /* The table should come before the warnings. An error stays on the stream. */
     (void)fflush(stdout);
     for (size_t i = 0; i < summary.failures.count; i++)
         lb_say("failed: %s", lb_one_line(summary.failures.at[i]));
-    for (size_t i = 0; i < summary.warnings.count; i++)
+    for (size_t i = 0; !request->quiet && i < summary.warnings.count; i++)
         lb_say("warning: %s", lb_one_line(summary.warnings.at[i]));
     if (problem)
         lb_say("%s, then run%s. The CSV files are kept.", problem,

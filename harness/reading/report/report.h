@@ -6,6 +6,8 @@
 
 struct lb_report_request {
     const char *folder, *baseline;
+    double margin_pct;
+    bool quiet;             /* print no table, and no warning but of failures */
     const char *formats;    /* of the figures, with spaces between; NULL: no figures and no page */
     lb_strings drawn_locks; /* the locks to draw lines for; none: the leaders and the baseline */
 };

@@ -44,8 +44,8 @@ static void rounded(struct line *line, const char *column, double value)
     exact(line, column, scale > 1 ? round(value * scale) / scale : round(value));
 }
 
-static void write_line(struct line line, const char *baseline, const struct lb_scenario_key *key,
-                       const struct lb_result *result)
+static void write_line(struct line line, const struct lb_summary *summary,
+                       const struct lb_scenario_key *key, const struct lb_result *result)
 {
     static const char *const starved[2][2] = {{"", "writers"}, {"readers", "both"}};
     text(&line, "host", key->host);
@@ -62,9 +62,9 @@ static void write_line(struct line line, const char *baseline, const struct lb_s
     text(&line, "cpus", key->cpus);
     text(&line, "kind", lb_kind_names[result->kind]);
     text(&line, "status", lb_status_names[result->status]);
-    text(&line, "verdict", lb_verdict_names[result->verdict]);
+    text(&line, "verdict", lb_verdict_names[result->standing.verdict]);
     text(&line, "starved", starved[result->starved[LB_READ]][result->starved[LB_WRITE]]);
-    text(&line, "baseline", isnan(result->ratio.value) ? "" : baseline);
+    text(&line, "baseline", isnan(result->ratio.value) ? "" : summary->baseline);
     exact(&line, "rounds", (double)result->rate.count);
     rounded(&line, "ops_per_sec", result->rate.value);
     rounded(&line, "ops_per_sec_low", result->rate.low);
@@ -76,6 +76,8 @@ static void write_line(struct line line, const char *baseline, const struct lb_s
         if (lb_metrics[metric].column)
             rounded(&line, lb_metrics[metric].column, result->metric[metric]);
     text(&line, "work", lb_work_names[key->work]);
+    rounded(&line, "behind_pct", result->standing.behind_pct);
+    exact(&line, "margin_pct", summary->margin_pct);
     text(&line, "note", result->note);
     fputc('\n', line.stream);
 }
@@ -83,12 +85,12 @@ static void write_line(struct line line, const char *baseline, const struct lb_s
 void lb_write_summary_csv(const struct lb_summary *summary, const char *path)
 {
     const struct lb_output output = lb_output_open(path);
-    write_line((struct line){.stream = output.stream, .is_header = true}, "",
+    write_line((struct line){.stream = output.stream, .is_header = true}, summary,
                &(struct lb_scenario_key){0}, &(struct lb_result){0});
     for (size_t s = 0; s < summary->scenarios.count; s++) {
         const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
         for (size_t i = 0; i < scenario->results.count; i++)
-            write_line((struct line){.stream = output.stream}, summary->baseline, &scenario->key,
+            write_line((struct line){.stream = output.stream}, summary, &scenario->key,
                        &scenario->results.at[i]);
     }
     lb_output_close(output);

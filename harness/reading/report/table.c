@@ -40,9 +40,10 @@ static void print_result(const struct lb_result *result, int name_width)
     const char *remarks = lb_remarks(result);
     const double fairness = result->metric[LB_FAIRNESS];
     const double busy = result->metric[LB_CPUS_BUSY];
-    printf("  %-*s %6s %-15s %-25s %4s %4s %8s %8s%s%s\n", name_width, lb_one_line(result->lock),
-           lb_rate_text(result->rate.value), lb_rate_interval(result->rate),
-           lb_ratio_with_interval(result->ratio),
+    printf("  %-*s %6s %-15s %-25s %6s %4s %4s %8s %8s%s%s\n", name_width,
+           lb_one_line(result->lock), lb_rate_text(result->rate.value),
+           lb_rate_interval(result->rate), lb_ratio_with_interval(result->ratio),
+           lb_behind_text(result->standing.behind_pct),
            isnan(fairness) ? "-" : lb_format("%.2f", fairness),
            isnan(busy) ? "-" : lb_format("%.1f", busy), lb_time_text(result->metric[LB_READ_P99]),
            lb_time_text(result->metric[LB_WRITE_P99]), *remarks ? "  " : "",
@@ -54,9 +55,9 @@ static void print_scenario(const struct lb_summary *summary,
 {
     printf("%s -- %s\n", lb_scenario_title(summary, scenario),
            lb_one_line(lb_outcome_text(scenario)));
-    printf("  %-*s %6s %-15s %-25s %4s %4s %8s %8s\n", name_width, "lock", "ops/s", "95% interval",
-           lb_format("ratio to %s", lb_one_line(summary->baseline)), "fair", "CPUs", "rd p99",
-           "wr p99");
+    printf("  %-*s %6s %-15s %-25s %6s %4s %4s %8s %8s\n", name_width, "lock", "ops/s",
+           "95% interval", lb_format("ratio to %s", lb_one_line(summary->baseline)), "behind",
+           "fair", "CPUs", "rd p99", "wr p99");
     for (size_t i = 0; i < scenario->results.count; i++) {
         const struct lb_result *result = &scenario->results.at[i];
         if (!brief || i < LEADERS_SHOWN || result == lb_leader(scenario) ||
@@ -65,6 +66,22 @@ static void print_scenario(const struct lb_summary *summary,
             print_result(result, name_width);
     }
     putchar('\n');
+}
+
+static void print_detail(const char *title, const char *text)
+{
+    if (*text)
+        printf("      %s: %s\n", title, lb_one_line(text));
+}
+
+static void print_advice(const struct lb_summary *summary, const struct lb_advice *advice)
+{
+    printf("  %s: %s\n      %s; against %s: %s; price: %s\n", advice->load.name,
+           advice->choice ? lb_one_line(advice->choice) : "no answer", advice->certainty,
+           lb_one_line(summary->baseline), advice->gain, advice->price);
+    print_detail("or", advice->alternatives);
+    print_detail("others' prices here", advice->other_prices);
+    print_detail("left out", advice->omitted);
 }
 
 void lb_print_table(const struct lb_summary *summary, lb_advice_list advice)
@@ -79,12 +96,11 @@ void lb_print_table(const struct lb_summary *summary, lb_advice_list advice)
     if (brief)
         printf("Only the leaders are shown; summary.csv has every lock.\n\n");
     for (size_t i = 0; i < advice.count; i++) {
-        const struct lb_advice *item = &advice.at[i];
-        if (i == 0 || item->setting != advice.at[i - 1].setting)
-            printf("Best for %s:\n", item->setting);
-        printf("  %s: %s\n      against %s: %s; price: %s\n", item->load, lb_one_line(item->choice),
-               lb_one_line(summary->baseline), item->gain, lb_one_line(item->price));
+        if (i == 0 || advice.at[i].load.setting != advice.at[i - 1].load.setting)
+            printf("Best for %s:\n", advice.at[i].load.setting);
+        print_advice(summary, &advice.at[i]);
     }
     if (advice.count)
-        putchar('\n');
+        printf("A tie is shown to be within %.15g%% of the best.%s\n\n", summary->margin_pct,
+               lb_open_scenarios(summary) ? " For what is undecided, run with --settle." : "");
 }

@@ -53,14 +53,17 @@ struct lb_inputs lb_read_inputs(lb_strings paths)
     lb_strings files = {0};
     for (size_t i = 0; i < paths.count; i++)
         add_files(&files, paths.at[i]);
-    for (uint32_t i = 0; i < files.count; i++) {
+    for (size_t i = 0; i < files.count; i++) {
         const size_t first_row = inputs.rows.count;
         if (is_json(files.at[i])) {
             LB_PUSH(inputs.micro, lb_read_micro(files.at[i], &inputs.warnings));
         } else {
-            lb_read_trials(files.at[i], i, &inputs.rows, &inputs.warnings);
+            lb_read_trials(files.at[i], &inputs.rows, &inputs.warnings);
             read_machine(&inputs, files.at[i], first_row);
         }
     }
+    const char *noise = lb_noise_warning(inputs.machines, inputs.rows);
+    if (noise)
+        LB_PUSH(inputs.warnings, noise);
     return inputs;
 }

@@ -2,13 +2,13 @@
 #ifndef LB_RESULTS_INPUTS_H
 #define LB_RESULTS_INPUTS_H
 
-#include "base/json.h"
 #include "format/row.h"
+#include "reading/results/machine.h"
 #include "reading/results/micro.h"
 
 struct lb_inputs {
     lb_rows rows;
-    LB_LIST(json_t *) machines;          /* each machine.json found beside a trials.csv */
+    lb_machines machines;                /* each machine.json found beside a trials.csv */
     LB_LIST(struct lb_micro_file) micro; /* Google Benchmark output */
     lb_strings warnings;
 };

@@ -1,11 +1,16 @@
-/* What machine.json says against trusting a run. */
+/* What the files say against trusting a run. */
 #ifndef LB_RESULTS_MACHINE_H
 #define LB_RESULTS_MACHINE_H
 
 #include "base/json.h"
-#include "base/text.h"
+#include "format/row.h"
 
-/* Appends, in plain words and each once, the warnings of a busy, throttled or mixed machine. */
+typedef LB_LIST(json_t *) lb_machines;
+
+/* Appends, in plain words and each once, the warnings of a throttled or mixed machine. */
 void lb_machine_warnings(const json_t *machine, lb_strings *warnings);
+
+/* The one warning of CPU time lost to the host or to other work, with advice; or NULL. */
+const char *lb_noise_warning(lb_machines machines, lb_rows rows);
 
 #endif

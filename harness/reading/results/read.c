@@ -65,6 +65,7 @@ static bool find_header(const struct lb_record *record, void *context)
     if (!is_header(record))
         return record->line < LINES_ABOVE_HEADER;
     self->header_line = record->line;
+    self->blank.follows_header = true;
     self->header_fields = record->fields.count;
     for (size_t c = 0; c < lb_column_count; c++) {
         self->field_of[c] = ABSENT;
@@ -213,14 +214,13 @@ static bool read_row(const struct lb_record *record, void *context)
         return fail(self, record->line, problem);
     lb_complete_older_row(&row);
     LB_PUSH(*self->rows, row);
+    self->blank.follows_header = false;
     return true;
 }
 
-const char *lb_parse_trials(struct lb_bytes text, uint32_t source, lb_rows *rows,
-                            lb_strings *warnings)
+const char *lb_parse_trials(struct lb_bytes text, lb_rows *rows, lb_strings *warnings)
 {
     struct reader self = {.rows = rows, .warnings = warnings, .blank = lb_empty_row()};
-    self.blank.source = source;
     self.field_of = LB_NEW(ptrdiff_t, lb_column_count);
     self.known_texts = lb_json_keep(json_object());
     self.problem = lb_decode(&text, warnings);
@@ -243,13 +243,13 @@ const char *lb_parse_trials(struct lb_bytes text, uint32_t source, lb_rows *rows
     return self.problem;
 }
 
-void lb_read_trials(const char *path, uint32_t source, lb_rows *rows, lb_strings *warnings)
+void lb_read_trials(const char *path, lb_rows *rows, lb_strings *warnings)
 {
     size_t length;
     char *text = lb_read_input(path, &length);
     lb_strings noticed = {0};
     const char *problem =
-        lb_parse_trials((struct lb_bytes){.at = text, .length = length}, source, rows, &noticed);
+        lb_parse_trials((struct lb_bytes){.at = text, .length = length}, rows, &noticed);
     if (problem)
         lb_die(LB_EXIT_USAGE, "%s:%s", path, problem);
     for (size_t i = 0; i < noticed.count; i++)

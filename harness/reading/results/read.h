@@ -6,10 +6,9 @@
 #include "reading/results/decode.h"
 
 /* Appends the rows, and warnings as "LINE: cause". Returns NULL, or an error in that form. */
-const char *lb_parse_trials(struct lb_bytes text, uint32_t source, lb_rows *rows,
-                            lb_strings *warnings);
+const char *lb_parse_trials(struct lb_bytes text, lb_rows *rows, lb_strings *warnings);
 
 /* The same from a file. An error ends the program. */
-void lb_read_trials(const char *path, uint32_t source, lb_rows *rows, lb_strings *warnings);
+void lb_read_trials(const char *path, lb_rows *rows, lb_strings *warnings);
 
 #endif

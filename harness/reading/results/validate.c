@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "reading/results/decode.h"
+
 static const char *validate_scenario(struct lb_scenario_key *scenario)
 {
     if (!*scenario->workload || !*scenario->pin)
@@ -31,6 +33,8 @@ const char *lb_validate_row(struct lb_row *row, const struct lb_measurement *rou
         return "the status is ok, but ops_per_sec is empty";
     if (measured->fairness > 1.000001)
         return "fairness is above 1; was a decimal mark lost?";
+    if (lb_is_blank(row->run))
+        row->run = ""; /* R writes NA where older rows were joined to newer ones. */
     const double counted =
         (measured->operations[LB_READ] + measured->operations[LB_WRITE]) / measured->seconds;
     const double doubt =

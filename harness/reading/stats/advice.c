@@ -2,94 +2,22 @@
 
 #include <math.h>
 
-#include "base/json.h"
 #include "base/wording.h"
+#include "reading/stats/contest.h"
+#include "reading/stats/lead.h"
+#include "reading/stats/lineup.h"
 #include "reading/stats/price.h"
-#include "reading/stats/rank.h"
+#include "support/order.h"
 
-enum load { ALONE, WRITE_HEAVY, READ_MOSTLY, CROWDED, ROLES, LOADS };
+enum { MOST_ALTERNATIVES = 3 };
 
-static const char *const load_names[LOADS] = {
-    [ALONE] = "One thread",
-    [WRITE_HEAVY] = "Write-heavy (under 90% reads)",
-    [READ_MOSTLY] = "Read-mostly (90% reads and up)",
-    [CROWDED] = "More threads than CPUs",
-    [ROLES] = "Dedicated readers and writers",
+struct candidate {
+    const char *lock;
+    struct lb_standing standing;
+    lb_strings price;
+    bool is_baseline;
+    size_t place; /* by speed, from 0 */
 };
-
-typedef LB_LIST(const struct lb_scenario_summary *) scenario_list;
-
-struct setting {
-    const char *name;
-    scenario_list scenarios[LOADS];
-};
-
-static enum load load_of(const struct lb_scenario_summary *scenario)
-{
-    if (lb_has_roles(&scenario->key))
-        return ROLES;
-    if (scenario->key.threads < 2)
-        return ALONE;
-    if (lb_is_oversubscribed(scenario))
-        return CROWDED;
-    return scenario->key.read_pct >= 90 ? READ_MOSTLY : WRITE_HEAVY;
-}
-
-/* A lock's rate in each round is its geometric mean over the scenarios. It must be in them all. */
-static bool pool_result(scenario_list scenarios, size_t rounds, struct lb_result *pooled)
-{
-    double *rates = LB_NEW(double, rounds);
-    for (size_t s = 0; s < scenarios.count; s++) {
-        const struct lb_result *result = lb_measured_result(scenarios.at[s], pooled->lock);
-        if (!result)
-            return false;
-        for (size_t round = 0; round < rounds; round++)
-            rates[round] += log(result->rates[round]) / (double)scenarios.count;
-        pooled->starved[LB_READ] |= result->starved[LB_READ];
-        pooled->starved[LB_WRITE] |= result->starved[LB_WRITE];
-    }
-    for (size_t round = 0; round < rounds; round++)
-        rates[round] = exp(rates[round]);
-    pooled->rates = rates;
-    pooled->rate = lb_median(rates, rounds);
-    pooled->verdict = LB_UNRANKED;
-    return pooled->rate.count > 0;
-}
-
-/* Starving one side is an easy way to a high total, so such a lock wins only if all do it. */
-static bool set_aside_starvers(struct lb_scenario_summary *pool)
-{
-    size_t starvers = 0;
-    size_t others = 0;
-    for (size_t i = 0; i < pool->results.count; i++) {
-        const struct lb_result *result = &pool->results.at[i];
-        if (result->kind != LB_DROP_IN || result->disqualified)
-            continue;
-        if (lb_starves(result))
-            starvers++;
-        else
-            others++;
-    }
-    for (size_t i = 0; others && i < pool->results.count; i++) {
-        struct lb_result *result = &pool->results.at[i];
-        result->disqualified |= lb_starves(result);
-    }
-    return starvers && others;
-}
-
-static struct lb_scenario_summary pool_of(scenario_list scenarios)
-{
-    const struct lb_scenario_summary *first = scenarios.at[0];
-    struct lb_scenario_summary pool = {.key = first->key, .rounds = first->rounds};
-    for (size_t s = 1; s < scenarios.count; s++)
-        pool.rounds = LB_MIN(pool.rounds, scenarios.at[s]->rounds);
-    for (size_t i = 0; i < first->results.count; i++) {
-        struct lb_result result = first->results.at[i];
-        if (pool_result(scenarios, pool.rounds, &result))
-            LB_PUSH(pool.results, result);
-    }
-    return pool;
-}
 
 const char *lb_ratio_with_interval(struct lb_estimate ratio)
 {
@@ -99,87 +27,166 @@ const char *lb_ratio_with_interval(struct lb_estimate ratio)
                      lb_ratio_text(ratio.high));
 }
 
-static const char *certainty_of(const struct lb_scenario_summary *pool,
-                                const struct lb_result *leader)
+const char *lb_behind_text(double behind_pct)
 {
-    if (leader->verdict == LB_TIED)
-        return "the data do not separate them";
-    if (leader->verdict != LB_WINNER)
-        return lb_outcome_text(pool);
-    const struct lb_result *second = leader + 1;
-    while (second->verdict != LB_SLOWER)
-        second++;
-    return lb_format(
-        "clear winner, %s %s",
-        lb_ratio_text(lb_paired_ratio(leader->rates, second->rates, pool->rounds).value),
-        second->lock);
+    if (isnan(behind_pct))
+        return "-";
+    return behind_pct < 10 ? lb_format("%.1f%%", ceil(10 * behind_pct) / 10)
+                           : lb_format("%.0f%%", ceil(behind_pct));
 }
 
-/* In a large tie only the first few are priced, or the answer would fill the screen. */
-static const char *prices_of(const struct lb_summary *summary, const char *host, lb_strings locks)
+static bool is_near_best(const struct candidate *candidate)
 {
-    const size_t most = 3;
-    lb_strings prices = {0};
-    for (size_t i = 0; i < LB_MIN(locks.count, most); i++) {
-        const lb_strings price = lb_price_of(summary, host, locks.at[i]);
-        const char *text = price.count ? lb_join(price, ", ") : "none seen";
-        LB_PUSH(prices, locks.count == 1 ? text : lb_format("%s: %s", locks.at[i], text));
+    return candidate->standing.verdict == LB_WINNER || candidate->standing.verdict == LB_TIED;
+}
+
+/*
+ * Locks shown to be near the best come first: the cheapest, and then the baseline, since nobody
+ * should change locks for nothing. Then come the contenders that risk least.
+ */
+static int by_preference(const void *left, const void *right)
+{
+    const struct candidate *a = left;
+    const struct candidate *b = right;
+    int order = is_near_best(b) - is_near_best(a);
+    if (is_near_best(a)) {
+        order = order ? order : lb_compare_numbers((double)a->price.count, (double)b->price.count);
+        order = order ? order : b->is_baseline - a->is_baseline;
     }
-    if (locks.count > most)
-        LB_PUSH(prices, "...");
-    return lb_join(prices, "; ");
+    order = order ? order : b->standing.is_contender - a->standing.is_contender;
+    order = order ? order : !isnan(b->standing.behind_pct) - !isnan(a->standing.behind_pct);
+    order = order ? order : lb_compare_numbers(a->standing.behind_pct, b->standing.behind_pct);
+    return order ? order : lb_compare_numbers((double)a->place, (double)b->place);
 }
 
-static struct lb_advice advise(const struct lb_summary *summary, scenario_list scenarios)
+static struct candidate *candidates_of(const struct lb_summary *summary, const struct lb_load *load,
+                                       const struct lb_lineup *lineup)
 {
-    struct lb_advice advice = {.scenarios = scenarios.count,
-                               .choice = "no answer",
+    const struct lb_standing *standings =
+        lb_hold_contest(lineup->scenarios, lineup->locks, summary->margin_pct);
+    struct candidate *candidates = LB_NEW(struct candidate, lineup->locks.count);
+    for (size_t i = 0; i < lineup->locks.count; i++) {
+        const char *lock = lineup->locks.at[i];
+        candidates[i] = (struct candidate){.lock = lock,
+                                           .standing = standings[i],
+                                           .price = lb_price_of(summary, load->scenarios, lock),
+                                           .is_baseline = lb_equal(lock, summary->baseline),
+                                           .place = i};
+    }
+    qsort(candidates, lineup->locks.count, sizeof(*candidates), by_preference);
+    return candidates;
+}
+
+/* In a single scenario, it is the very ratio that the tables show. */
+static const char *ratio_over(lb_scenarios scenarios, const char *lock, const char *rival)
+{
+    for (size_t s = 0; s < scenarios.count; s++)
+        if (!lb_measured_result(scenarios.at[s], rival))
+            return "-";
+    if (scenarios.count > 1)
+        return lb_ratio_with_interval(lb_lead_as_ratio(lb_lead_over(scenarios, lock, rival)));
+    const struct lb_scenario_summary *only = scenarios.at[0];
+    return lb_ratio_with_interval(lb_paired_ratio(
+        lb_find_result(only, lock)->rates, lb_find_result(only, rival)->rates, only->rounds));
+}
+
+static const char *certainty_of(const struct lb_lineup *lineup, const struct candidate *chosen)
+{
+    const enum lb_verdict verdict = chosen->standing.verdict;
+    if (verdict == LB_UNRANKED)
+        return "it had no rival";
+    if (verdict == LB_TOO_FEW_ROUNDS)
+        return lb_format("unconfirmed: too few rounds to tell how far behind it may be (%zu paired "
+                         "rounds are needed)",
+                         lb_rounds_needed(lineup->locks.count));
+    if (verdict == LB_WINNER)
+        return "clear winner, 0% behind the best";
+    return lb_format("%s, at most %s behind the best", lb_verdict_names[verdict],
+                     lb_behind_text(chosen->standing.behind_pct));
+}
+
+static const char *describe_alternative(const struct candidate *candidate)
+{
+    lb_strings notes = lb_just(lb_verdict_names[candidate->standing.verdict]);
+    if (candidate->standing.verdict != LB_WINNER && !isnan(candidate->standing.behind_pct))
+        LB_PUSH(notes,
+                lb_format("at most %s behind", lb_behind_text(candidate->standing.behind_pct)));
+    for (size_t i = 0; i < candidate->price.count; i++)
+        LB_PUSH(notes, candidate->price.at[i]);
+    return lb_format("%s (%s)", candidate->lock, lb_join(notes, ", "));
+}
+
+/* The other locks that are not known to be slower; or, if all are, the next best. */
+static const char *alternatives_of(const struct lb_lineup *lineup,
+                                   const struct candidate candidates[])
+{
+    const size_t count = lineup->locks.count;
+    size_t end = 1;
+    while (end < count && candidates[end].standing.verdict != LB_SLOWER)
+        end++;
+    if (end == 1 && count > 1)
+        return lb_format("%s, slower at %s", candidates[1].lock,
+                         ratio_over(lineup->scenarios, candidates[1].lock, candidates[0].lock));
+    lb_strings named = {0};
+    for (size_t i = 1; i < end && named.count < MOST_ALTERNATIVES; i++)
+        LB_PUSH(named, describe_alternative(&candidates[i]));
+    if (1 + named.count < end)
+        LB_PUSH(named, lb_format("and %zu more", end - 1 - named.count));
+    return lb_join(named, ", ");
+}
+
+static struct lb_advice advise(struct lb_summary *summary, struct lb_load load)
+{
+    const struct lb_lineup lineup = lb_line_up(summary, load.scenarios);
+    struct lb_advice advice = {.load = load,
+                               .certainty = "no drop-in lock has a result",
                                .gain = "-",
-                               .certainty = "no drop-in lock has a result in every scenario",
-                               .price = "-"};
-    struct lb_scenario_summary pool = pool_of(scenarios);
-    const bool without_starvers = set_aside_starvers(&pool);
-    if (pool.results.count)
-        lb_rank(&pool, summary->baseline);
-    const struct lb_result *leader = lb_leader(&pool);
-    if (!leader)
+                               .price = "-",
+                               .alternatives = "",
+                               .omitted = lb_join(lineup.omitted, "; ")};
+    if (!lineup.locks.count)
         return advice;
-    const bool tie = leader->verdict == LB_TIED;
-    const lb_strings chosen = tie ? lb_front_runners(&pool) : lb_just(leader->lock);
-    advice.choice = lb_format("%s%s%s", tie ? "tie: " : "", lb_join(chosen, ", "),
-                              leader->verdict == LB_UNDECIDED ? " (leads, unconfirmed)" : "");
-    advice.gain = lb_equal(leader->lock, summary->baseline) ? "the baseline"
-                                                            : lb_ratio_with_interval(leader->ratio);
-    advice.certainty = lb_format("%s%s", certainty_of(&pool, leader),
-                                 without_starvers ? "; locks that starve a side are left out" : "");
-    advice.price = prices_of(summary, pool.key.host, chosen);
+    const struct candidate *candidates = candidates_of(summary, &load, &lineup);
+    const struct candidate *chosen = &candidates[0];
+    advice.choice = chosen->lock;
+    advice.certainty = certainty_of(&lineup, chosen);
+    advice.gain = chosen->is_baseline
+                      ? "the baseline"
+                      : ratio_over(lineup.scenarios, chosen->lock, summary->baseline);
+    advice.price = chosen->price.count ? lb_join(chosen->price, ", ") : "none seen";
+    advice.alternatives = alternatives_of(&lineup, candidates);
+    if (lineup.untested.count) {
+        advice.certainty = lb_format("%s, of those measured throughout", advice.certainty);
+        LB_PUSH(
+            summary->warnings,
+            lb_format("The advice for %s: %s leaves out %s, which may be the best but is missing "
+                      "or short of rounds in some of those scenarios. Measure it in all of them.",
+                      load.setting, load.name, lb_join(lineup.untested, ", ")));
+    }
     return advice;
 }
 
-lb_advice_list lb_advise(const struct lb_summary *summary)
+lb_advice_list lb_advise(struct lb_summary *summary)
 {
-    const uint32_t named = LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_HOLD) | LB_ONLY(LB_THINK) |
-                           (summary->varying & (LB_ONLY(LB_HOST) | LB_ONLY(LB_LABEL)));
-    LB_LIST(struct setting) settings = {0};
-    json_t *known = lb_json_keep(json_object());
-    for (size_t s = 0; s < summary->scenarios.count; s++) {
-        const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
-        const struct setting fresh = {.name = lb_describe_scenario(&scenario->key, named)};
-        const size_t index = lb_number_of(known, fresh.name);
-        if (index >= settings.count)
-            LB_PUSH(settings, fresh);
-        LB_PUSH(settings.at[index].scenarios[load_of(scenario)], scenario);
-    }
+    const lb_loads loads = lb_loads_of(summary);
     lb_advice_list list = {0};
-    for (size_t i = 0; i < settings.count; i++) {
-        for (enum load load = 0; load < LOADS; load++) {
-            if (!settings.at[i].scenarios[load].count)
-                continue;
-            struct lb_advice advice = advise(summary, settings.at[i].scenarios[load]);
-            advice.setting = settings.at[i].name;
-            advice.load = load_names[load];
-            LB_PUSH(list, advice);
+    lb_strings prominent = lb_just(summary->baseline);
+    for (size_t i = 0; i < loads.count; i++) {
+        LB_PUSH(list, advise(summary, loads.at[i]));
+        if (list.at[i].choice)
+            lb_add_once(&prominent, list.at[i].choice);
+    }
+    /* Whoever takes a lock for one load should see what it costs under the others. */
+    for (size_t i = 0; i < list.count; i++) {
+        struct lb_advice *advice = &list.at[i];
+        lb_strings prices = {0};
+        for (size_t p = 0; p < prominent.count; p++) {
+            const char *lock = prominent.at[p];
+            const lb_strings price = lb_price_of(summary, advice->load.scenarios, lock);
+            if (price.count && !(advice->choice && lb_equal(lock, advice->choice)))
+                LB_PUSH(prices, lb_format("%s: %s", lock, lb_join(price, ", ")));
         }
+        advice->other_prices = lb_join(prices, "; ");
     }
     return list;
 }

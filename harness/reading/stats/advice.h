@@ -1,25 +1,29 @@
-/* The answer: the best drop-in lock for each load, and its price. */
+/* The answer: one drop-in lock to use for each load, and how sure that is. */
 #ifndef LB_STATS_ADVICE_H
 #define LB_STATS_ADVICE_H
 
-#include "reading/stats/summary.h"
+#include "reading/stats/loads.h"
 
+/* All in words. A part that there is nothing to say of is "". */
 struct lb_advice {
-    const char *setting; /* host, label, workload and busy work */
-    const char *load;    /* "Read-mostly" */
-    size_t scenarios;
-    const char *choice;    /* a lock, or a tie */
-    const char *gain;      /* over the baseline, with its interval */
-    const char *certainty; /* how far the data separate it from its rivals */
-    const char *price;
+    struct lb_load load;
+    const char *choice;       /* the lock to use; NULL if none has a result */
+    const char *certainty;    /* its verdict, and the most that it may be behind the best */
+    const char *gain;         /* over the baseline, with its interval */
+    const char *price;        /* its drawbacks in this load */
+    const char *alternatives; /* other locks that are, or may be, as good */
+    const char *other_prices; /* the drawbacks here of the baseline and of other loads' choices */
+    const char *omitted;      /* the locks and scenarios that were left out */
 };
 
 typedef LB_LIST(struct lb_advice) lb_advice_list;
 
-/* One piece of advice for each load of each setting that has scenarios. */
-lb_advice_list lb_advise(const struct lb_summary *summary);
+/* One piece of advice for each load. What should make a reader doubt it goes to the warnings. */
+lb_advice_list lb_advise(struct lb_summary *summary);
 
 /* "1.52x (1.40x to 1.66x)", or less where the interval or the ratio is unknown. */
 const char *lb_ratio_with_interval(struct lb_estimate ratio);
+/* "2.1%", rounded up since it is a bound; or "-" for NAN. */
+const char *lb_behind_text(double behind_pct);
 
 #endif

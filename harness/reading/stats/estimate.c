@@ -6,8 +6,6 @@
 #include "base/pool.h"
 #include "support/order.h"
 
-static const double error_rate = 0.05;
-
 struct sample {
     double *at; /* sorted, in the pool */
     size_t count;
@@ -36,15 +34,13 @@ static double binomial(size_t heads, size_t tosses)
     return exp(lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1) - n * M_LN2);
 }
 
-double lb_sign_test(size_t wins, size_t losses)
+struct lb_estimate lb_median(const double *values, size_t count)
 {
-    double tail = 0;
-    for (size_t k = 0; k <= losses; k++)
-        tail += binomial(k, wins + losses);
-    return fmin(2 * tail, 1);
+    /* Under 5%, since --precision stops when an interval is narrow, which is partly by luck. */
+    return lb_median_within(values, count, 0.04);
 }
 
-struct lb_estimate lb_median(const double *values, size_t count)
+struct lb_estimate lb_median_within(const double *values, size_t count, double error_rate)
 {
     const struct sample sample = sorted(values, count);
     const size_t n = sample.count;

@@ -36,6 +36,11 @@ static double delivered_pct(const struct lb_measurement *measured)
     return writes + 1 >= measured->writes_due ? 100 : 100 * writes / measured->writes_due;
 }
 
+static double disturbed_pct(const struct lb_measurement *measured)
+{
+    return measured->disturbed_pct;
+}
+
 #define WAIT(which_side, which_wait)                                                               \
     .side = (which_side), .wait = (which_wait), .unit = LB_NANOSECONDS
 

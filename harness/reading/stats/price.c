@@ -28,19 +28,19 @@ static bool collapses(const struct lb_summary *summary, size_t index,
         const struct lb_result *before = lb_measured_result(roomy, result->lock);
         if (before && !lb_is_oversubscribed(roomy) &&
             !lb_compare_scenarios(&roomy->key, &crowded->key, setting))
-            return result->rate.value < before->rate.value / 4 && !(result->ratio.value >= 1);
+            return result->rate.value < before->rate.value / 4;
     }
     return false;
 }
 
-lb_strings lb_price_of(const struct lb_summary *summary, const char *host, const char *lock)
+lb_strings lb_price_of(const struct lb_summary *summary, lb_scenarios scenarios, const char *lock)
 {
     lb_strings price = {0};
     double least_delivered = NAN;
-    for (size_t s = 0; s < summary->scenarios.count; s++) {
-        const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
+    for (size_t s = 0; s < scenarios.count; s++) {
+        const struct lb_scenario_summary *scenario = scenarios.at[s];
         const struct lb_result *result = lb_find_result(scenario, lock);
-        if (!result || result->status == LB_SKIPPED || !lb_equal(scenario->key.host, host))
+        if (!result || result->status == LB_SKIPPED)
             continue;
         if (lb_falls_behind(result))
             least_delivered = fmin(least_delivered, result->metric[LB_DELIVERED]);
@@ -48,11 +48,12 @@ lb_strings lb_price_of(const struct lb_summary *summary, const char *host, const
             const char *text;
             bool seen;
         } drawbacks[] = {
-            {"hung or crashed elsewhere", lb_is_failure(result->status)},
+            {"failed", lb_is_failure(result->status)},
             {"starves writers", result->starved[LB_WRITE]},
             {"starves readers", result->starved[LB_READ]},
             {"burns CPU", burns_cpu(scenario, result)},
-            {"collapses when oversubscribed", collapses(summary, s, result)},
+            {"collapses when oversubscribed",
+             collapses(summary, (size_t)(scenario - summary->scenarios.at), result)},
             {"unfair between threads",
              !lb_is_oversubscribed(scenario) && result->metric[LB_FAIRNESS] < 0.8},
         };

@@ -4,7 +4,7 @@
 
 #include "reading/stats/summary.h"
 
-/* The drawbacks that a lock showed in any scenario on one host, in a few words each. */
-lb_strings lb_price_of(const struct lb_summary *summary, const char *host, const char *lock);
+/* The drawbacks that a lock showed in these scenarios of the summary, in a few words each. */
+lb_strings lb_price_of(const struct lb_summary *summary, lb_scenarios scenarios, const char *lock);
 
 #endif

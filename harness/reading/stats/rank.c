@@ -1,123 +1,120 @@
 #include "reading/stats/rank.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include "reading/stats/contest.h"
+#include "support/order.h"
 
-static const double error_rate = 0.05;
-
-struct rival {
-    struct lb_result *result;
-    double p_value;
-    size_t pairs;
-};
-
-static bool may_win(const struct lb_result *result)
+static lb_strings entrants_of(const struct lb_scenario_summary *scenario)
 {
-    return result->status == LB_OK && result->kind == LB_DROP_IN && !result->disqualified;
+    lb_strings locks = {0};
+    for (size_t i = 0; i < scenario->results.count; i++)
+        if (lb_may_win(&scenario->results.at[i]))
+            LB_PUSH(locks, scenario->results.at[i].lock);
+    return locks;
+}
+
+static void judge(struct lb_scenario_summary *scenario, double margin_pct)
+{
+    const struct lb_scenario_summary *only = scenario;
+    const struct lb_standing *next =
+        lb_hold_contest((lb_scenarios){.at = &only, .count = 1}, entrants_of(scenario), margin_pct);
+    for (size_t i = 0; i < scenario->results.count; i++) {
+        struct lb_result *result = &scenario->results.at[i];
+        result->standing = lb_may_win(result) ? *next++ : (struct lb_standing){.behind_pct = NAN};
+    }
+}
+
+/* Medians alone can mislead: the machine drifts, and some locks have more rounds than others. */
+static void measure_against(struct lb_scenario_summary *scenario, struct lb_result yardstick)
+{
+    for (size_t i = 0; i < scenario->results.count; i++) {
+        struct lb_result *result = &scenario->results.at[i];
+        result->of_best = lb_paired_ratio(result->rates, yardstick.rates, scenario->rounds).value;
+        if (!isfinite(result->of_best))
+            result->of_best = result->rate.value / fmax(yardstick.rate.value, 1e-9);
+    }
+}
+
+/* The contender with the most rounds, and of those the highest median; or else the fastest. */
+static const struct lb_result *first_yardstick(const struct lb_scenario_summary *scenario)
+{
+    const struct lb_result *best = &scenario->results.at[0];
+    for (size_t i = 1; i < scenario->results.count; i++) {
+        const struct lb_result *result = &scenario->results.at[i];
+        int order = result->standing.is_contender - best->standing.is_contender;
+        order = order ? order
+                      : (result->rate.count > best->rate.count) -
+                            (result->rate.count < best->rate.count);
+        order = order ? order : lb_compare_numbers(result->rate.value, best->rate.value);
+        if (order > 0)
+            best = result;
+    }
+    return best;
+}
+
+/* What is no lock, or has no figures, goes last. */
+static double speed_of(const struct lb_result *result)
+{
+    return result->status == LB_OK && result->kind != LB_NOT_A_LOCK ? result->of_best : -1;
 }
 
 static int by_speed(const void *left, const void *right)
 {
     const struct lb_result *a = left;
     const struct lb_result *b = right;
-    const double a_rate = a->status == LB_OK && a->kind != LB_NOT_A_LOCK ? a->rate.value : -1;
-    const double b_rate = b->status == LB_OK && b->kind != LB_NOT_A_LOCK ? b->rate.value : -1;
-    const int order = (a_rate < b_rate) - (a_rate > b_rate);
+    const int order = lb_compare_numbers(speed_of(b), speed_of(a));
     return order ? order : strcmp(a->lock, b->lock);
 }
 
-static int by_p_value(const void *left, const void *right)
+void lb_rank(struct lb_scenario_summary *scenario, const char *baseline, double margin_pct)
 {
-    const double a = ((const struct rival *)left)->p_value;
-    const double b = ((const struct rival *)right)->p_value;
-    return (a > b) - (a < b);
-}
-
-static struct rival challenge(const struct lb_result *leader, struct lb_result *result,
-                              size_t rounds)
-{
-    struct rival rival = {.result = result};
-    size_t wins = 0;
-    size_t losses = 0;
-    for (size_t i = 0; i < rounds; i++) {
-        wins += leader->rates[i] > result->rates[i];
-        losses += leader->rates[i] < result->rates[i];
-        rival.pairs += isnan(leader->rates[i] + result->rates[i]) ? 0 : 1;
-    }
-    rival.p_value = lb_sign_test(wins, losses);
-    return rival;
-}
-
-static void judge(struct lb_scenario_summary *scenario, struct lb_result *leader,
-                  struct rival rivals[], size_t count)
-{
-    qsort(rivals, count, sizeof(*rivals), by_p_value);
-    size_t beaten = 0;
-    for (; beaten < count && rivals[beaten].p_value <= error_rate / (double)(count - beaten);
-         beaten++)
-        rivals[beaten].result->verdict = LB_SLOWER;
-    /* Even winning every round cannot separate the leader with fewer than this. */
-    const size_t needed = (size_t)ceil(log2(2 * (double)count / error_rate));
-    for (size_t i = beaten; i < count; i++)
-        if (rivals[i].pairs < needed)
-            scenario->rounds_needed = needed;
-    const enum lb_verdict open = scenario->rounds_needed ? LB_UNDECIDED : LB_TIED;
-    for (size_t i = beaten; i < count; i++)
-        rivals[i].result->verdict = open;
-    leader->verdict = beaten == count ? LB_WINNER : open;
-}
-
-void lb_rank(struct lb_scenario_summary *scenario, const char *baseline)
-{
-    qsort(scenario->results.at, scenario->results.count, sizeof(struct lb_result), by_speed);
+    judge(scenario, margin_pct);
     const struct lb_result *base = lb_find_result(scenario, baseline);
-    struct rival *rivals = LB_NEW(struct rival, scenario->results.count);
-    struct lb_result *leader = NULL;
-    size_t count = 0;
     for (size_t i = 0; i < scenario->results.count; i++) {
         struct lb_result *result = &scenario->results.at[i];
         result->ratio =
-            lb_paired_ratio(result->rates, base ? base->rates : NULL, base ? scenario->rounds : 0);
-        if (!may_win(result))
-            continue;
-        if (leader)
-            rivals[count++] = challenge(leader, result, scenario->rounds);
-        else
-            leader = result;
+            base ? lb_paired_ratio(result->rates, base->rates, scenario->rounds) : lb_exactly(NAN);
     }
-    if (count > 0)
-        judge(scenario, leader, rivals, count);
-    lb_pool_free(rivals);
+    measure_against(scenario, *first_yardstick(scenario));
+    qsort(scenario->results.at, scenario->results.count, sizeof(struct lb_result), by_speed);
+    /* Rescaled rather than measured again, so that the order stands. */
+    const double leaders = lb_leader(scenario) ? lb_leader(scenario)->of_best : 1;
+    for (size_t i = 0; leaders > 0 && i < scenario->results.count; i++)
+        scenario->results.at[i].of_best /= leaders;
 }
 
 const struct lb_result *lb_leader(const struct lb_scenario_summary *scenario)
 {
     for (size_t i = 0; i < scenario->results.count; i++)
-        if (may_win(&scenario->results.at[i]))
+        if (scenario->results.at[i].standing.is_contender)
             return &scenario->results.at[i];
     return NULL;
 }
 
-lb_strings lb_front_runners(const struct lb_scenario_summary *scenario)
+lb_strings lb_locks_judged(const struct lb_scenario_summary *scenario, enum lb_verdict verdict)
 {
     lb_strings locks = {0};
     for (size_t i = 0; i < scenario->results.count; i++)
-        if (scenario->results.at[i].verdict != LB_UNRANKED &&
-            scenario->results.at[i].verdict != LB_SLOWER)
+        if (scenario->results.at[i].standing.verdict == verdict)
             LB_PUSH(locks, scenario->results.at[i].lock);
     return locks;
 }
 
 const char *lb_outcome_text(const struct lb_scenario_summary *scenario)
 {
+    static const enum lb_verdict named[] = {LB_WINNER, LB_TIED, LB_UNDECIDED};
     const struct lb_result *leader = lb_leader(scenario);
     if (!leader)
         return "no drop-in lock has a result";
-    if (leader->verdict == LB_UNRANKED)
+    if (leader->standing.verdict == LB_UNRANKED)
         return lb_format("%s had no rival", leader->lock);
-    if (leader->verdict == LB_UNDECIDED)
-        return lb_format("too few rounds to rank: %zu paired rounds are needed",
-                         scenario->rounds_needed);
-    return lb_format("%s: %s", lb_verdict_names[leader->verdict],
-                     lb_join(lb_front_runners(scenario), ", "));
+    lb_strings parts = {0};
+    for (size_t i = 0; i < LB_COUNT(named); i++) {
+        const lb_strings locks = lb_locks_judged(scenario, named[i]);
+        if (locks.count)
+            LB_PUSH(parts, lb_format("%s: %s", lb_verdict_names[named[i]], lb_join(locks, ", ")));
+    }
+    if (lb_locks_judged(scenario, LB_TOO_FEW_ROUNDS).count)
+        LB_PUSH(parts, lb_format("too few rounds to rank: %zu paired rounds are needed",
+                                 lb_rounds_needed(entrants_of(scenario).count)));
+    return lb_join(parts, "; ");
 }

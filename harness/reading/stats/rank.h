@@ -1,21 +1,17 @@
-/* Who won, if anyone. */
+/* The order and the verdicts of one scenario's results. */
 #ifndef LB_STATS_RANK_H
 #define LB_STATS_RANK_H
 
 #include "reading/stats/summary.h"
 
-/*
- * Sorts the results and sets their ratios and verdicts. The drop-in lock with the highest median is
- * held against each rival by a sign test over the rounds, with Holm's correction for the number of
- * rivals. It wins only if it is separated from every one.
- */
-void lb_rank(struct lb_scenario_summary *scenario, const char *baseline);
+/* Sets the results' standings and ratios, and sorts them. */
+void lb_rank(struct lb_scenario_summary *scenario, const char *baseline, double margin_pct);
 
-/* The fastest ranked result, or NULL. */
+/* The contender that seems fastest, or NULL if no result may win. */
 const struct lb_result *lb_leader(const struct lb_scenario_summary *scenario);
-/* The locks that nothing is known to beat, fastest first. */
-lb_strings lb_front_runners(const struct lb_scenario_summary *scenario);
-/* "winner: a", "tie: a, b", or why there is no verdict. */
+/* The locks that got this verdict, fastest first. */
+lb_strings lb_locks_judged(const struct lb_scenario_summary *scenario, enum lb_verdict verdict);
+/* "winner: a", "tie: a, b; undecided: c", or why there is no verdict. */
 const char *lb_outcome_text(const struct lb_scenario_summary *scenario);
 
 #endif

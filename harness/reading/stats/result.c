@@ -8,7 +8,8 @@ const char *const lb_verdict_names[] = {[LB_UNRANKED] = "unranked",
                                         [LB_WINNER] = "winner",
                                         [LB_TIED] = "tie",
                                         [LB_SLOWER] = "slower",
-                                        [LB_UNDECIDED] = "too few rounds"};
+                                        [LB_UNDECIDED] = "undecided",
+                                        [LB_TOO_FEW_ROUNDS] = "too few rounds"};
 
 static void fill_metrics(struct lb_result *result, const struct lb_placed_row trials[],
                          size_t count)
@@ -66,6 +67,11 @@ struct lb_result lb_make_result(const struct lb_placed_row trials[], size_t coun
 struct lb_estimate lb_result_estimate(const struct lb_result *result, enum lb_metric metric)
 {
     return metric == LB_RATE ? result->rate : lb_exactly(result->metric[metric]);
+}
+
+bool lb_may_win(const struct lb_result *result)
+{
+    return result->status == LB_OK && result->kind == LB_DROP_IN && !result->disqualified;
 }
 
 bool lb_starves(const struct lb_result *result)

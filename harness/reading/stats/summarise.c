@@ -4,68 +4,16 @@
 #include <stdlib.h>
 
 #include "base/json.h"
-#include "base/wording.h"
 #include "reading/stats/rank.h"
+#include "reading/stats/rounds.h"
 #include "reading/stats/warnings.h"
-#include "support/order.h"
 
-static int compare_rounds(const struct lb_row *a, const struct lb_row *b)
+static int by_lock(const void *left, const void *right)
 {
-    const int by_seed = strcmp(a->seed, b->seed);
-    return by_seed ? by_seed : lb_compare_numbers(a->round, b->round);
-}
-
-/* Zero for the same trial, such as when a file is given twice. */
-static int compare_trials(const struct lb_row *a, const struct lb_row *b)
-{
-    int order = lb_compare_scenarios(&a->scenario, &b->scenario, LB_ALL_DIMENSIONS);
-    order = order ? order : compare_rounds(a, b);
-    order = order ? order : strcmp(a->lock, b->lock);
-    order = order ? order : lb_compare_numbers(a->status, b->status);
-    order = order ? order : lb_compare_numbers(a->measured.ops_per_sec, b->measured.ops_per_sec);
-    return order ? order : lb_compare_numbers(a->measured.seconds, b->measured.seconds);
-}
-
-#define ROW(element) (((const struct lb_placed_row *)(element))->row)
-
-/* Rows lie in one array, in the order read, so their addresses settle what is left. */
-static int or_as_read(int order, const struct lb_row *a, const struct lb_row *b)
-{
-    return order ? order : (a > b) - (a < b);
-}
-
-static int by_trial(const void *a, const void *b)
-{
-    return or_as_read(compare_trials(ROW(a), ROW(b)), ROW(a), ROW(b));
-}
-
-static int by_round(const void *a, const void *b)
-{
-    int order = lb_compare_numbers(ROW(a)->source, ROW(b)->source);
-    order = order ? order : compare_rounds(ROW(a), ROW(b));
-    return or_as_read(order ? order : strcmp(ROW(a)->lock, ROW(b)->lock), ROW(a), ROW(b));
-}
-
-static int by_lock(const void *a, const void *b)
-{
-    return or_as_read(strcmp(ROW(a)->lock, ROW(b)->lock), ROW(a), ROW(b));
-}
-
-/* Trials are paired only within one round of one run. A lock that recurs there starts another. */
-static size_t number_rounds(struct lb_placed_row trials[], size_t count)
-{
-    qsort(trials, count, sizeof(*trials), by_round);
-    size_t rounds = 0;
-    for (size_t i = 0, first = 0; i < count; i++) {
-        const struct lb_row *row = trials[i].row;
-        const struct lb_row *last = i ? trials[i - 1].row : NULL;
-        const bool same_round = last && last->source == row->source && !compare_rounds(last, row);
-        first = same_round ? first : rounds;
-        trials[i].round =
-            same_round && lb_equal(last->lock, row->lock) ? trials[i - 1].round + 1 : first;
-        rounds = LB_MAX(rounds, trials[i].round + 1);
-    }
-    return rounds;
+    const struct lb_placed_row *a = left;
+    const struct lb_placed_row *b = right;
+    const int order = strcmp(a->row->lock, b->row->lock);
+    return order ? order : (a->row > b->row) - (a->row < b->row);
 }
 
 static double cpus_used(const struct lb_row *row)
@@ -86,11 +34,12 @@ static double cpus_used(const struct lb_row *row)
     return distinct > 0 ? distinct : row->cpus_allowed;
 }
 
-static struct lb_scenario_summary summarise_scenario(struct lb_placed_row trials[], size_t count)
+static struct lb_scenario_summary summarise_scenario(struct lb_placed_row trials[], size_t count,
+                                                     json_t *known_rounds)
 {
     struct lb_scenario_summary scenario = {.key = trials[0].row->scenario,
                                            .cpus = cpus_used(trials[0].row)};
-    scenario.rounds = number_rounds(trials, count);
+    lb_number_rounds((lb_placed_rows){.at = trials, .count = count}, known_rounds, &scenario);
     double *distances = LB_NEW(double, count);
     for (size_t i = 0; i < count; i++)
         distances[i] = trials[i].row->measured.core_to_core_ns;
@@ -110,23 +59,16 @@ static struct lb_scenario_summary summarise_scenario(struct lb_placed_row trials
 
 static void summarise_scenarios(struct lb_summary *summary, lb_rows rows)
 {
-    struct lb_placed_row *trials = LB_NEW(struct lb_placed_row, rows.count);
-    for (size_t i = 0; i < rows.count; i++)
-        trials[i].row = &rows.at[i];
-    qsort(trials, rows.count, sizeof(*trials), by_trial);
-    size_t count = 0;
-    for (size_t i = 0; i < rows.count; i++)
-        if (count == 0 || compare_trials(trials[count - 1].row, trials[i].row) != 0)
-            trials[count++] = trials[i];
+    const lb_placed_rows placed = lb_place_in_runs(rows, &summary->warnings);
+    struct lb_placed_row *trials = placed.at;
+    const size_t count = placed.count;
+    json_t *known_rounds = lb_json_keep(json_object());
     summary->trials = count;
-    if (count < rows.count)
-        LB_PUSH(summary->warnings, lb_format("%s repeated exactly, and counted once.",
-                                             lb_counted(rows.count - count, "trial")));
     for (size_t first = 0, end = 1; end <= count; end++) {
         if (end < count && !lb_compare_scenarios(&trials[first].row->scenario,
                                                  &trials[end].row->scenario, LB_ALL_DIMENSIONS))
             continue;
-        LB_PUSH(summary->scenarios, summarise_scenario(trials + first, end - first));
+        LB_PUSH(summary->scenarios, summarise_scenario(trials + first, end - first, known_rounds));
         first = end;
     }
     lb_pool_free(trials);
@@ -147,9 +89,9 @@ static uint32_t varying_dimensions(const struct lb_summary *summary)
     return varying;
 }
 
-struct lb_summary lb_summarise(lb_rows rows, const char *baseline)
+struct lb_summary lb_summarise(lb_rows rows, const char *baseline, double margin_pct)
 {
-    struct lb_summary summary = {.baseline = baseline};
+    struct lb_summary summary = {.baseline = baseline, .margin_pct = margin_pct};
     summarise_scenarios(&summary, rows);
     summary.varying = varying_dimensions(&summary);
     lb_strings violators = {0};
@@ -165,8 +107,8 @@ struct lb_summary lb_summarise(lb_rows rows, const char *baseline)
             if (lb_number_of(known_locks, result->lock) == summary.locks.count)
                 LB_PUSH(summary.locks, result->lock);
         }
-        lb_rank(scenario, baseline);
+        lb_rank(scenario, baseline, margin_pct);
     }
-    lb_add_warnings(&summary, rows);
+    lb_add_warnings(&summary);
     return summary;
 }

@@ -5,6 +5,6 @@
 #include "reading/stats/summary.h"
 
 /* Sorts the rows into scenarios and results, ranks them, and words the warnings. It cannot fail. */
-struct lb_summary lb_summarise(lb_rows rows, const char *baseline);
+struct lb_summary lb_summarise(lb_rows rows, const char *baseline, double margin_pct);
 
 #endif

@@ -15,6 +15,24 @@ const struct lb_result *lb_measured_result(const struct lb_scenario_summary *sce
     return result && result->status == LB_OK ? result : NULL;
 }
 
+bool lb_is_open(enum lb_verdict verdict)
+{
+    return verdict == LB_UNDECIDED || verdict == LB_TOO_FEW_ROUNDS;
+}
+
+size_t lb_open_scenarios(const struct lb_summary *summary)
+{
+    size_t count = 0;
+    for (size_t s = 0; s < summary->scenarios.count; s++) {
+        const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
+        bool is_open = false;
+        for (size_t i = 0; i < scenario->results.count; i++)
+            is_open |= lb_is_open(scenario->results.at[i].standing.verdict);
+        count += is_open;
+    }
+    return count;
+}
+
 bool lb_is_oversubscribed(const struct lb_scenario_summary *scenario)
 {
     return scenario->key.threads > scenario->cpus;

@@ -8,15 +8,18 @@ struct lb_scenario_summary {
     struct lb_scenario_key key;
     LB_LIST(struct lb_result) results; /* fastest first */
     size_t rounds;
-    size_t rounds_needed;               /* to name a winner, if there were too few; else 0 */
-    double cpus;                        /* how many the threads had between them */
+    size_t *round_ids; /* for each round, a number that it has in every scenario of the summary */
+    double cpus;       /* how many the threads had between them */
     double distance_low, distance_high; /* the range of core_to_core_ns, less outliers */
 };
+
+typedef LB_LIST(const struct lb_scenario_summary *) lb_scenarios;
 
 struct lb_summary {
     LB_LIST(struct lb_scenario_summary) scenarios;
     lb_strings locks;
     const char *baseline;
+    double margin_pct;
     uint32_t varying;    /* the dimensions in which scenarios differ */
     lb_strings failures; /* in plain words, as are the warnings */
     lb_strings warnings;
@@ -29,6 +32,10 @@ const struct lb_result *lb_find_result(const struct lb_scenario_summary *scenari
 /* The same, but NULL too if the result has no figures. */
 const struct lb_result *lb_measured_result(const struct lb_scenario_summary *scenario,
                                            const char *lock);
+/* Whether a verdict is one that more rounds could change into an answer. */
+bool lb_is_open(enum lb_verdict verdict);
+/* How many scenarios have such a verdict. */
+size_t lb_open_scenarios(const struct lb_summary *summary);
 /* Whether the scenario has more threads than CPUs. */
 bool lb_is_oversubscribed(const struct lb_scenario_summary *scenario);
 /* The scenario in words, with as much as it takes to tell it from the others. */

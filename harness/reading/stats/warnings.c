@@ -64,32 +64,11 @@ static void warn_of_overlapped_work(struct lb_summary *summary)
                       lb_counted(count, "scenario")));
 }
 
-/* A lone thread that never slept should have had its CPU throughout. */
-static void warn_of_lost_time(struct lb_summary *summary, lb_rows rows)
-{
-    double had = 0;
-    double due = 0;
-    for (size_t i = 0; i < rows.count; i++) {
-        const struct lb_measurement *measured = &rows.at[i].measured;
-        if (rows.at[i].scenario.threads < 2 && measured->voluntary_switches < 1 &&
-            measured->cpu_seconds >= 0 && measured->seconds > 0) {
-            had += measured->cpu_seconds;
-            due += measured->seconds;
-        }
-    }
-    if (had < 0.9 * due)
-        LB_PUSH(summary->warnings,
-                lb_format("The machine was busy or throttled: lone threads got only %.0f%% of "
-                          "their CPU.",
-                          100 * had / due));
-}
-
-void lb_add_warnings(struct lb_summary *summary, lb_rows rows)
+void lb_add_warnings(struct lb_summary *summary)
 {
     for (size_t i = 0; i < summary->locks.count; i++)
         for (enum lb_status status = LB_VIOLATION; status <= LB_SKIPPED; status++)
             add_failures(summary, summary->locks.at[i], status);
     warn_of_overlapped_work(summary);
     warn_of_placement(summary);
-    warn_of_lost_time(summary, rows);
 }

@@ -5,6 +5,6 @@
 #include "reading/stats/summary.h"
 
 /* Words the failures, and the reasons for doubt that the rows themselves give. */
-void lb_add_warnings(struct lb_summary *summary, lb_rows rows);
+void lb_add_warnings(struct lb_summary *summary);
 
 #endif

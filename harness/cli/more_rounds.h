@@ -1,0 +1,13 @@
+/*
+ * Tells a sweep which trials --settle and --precision want more of. It stands here because a sweep
+ * knows nothing of statistics, and the statistics nothing of sweeps.
+ */
+#ifndef LB_CLI_MORE_ROUNDS_H
+#define LB_CLI_MORE_ROUNDS_H
+
+#include "measuring/sweep/sweep.h"
+
+/* Ranks the rows just as the report will. */
+lb_chooser lb_choose_more_rounds;
+
+#endif

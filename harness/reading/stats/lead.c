@@ -1,0 +1,112 @@
+#include "reading/stats/lead.h"
+
+#include <math.h>
+
+#include "reading/stats/student.h"
+#include "support/order.h"
+
+/*
+ * How many rounds are set aside at each end: 1 of 11, and nearly a quarter of many. With more, two
+ * equal locks under two-humped noise would too often seem to differ in every round that is left.
+ */
+static size_t trimmed_of(size_t rounds)
+{
+    return rounds < LB_FEWEST_ROUNDS ? 0 : (rounds - LB_FEWEST_ROUNDS) / 4;
+}
+
+/* A lock that did nothing is far behind, but by a finite amount. */
+static double log_ratio(double rate, double rivals_rate)
+{
+    const double farthest = log(1e9);
+    if (isnan(rate) || isnan(rivals_rate))
+        return NAN;
+    return rate == rivals_rate ? 0 : fmax(-farthest, fmin(log(rate / rivals_rate), farthest));
+}
+
+/*
+ * Returns the lead in one scenario, less its error. Each round's share of that error goes to
+ * `shares`, such that their squares add up to its square.
+ */
+static struct lb_lead lead_in(const struct lb_scenario_summary *scenario, const char *lock,
+                              const char *rival, double shares[])
+{
+    const double *rates = lb_find_result(scenario, lock)->rates;
+    const double *rivals_rates = lb_find_result(scenario, rival)->rates;
+    double *sorted = LB_NEW(double, scenario->rounds);
+    size_t count = 0;
+    for (size_t round = 0; round < scenario->rounds; round++) {
+        shares[round] = log_ratio(rates[round], rivals_rates[round]);
+        if (!isnan(shares[round]))
+            sorted[count++] = shares[round];
+    }
+    qsort(sorted, count, sizeof(double), lb_ascending);
+    const size_t trimmed = trimmed_of(count);
+    const size_t kept = count - 2 * trimmed;
+    const double lowest = count ? sorted[trimmed] : 0;
+    const double highest = count ? sorted[count - 1 - trimmed] : 0;
+    double sum = 0;
+    for (size_t i = trimmed; i < count - trimmed; i++)
+        sum += sorted[i];
+    lb_pool_free(sorted);
+
+    /* For the error, an extreme round counts as the most extreme one that was kept. */
+    const double centre = (sum + (double)trimmed * (lowest + highest)) / (double)count;
+    const double scale = sqrt((double)kept * ((double)kept - 1));
+    for (size_t round = 0; round < scenario->rounds; round++) {
+        const double clamped = fmax(lowest, fmin(shares[round], highest));
+        shares[round] = isnan(shares[round]) || kept < 2 ? 0 : (clamped - centre) / scale;
+    }
+    return (struct lb_lead){
+        .value = count ? sum / (double)kept : NAN, .freedom = LB_MAX(kept, 2) - 1, .rounds = count};
+}
+
+struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char *rival)
+{
+    size_t id_count = 0;
+    for (size_t s = 0; scenarios.count > 1 && s < scenarios.count; s++)
+        for (size_t round = 0; round < scenarios.at[s]->rounds; round++)
+            id_count = LB_MAX(id_count, scenarios.at[s]->round_ids[round] + 1);
+    /* Scenarios in one round share its luck, so their shares of the error add before squaring. */
+    const size_t slots = scenarios.count > 1 ? id_count : scenarios.at[0]->rounds;
+    double *by_round = LB_NEW(double, slots);
+    struct lb_lead pooled = {.freedom = SIZE_MAX, .rounds = SIZE_MAX};
+    for (size_t s = 0; s < scenarios.count; s++) {
+        const struct lb_scenario_summary *scenario = scenarios.at[s];
+        double *shares = LB_NEW(double, scenario->rounds);
+        const struct lb_lead lead = lead_in(scenario, lock, rival, shares);
+        for (size_t round = 0; round < scenario->rounds; round++)
+            by_round[scenarios.count > 1 ? scenario->round_ids[round] : round] += shares[round];
+        lb_pool_free(shares);
+        pooled.value += lead.value / (double)scenarios.count;
+        pooled.freedom = LB_MIN(pooled.freedom, lead.freedom);
+        pooled.rounds = LB_MIN(pooled.rounds, lead.rounds);
+    }
+    double squares = 0;
+    for (size_t i = 0; i < slots; i++)
+        squares += by_round[i] * by_round[i];
+    lb_pool_free(by_round);
+    pooled.error = sqrt(squares) / (double)scenarios.count;
+    return pooled;
+}
+
+double lb_lead_by_luck(struct lb_lead lead)
+{
+    const double rounding = 1e-12; /* so that an exact lead of 0 is no evidence */
+    return lb_student_tail(lead.value / fmax(lead.error, rounding), lead.freedom);
+}
+
+double lb_lead_at_most(struct lb_lead lead, double error_rate)
+{
+    return lead.value + lb_student_limit(error_rate, lead.freedom) * lead.error;
+}
+
+struct lb_estimate lb_lead_as_ratio(struct lb_lead lead)
+{
+    struct lb_estimate ratio = lb_exactly(exp(lead.value));
+    if (lead.rounds >= LB_FEWEST_ROUNDS) {
+        const double reach = lb_lead_at_most(lead, 0.025) - lead.value;
+        ratio.low = exp(lead.value - reach);
+        ratio.high = exp(lead.value + reach);
+    }
+    return ratio;
+}

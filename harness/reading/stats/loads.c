@@ -1,0 +1,53 @@
+#include "reading/stats/loads.h"
+
+#include "base/json.h"
+
+enum load { ALONE, WRITE_HEAVY, READ_MOSTLY, CROWDED, ROLES, LOADS };
+
+static const char *const load_names[LOADS] = {
+    [ALONE] = "One thread",
+    [WRITE_HEAVY] = "Write-heavy (under 90% reads)",
+    [READ_MOSTLY] = "Read-mostly (90% reads and up)",
+    [CROWDED] = "More threads than CPUs",
+    [ROLES] = "Dedicated readers and writers",
+};
+
+struct setting {
+    const char *name;
+    lb_scenarios scenarios[LOADS];
+};
+
+static enum load load_of(const struct lb_scenario_summary *scenario)
+{
+    if (lb_has_roles(&scenario->key))
+        return ROLES;
+    if (scenario->key.threads < 2)
+        return ALONE;
+    if (lb_is_oversubscribed(scenario))
+        return CROWDED;
+    return scenario->key.read_pct >= 90 ? READ_MOSTLY : WRITE_HEAVY;
+}
+
+lb_loads lb_loads_of(const struct lb_summary *summary)
+{
+    const uint32_t named = LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_HOLD) | LB_ONLY(LB_THINK) |
+                           (summary->varying & (LB_ONLY(LB_HOST) | LB_ONLY(LB_LABEL)));
+    LB_LIST(struct setting) settings = {0};
+    json_t *known = lb_json_keep(json_object());
+    for (size_t s = 0; s < summary->scenarios.count; s++) {
+        const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
+        const struct setting fresh = {.name = lb_describe_scenario(&scenario->key, named)};
+        const size_t index = lb_number_of(known, fresh.name);
+        if (index >= settings.count)
+            LB_PUSH(settings, fresh);
+        LB_PUSH(settings.at[index].scenarios[load_of(scenario)], scenario);
+    }
+    lb_loads loads = {0};
+    for (size_t i = 0; i < settings.count; i++)
+        for (enum load load = 0; load < LOADS; load++)
+            if (settings.at[i].scenarios[load].count)
+                LB_PUSH(loads, ((struct lb_load){.setting = settings.at[i].name,
+                                                 .name = load_names[load],
+                                                 .scenarios = settings.at[i].scenarios[load]}));
+    return loads;
+}
