@@ -5,33 +5,11 @@
 #include "measuring/machine/noise.h"
 #include "measuring/plan/make.h"
 #include "measuring/process/interrupts.h"
+#include "measuring/sweep/calibration.h"
 #include "measuring/sweep/dry_run.h"
 #include "measuring/sweep/folder.h"
 #include "measuring/sweep/sweep.h"
-#include "measuring/trial/calibrate.h"
 #include "reading/results/read.h"
-
-/* A resumed run keeps its calibration, so that all its trials do the same work. */
-static struct lb_calibration calibration_of(json_t *machine, const struct lb_plan *plan,
-                                            const struct lb_topology *topology)
-{
-    struct lb_calibration calibration = {
-        .turn_ns = json_number_value(json_object_get(machine, "busy_turn_ns")),
-        .fixed_ns = json_number_value(json_object_get(machine, "busy_fixed_ns")),
-        .clock_ns = json_number_value(json_object_get(machine, "clock_read_ns"))};
-    if (calibration.turn_ns > 0 && calibration.clock_ns > 0)
-        return calibration;
-    calibration = lb_calibrate();
-    bool has_work = false;
-    for (size_t i = 0; i < plan->scenarios.count; i++)
-        has_work |= plan->scenarios.at[i].hold_ns || plan->scenarios.at[i].think_ns;
-    if (has_work)
-        calibration = lb_calibrate_in_trials(calibration, topology, plan->scenarios.at[0].cpus);
-    lb_json_set(machine, "busy_turn_ns", json_real(calibration.turn_ns));
-    lb_json_set(machine, "busy_fixed_ns", json_real(calibration.fixed_ns));
-    lb_json_set(machine, "clock_read_ns", json_real(calibration.clock_ns));
-    return calibration;
-}
 
 static enum lb_exit measure(const struct lb_arguments *arguments, const struct lb_plan *plan,
                             const struct lb_topology *topology, const char *folder,
@@ -54,7 +32,7 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
     if (earlier.count && !recalled)
         lb_die(LB_EXIT_USAGE, "--resume: '%s' is missing, so the settings are unknown",
                machine_path);
-    const struct lb_calibration calibration = calibration_of(machine, plan, topology);
+    const struct lb_calibration calibration = lb_calibration_of(machine, plan, topology);
     lb_json_write(machine, machine_path);
 
     const lb_numbers cpus = lb_cpus_in_use(plan, topology);

@@ -51,6 +51,7 @@ const struct lb_column lb_columns[] = {
     {COLUMN("work", scenario.work, LB_CHOICE), .choices = lb_work_names},
     {MEASURED(disturbed_pct, LB_DECIMAL)},
     {COLUMN("attempts", attempts, LB_WHOLE)},
+    {COLUMN("spoilt", spoilt, LB_WHOLE)},
     {COLUMN("run", run, LB_TEXT)},
     {COLUMN("kind", kind, LB_CHOICE), .choices = lb_kind_names},
     {COLUMN("note", note, LB_TEXT)},

@@ -30,6 +30,7 @@ struct lb_row {
     struct lb_measurement measured;
     const char *run, *seed, *lock, *note;
     double format, round, cpus_allowed, attempts;
+    double spoilt; /* 1 if even the attempt that was kept was disturbed, else 0 */
     enum lb_status status;
     enum lb_kind kind;
     bool follows_header; /* it is the first row of a file, or of one joined to it; no column */

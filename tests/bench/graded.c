@@ -1,13 +1,13 @@
 /*
  * For verdicts.py: one lock under three names. Each holds a mutex for a fixed amount of work, and
- * `slow` for SLOW_TURNS of it in place of 1,000.
+ * `slow` for SLOW_TURNS of it in place of 60.
  */
 #include <lockbench/lock.h>
 
 #include "engine/busy.h"
 #include "support/posix.h"
 
-enum { USUAL_TURNS = 1000 };
+enum { USUAL_TURNS = 60 };
 
 struct graded {
     pthread_mutex_t mutex;

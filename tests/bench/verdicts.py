@@ -38,13 +38,14 @@ def run(options: str, file: str, slow_turns: int = 0) -> Rows:
 
 
 def resolve(threads: int, behind_pct: int, margin_pct: int, bursts: bool) -> None:
-    """The first 11 rounds take about 0.7 s of the 2 s, and --settle gets the rest."""
+    """The first 11 rounds take up to 0.9 s of the 2 s, and --settle gets the rest."""
     reads = ",".join(str(n) for n in range(SCENARIOS))  # all alike to a mutex
+    # The mutex and the loop take as long as 40 turns; the ratio reached is printed.
     with surroundings(bursts) as where:
         start = time.monotonic()
         summary = run(f"--plugin {BUILD}/tests/plugins/graded.so --locks one,twin,slow --baseline one --settle "
                       f"--threads {threads} --reads {reads} --duration 10ms --warmup 1ms --margin {margin_pct}% "
-                      f"--budget {1300 * SCENARIOS}ms", "summary.csv", round(1020 / (1 - behind_pct / 100)) - 20)
+                      f"--budget {1100 * SCENARIOS}ms", "summary.csv", round(100 / (1 - behind_pct / 100)) - 40)
     slow = [row for row in summary if row["lock"] == "slow"]
     twins = collections.Counter(row["read_pct"] for row in summary if row["lock"] != "slow" and row["verdict"] == "tie")
     verdicts = collections.Counter(row["verdict"] for row in slow)
@@ -54,21 +55,26 @@ def resolve(threads: int, behind_pct: int, margin_pct: int, bursts: bool) -> Non
           f"{(time.monotonic() - start) / SCENARIOS:.1f} s a scenario", flush=True)
 
 
-def retries(bursts: bool) -> None:
-    with surroundings(bursts) as where:
-        trials = run("--locks cas-spin,tbb-spin,adaptive,pthread,mutex,hoare --threads 1,2,8 --reads 50 "
-                     "--hold 1us --duration 30ms --warmup 2ms --repeat 60", "trials.csv")
-    print(f"\nAttempts a trial, and mean disturbed_pct of those kept, {where}; on 1, 2 and 8 threads")
-    for lock in sorted({row["lock"] for row in trials}):
-        cells = [[row for row in trials if (row["lock"], row["threads"]) == (lock, threads)] for threads in "128"]
-        print(f"{lock:10}", *(f"{statistics.mean(float(row['attempts']) for row in cell):6.2f} "
-                              f"{statistics.mean(float(row['disturbed_pct']) for row in cell):4.1f}%" for cell in cells))
+def retries() -> None:
+    """Quiet and disturbed runs take turns, since the machine drifts."""
+    trials: dict[bool, Rows] = {False: [], True: []}
+    for bursts in [False, True] * 6:
+        with surroundings(bursts):
+            trials[bursts] += run("--locks cas-spin,tbb-spin,adaptive,pthread,mutex,hoare --threads 1,2,8 "
+                                  "--reads 50 --hold 1us --duration 30ms --warmup 2ms --repeat 10", "trials.csv")
+
+    def column(bursts: bool, lock: str, threads: str, name: str) -> list[float]:
+        return [float(row[name]) for row in trials[bursts] if (row["lock"], row["threads"]) == (lock, threads)]
+    print("\nOn 1, 2 and 8 threads: attempts a trial when quiet, and beside bursts; median rate there / when quiet")
+    for lock in sorted({row["lock"] for row in trials[False]}):
+        print(f"{lock:9}", *("    {:.2f} {:.2f} {:.2f}x".format(
+            *(statistics.mean(column(bursts, lock, threads, "attempts")) for bursts in (False, True)),
+            statistics.median(column(True, lock, threads, "ops_per_sec"))
+            / statistics.median(column(False, lock, threads, "ops_per_sec"))) for threads in "128"))
 
 
 resolve(1, 10, 5, bursts=True)
 resolve(1, 5, 2, bursts=False)
-for behind in 10, 30:
-    resolve(2, behind, 5, bursts=True)
+resolve(2, 10, 5, bursts=True)
 resolve(2, 10, 5, bursts=False)
-retries(bursts=False)
-retries(bursts=True)
+retries()

@@ -150,7 +150,7 @@ class Run(Case):
         hog.stdout.readline()
         row, = self.sweep("--locks", "mutex", "--threads", "1", "--reads", "0", "--cpus", CPUS[0], "--duration", "200ms")
         self.assertGreater(float(row["disturbed_pct"]), 10)
-        self.assertEqual(row["attempts"], "3")
+        self.assertEqual((row["attempts"], row["spoilt"]), ("3", "1"))
         self.assertEqual(self.done.stderr.count("was busy"), 1)
         self.sweep("--locks", "mutex", "--threads", "1", "--reads", "0", "--cpus", CPUS[0], "--duration", "200ms", "--quiet")
         self.assertNotIn("was busy", self.done.stderr)

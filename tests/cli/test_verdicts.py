@@ -90,6 +90,13 @@ class Verdicts(Case):
         self.assertLess(float(cells["better"]["ops_per_sec"]), float(cells["pthread"]["ops_per_sec"]))
         self.assertEqual([(lock, cell["verdict"]) for lock, cell in cells.items()][:2], [("better", "winner"), ("pthread", "slower")])
 
+    def test_spoilt_trials_give_no_evidence_while_enough_others_remain(self):
+        for mark, spoilt_rounds, verdict in (1, 3, "tie"), (0, 3, "undecided"), (1, 6, "undecided"):
+            table = invented({"pthread": 1e6, "twin": 1e6}, spoilt=0)
+            for row in table[1:2 * spoilt_rounds:2]:
+                row |= {"spoilt": mark, "ops_per_sec": 5e5}
+            self.assertEqual(self.judged(table)["twin"]["verdict"], verdict)
+
     def test_a_real_run_on_a_noisy_host(self):
         table = []
         for line in FIXTURE.with_name("noisy-host.txt").read_text().splitlines()[2:]:

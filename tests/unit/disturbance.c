@@ -18,7 +18,7 @@ static struct lb_disturbance disturbance_of(struct story story)
 {
     const lb_numbers cpus = {.at = (uint32_t[]){0, 1}, .count = LB_MIN(story.threads, 2)};
     const struct lb_scenario_plan scenario = {.threads = story.threads, .cpus = cpus};
-    const struct lb_watch watch = {.scenario = &scenario, .cpus = cpus};
+    const struct lb_watch watch = {.scenario = &scenario, .wake_up_ns = 5000, .cpus = cpus};
     const bool slept[] = {story.sleeps, story.sleeps, story.sleeps, story.sleeps};
     const struct lb_counters after = {
         .at_ns = 100 * LB_MS,
@@ -71,7 +71,7 @@ static struct lb_attempt play_script(LB_UNUSED const struct lb_trial *trial, str
     const struct scripted next = *script++;
     row->status = next.status;
     row->measured.ops_per_sec = next.rate;
-    return (struct lb_attempt){.impartial_pct = next.disturbed_pct};
+    return (struct lb_attempt){.disturbance.impartial_pct = next.disturbed_pct};
 }
 
 static struct lb_row attempt(struct lb_retries *retries, const struct scripted attempts[])
@@ -91,10 +91,11 @@ TEST(the_least_disturbed_attempt_is_kept_whatever_its_rate)
     struct lb_row row = attempt(&rich, (struct scripted[]){{1, 1, LB_OK}});
     assert_int_equal(row.attempts, 1);
     row = attempt(&rich, (struct scripted[]){{30, 900, LB_OK}, {0, 5, LB_OK}});
-    assert_int_equal(row.measured.ops_per_sec, 5);
+    assert_true(row.measured.ops_per_sec == 5 && row.spoilt == 0);
     row = attempt(
         &rich, (struct scripted[]){{30, 9, LB_OK}, {10, 2, LB_OK}, {20, 8, LB_OK}, {40, 7, LB_OK}});
-    assert_true(row.attempts == LB_MOST_ATTEMPTS && row.measured.ops_per_sec == 2);
+    assert_true(row.attempts == LB_MOST_ATTEMPTS && row.measured.ops_per_sec == 2 &&
+                row.spoilt == 1);
     row = attempt(&rich, (struct scripted[]){{30, 9, LB_OK}, {50, NAN, LB_VIOLATION}});
     assert_int_equal(row.status, LB_VIOLATION);
 }

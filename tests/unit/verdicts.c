@@ -76,9 +76,12 @@ struct race {
 static struct lb_scenario_summary blank_scenario(size_t locks, size_t most_rounds)
 {
     struct lb_scenario_summary scenario = {.key = {.readers = NAN}};
-    for (size_t i = 0; i < locks; i++)
-        LB_PUSH(scenario.results, ((struct lb_result){.lock = lb_format("%zu", i),
-                                                      .rates = LB_NEW(double, most_rounds)}));
+    for (size_t i = 0; i < locks; i++) {
+        double *rates = LB_NEW(double, most_rounds);
+        LB_PUSH(scenario.results,
+                ((struct lb_result){
+                    .lock = lb_format("%zu", i), .rates = rates, .clean_rates = rates}));
+    }
     return scenario;
 }
 

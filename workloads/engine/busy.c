@@ -43,8 +43,10 @@ struct lb_calibration lb_calibrate(void)
         short_calls[i] = (double)time_calls(SHORT_CALLS, SHORT_TURNS);
         clock_reads[i] = (double)time_clock_reads();
     }
+    const double slow_wake_up_ns = 20000; /* it takes trials on two CPUs to know better */
     const double turn_ns = typical(long_calls) / LONG_TURNS;
     return (struct lb_calibration){
+        .wake_up_ns = slow_wake_up_ns,
         .turn_ns = turn_ns,
         .fixed_ns = fmax(typical(short_calls) / SHORT_CALLS - SHORT_TURNS * turn_ns, 0),
         .clock_ns = typical(clock_reads) / CLOCK_READS_PER_SLICE};

@@ -43,9 +43,10 @@ LB_INLINE void lb_busy(uint64_t turns)
 }
 
 struct lb_calibration {
-    double turn_ns;  /* one turn of lb_busy */
-    double fixed_ns; /* a call of lb_busy, beyond its turns */
-    double clock_ns; /* one read of the clock */
+    double turn_ns;    /* one turn of lb_busy */
+    double fixed_ns;   /* a call of lb_busy, beyond its turns */
+    double wake_up_ns; /* allowed for a woken thread to get its idle CPU */
+    double clock_ns;   /* one read of the clock */
 };
 
 /* Times the work and the clock on the calling thread, in about 30 ms. */

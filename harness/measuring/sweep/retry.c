@@ -4,7 +4,7 @@
 
 static bool is_disturbed(const struct lb_trial *trial, double impartial_pct)
 {
-    const double tolerated_pct = 2;
+    const double tolerated_pct = 5;
     const double tolerated_ns = 250e3; /* what starting and stopping a trial can take */
     return impartial_pct > tolerated_pct &&
            impartial_pct / 100 * (double)trial->duration_ns > tolerated_ns;
@@ -28,13 +28,15 @@ const char *lb_run_until_undisturbed(struct lb_retries *retries, const struct lb
         const struct lb_attempt attempt = retries->run(trial, &latest);
         if (attempt.obstacle)
             return attempt.obstacle;
-        if (latest.status != LB_OK || attempt.impartial_pct < least_pct) {
+        if (latest.status != LB_OK || attempt.disturbance.impartial_pct < least_pct) {
             *row = latest;
-            least_pct = attempt.impartial_pct;
+            least_pct = attempt.disturbance.impartial_pct;
         }
         row->attempts = row->status == LB_SKIPPED ? NAN : (double)attempts;
-        if (row->status != LB_OK || !is_disturbed(trial, least_pct) ||
-            attempts == LB_MOST_ATTEMPTS || !can_afford(retries, trial_ns))
+        if (row->status != LB_OK)
+            return NULL;
+        row->spoilt = is_disturbed(trial, least_pct);
+        if (!row->spoilt || attempts == LB_MOST_ATTEMPTS || !can_afford(retries, trial_ns))
             return NULL;
         retries->further_ns += trial_ns;
     }

@@ -49,6 +49,33 @@ struct lb_calibration lb_calibrate_in_trials(struct lb_calibration first,
     const double fixed_ns = median[SHORT_WORK] - median[NO_WORK] - few_turns * turn_ns;
     if (!(turn_ns > 0) || !isfinite(fixed_ns))
         return first;
-    return (struct lb_calibration){
-        .turn_ns = turn_ns, .fixed_ns = fmax(fixed_ns, 0), .clock_ns = first.clock_ns};
+    first.turn_ns = turn_ns;
+    first.fixed_ns = fmax(fixed_ns, 0);
+    return first;
+}
+
+double lb_calibrate_wake_up(struct lb_calibration first, const struct lb_topology *topology,
+                            lb_numbers cpus)
+{
+    /* Under this lock, two writers wake each other for every operation. */
+    const struct lb_scenario_plan scenario = {.workload =
+                                                  lb_workload_defaults(&lb_counter_workload),
+                                              .threads = 2,
+                                              .hold_ns = 20 * LB_US,
+                                              .cpus = cpus};
+    const struct lb_trial trial = {.lock = &lb_hoare_type,
+                                   .scenario = &scenario,
+                                   .topology = topology,
+                                   .calibration = first,
+                                   .duration_ns = 5 * LB_MS};
+    /* The least of a few, since other work only adds to it; and then a generous margin. */
+    double least = INFINITY;
+    for (size_t round = 0; round < ROUNDS; round++) {
+        struct lb_row row = lb_empty_row();
+        const struct lb_attempt attempt = lb_run_trial(&trial, &row);
+        if (!attempt.obstacle && row.measured.voluntary_switches >= 10)
+            least = fmin(least, attempt.disturbance.delay_per_wake_up_ns);
+    }
+    const double most_ns = 100e3;
+    return isfinite(least) ? fmin(2 * fmax(least, 0) + 500, most_ns) : first.wake_up_ns;
 }

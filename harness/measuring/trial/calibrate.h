@@ -1,4 +1,4 @@
-/* Calibrating --hold and --think where they are spent: in a trial. */
+/* The calibrations that take short trials of their own. */
 #ifndef LB_TRIAL_CALIBRATE_H
 #define LB_TRIAL_CALIBRATE_H
 
@@ -11,5 +11,12 @@
  */
 struct lb_calibration lb_calibrate_in_trials(struct lb_calibration first,
                                              const struct lb_topology *topology, lb_numbers cpus);
+
+/*
+ * How long a woken thread may wait for its idle CPU, which some kernels count as a delay and others
+ * do not. It is measured between the first two of `cpus`, and is first.wake_up_ns if that fails.
+ */
+double lb_calibrate_wake_up(struct lb_calibration first, const struct lb_topology *topology,
+                            lb_numbers cpus);
 
 #endif

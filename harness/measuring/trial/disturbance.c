@@ -4,9 +4,6 @@
 #include <math.h>
 #include <unistd.h>
 
-/* A woken thread waits for its CPU to leave the idle state. That is the lock's own doing. */
-static const double wake_up_seconds = 10e-6;
-
 static lb_numbers distinct_cpus(const struct lb_trial *trial)
 {
     const struct lb_scenario_plan *scenario = trial->scenario;
@@ -26,7 +23,9 @@ static lb_numbers distinct_cpus(const struct lb_trial *trial)
 struct lb_watch lb_watch_trial(const struct lb_trial *trial, const pid_t thread_ids[])
 {
     const struct lb_scenario_plan *scenario = trial->scenario;
-    struct lb_watch watch = {.scenario = scenario, .cpus = distinct_cpus(trial)};
+    struct lb_watch watch = {.scenario = scenario,
+                             .wake_up_ns = trial->calibration.wake_up_ns,
+                             .cpus = distinct_cpus(trial)};
     if (scenario->cpus.count && watch.cpus.count == scenario->threads) {
         watch.delay_files = LB_NEW(int, scenario->threads);
         for (uint32_t i = 0; i < scenario->threads; i++)
@@ -85,17 +84,18 @@ struct lb_disturbance lb_disturbance_between(const struct lb_watch *watch,
     const double reading = cpus * (double)(before.reading_ns + after.reading_ns) / 1e9;
     const double by_others = unused - (after.cpus.idle - before.cpus.idle) -
                              (after.cpus.interrupts - before.cpus.interrupts) - rounding - reading;
-    /* The time that a worker alone on its CPU was ready to run, and did not. */
+    /* The time that a worker alone on its CPU was ready to run, less what waking up takes. */
     const double wake_ups =
         (double)(after.usage.voluntary_switches - before.usage.voluntary_switches);
-    const double by_delay =
-        after.delay_seconds - before.delay_seconds - controller - wake_ups * wake_up_seconds;
+    const double delay = after.delay_seconds - before.delay_seconds - controller;
+    const double by_delay = delay - wake_ups * watch->wake_up_ns / 1e9;
 
     const double exact = was_never_idle(watch, slept) ? unused : NAN;
     /* fmax passes over what is NAN. A lone thread has nobody to wait for, whatever its lock. */
     const double seen = fmax(0, fmax(by_others, by_delay));
     const double known = fmax(seen, exact);
     const double impartial = watch->scenario->threads == 1 ? known : seen;
-    return (struct lb_disturbance){.known_pct = fmin(round(1000 * known / capacity) / 10, 100),
+    return (struct lb_disturbance){.delay_per_wake_up_ns = delay * 1e9 / wake_ups,
+                                   .known_pct = fmin(round(1000 * known / capacity) / 10, 100),
                                    .impartial_pct = fmin(100 * impartial / capacity, 100)};
 }

@@ -15,10 +15,11 @@
 #include "measuring/trial/trial.h"
 #include "measuring/trial/usage.h"
 
-/* Both are percentages of the time of the trial's CPUs. */
+/* The percentages are of the time of the trial's CPUs. */
 struct lb_disturbance {
-    double known_pct;     /* all that is known to have been taken */
-    double impartial_pct; /* the part of that which would show under any lock */
+    double known_pct;            /* all that is known to have been taken */
+    double impartial_pct;        /* the part of that which would show under any lock */
+    double delay_per_wake_up_ns; /* for calibration; not finite if it is unknown */
 };
 
 /* The kernel's counters at one edge of the window. */
@@ -32,6 +33,7 @@ struct lb_counters {
 
 struct lb_watch {
     const struct lb_scenario_plan *scenario;
+    double wake_up_ns;
     lb_numbers cpus;  /* each once */
     int *delay_files; /* each worker's schedstat, or NULL if workers share CPUs */
 };

@@ -44,5 +44,5 @@ struct lb_attempt lb_run_trial(const struct lb_trial *trial, struct lb_row *row)
         row->status = reply.status;
         row->note = lb_duplicate(reply.note);
     }
-    return (struct lb_attempt){.impartial_pct = reply.impartial_pct};
+    return (struct lb_attempt){.disturbance = reply.disturbance};
 }

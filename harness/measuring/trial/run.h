@@ -3,12 +3,12 @@
 #define LB_TRIAL_RUN_H
 
 #include "format/columns.h"
-#include "measuring/trial/trial.h"
+#include "measuring/trial/disturbance.h"
 
 struct lb_attempt {
     const char
         *obstacle; /* why the trial could not be run, through no fault of the lock; or NULL */
-    double impartial_pct; /* how disturbed it was: see disturbance.h */
+    struct lb_disturbance disturbance;
 };
 
 /*

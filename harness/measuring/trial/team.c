@@ -9,7 +9,6 @@
 #include "measuring/machine/surroundings.h"
 #include "measuring/machine/threads.h"
 #include "measuring/process/child.h"
-#include "measuring/trial/disturbance.h"
 #include "measuring/trial/ping.h"
 #include "measuring/trial/rehearsal.h"
 #include "measuring/trial/totals.h"
@@ -271,10 +270,8 @@ void lb_run_team(const void *input, void *output)
     lb_rehearsal_destroy(&team.rehearsal);
 
     note_usage(trial, &opening, &closing, &reply->measured);
-    const struct lb_disturbance disturbance =
-        lb_disturbance_between(&watch, opening, closing, team.slept);
-    reply->measured.disturbed_pct = disturbance.known_pct;
-    reply->impartial_pct = disturbance.impartial_pct;
+    reply->disturbance = lb_disturbance_between(&watch, opening, closing, team.slept);
+    reply->measured.disturbed_pct = reply->disturbance.known_pct;
     reply->measured.core_to_core_ns = team.core_to_core_ns;
     lb_add_up(trial->scenario, team.workers, &reply->measured);
     const char *violation = lb_find_violation(&team.store, team.workers, trial->scenario->threads);

@@ -6,13 +6,14 @@
 #define LB_TRIAL_TEAM_H
 
 #include "format/row.h"
+#include "measuring/trial/disturbance.h"
 
 struct lb_team_reply {
     enum lb_status status;
     bool machine_failed; /* the machine, not the lock, is to blame for `note` */
     char note[200];
     struct lb_measurement measured;
-    double impartial_pct; /* see disturbance.h */
+    struct lb_disturbance disturbance;
 };
 
 /*

@@ -84,7 +84,8 @@ static const char *ratio_over(lb_scenarios scenarios, const char *lock, const ch
         if (!lb_measured_result(scenarios.at[s], rival))
             return "-";
     if (scenarios.count > 1)
-        return lb_ratio_with_interval(lb_lead_as_ratio(lb_lead_over(scenarios, lock, rival)));
+        return lb_ratio_with_interval(
+            lb_lead_as_ratio(lb_lead_over(scenarios, lock, rival, LB_FEWEST_ROUNDS)));
     const struct lb_scenario_summary *only = scenarios.at[0];
     return lb_ratio_with_interval(lb_paired_ratio(
         lb_find_result(only, lock)->rates, lb_find_result(only, rival)->rates, only->rounds));

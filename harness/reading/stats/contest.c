@@ -169,7 +169,8 @@ struct lb_standing *lb_hold_contest(lb_scenarios scenarios, lb_strings locks, do
     for (size_t a = 0; a < count; a++) {
         rates[a] = lb_find_result(scenarios.at[0], locks.at[a])->rates;
         for (size_t b = 0; b < a; b++) {
-            struct lb_lead lead = lb_lead_over(scenarios, locks.at[a], locks.at[b]);
+            struct lb_lead lead =
+                lb_lead_over(scenarios, locks.at[a], locks.at[b], contest.rounds_needed);
             contest.leads[a * count + b] = lead;
             lead.value = -lead.value;
             contest.leads[b * count + a] = lead;

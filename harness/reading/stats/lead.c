@@ -27,11 +27,9 @@ static double log_ratio(double rate, double rivals_rate)
  * Returns the lead in one scenario, less its error. Each round's share of that error goes to
  * `shares`, such that their squares add up to its square.
  */
-static struct lb_lead lead_in(const struct lb_scenario_summary *scenario, const char *lock,
-                              const char *rival, double shares[])
+static struct lb_lead lead_in(const struct lb_scenario_summary *scenario, const double rates[],
+                              const double rivals_rates[], double shares[])
 {
-    const double *rates = lb_find_result(scenario, lock)->rates;
-    const double *rivals_rates = lb_find_result(scenario, rival)->rates;
     double *sorted = LB_NEW(double, scenario->rounds);
     size_t count = 0;
     for (size_t round = 0; round < scenario->rounds; round++) {
@@ -60,7 +58,8 @@ static struct lb_lead lead_in(const struct lb_scenario_summary *scenario, const 
         .value = count ? sum / (double)kept : NAN, .freedom = LB_MAX(kept, 2) - 1, .rounds = count};
 }
 
-struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char *rival)
+struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char *rival,
+                            size_t fewest_rounds)
 {
     size_t id_count = 0;
     for (size_t s = 0; scenarios.count > 1 && s < scenarios.count; s++)
@@ -73,7 +72,11 @@ struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char
     for (size_t s = 0; s < scenarios.count; s++) {
         const struct lb_scenario_summary *scenario = scenarios.at[s];
         double *shares = LB_NEW(double, scenario->rounds);
-        const struct lb_lead lead = lead_in(scenario, lock, rival, shares);
+        const struct lb_result *ours = lb_find_result(scenario, lock);
+        const struct lb_result *theirs = lb_find_result(scenario, rival);
+        struct lb_lead lead = lead_in(scenario, ours->clean_rates, theirs->clean_rates, shares);
+        if (lead.rounds < fewest_rounds)
+            lead = lead_in(scenario, ours->rates, theirs->rates, shares);
         for (size_t round = 0; round < scenario->rounds; round++)
             by_round[scenarios.count > 1 ? scenario->round_ids[round] : round] += shares[round];
         lb_pool_free(shares);

@@ -15,8 +15,12 @@ struct lb_lead {
     size_t rounds;  /* that both locks have, in the scenario where those are fewest */
 };
 
-/* The lead of `lock` over `rival`. Both must have a result in each of the scenarios. */
-struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char *rival);
+/*
+ * The lead of `lock` over `rival`, which must both have a result in each scenario. Rounds with a
+ * spoilt trial are left out of a scenario if `fewest_rounds` remain.
+ */
+struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char *rival,
+                            size_t fewest_rounds);
 
 /* The chance of so large a lead by luck, if the lock is no faster. It needs two rounds. */
 double lb_lead_by_luck(struct lb_lead lead);

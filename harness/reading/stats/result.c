@@ -50,7 +50,8 @@ struct lb_result lb_make_result(const struct lb_placed_row trials[], size_t coun
                                .note = telling->note,
                                .kind = telling->kind,
                                .status = telling->status,
-                               .rates = LB_NEW(double, rounds)};
+                               .rates = LB_NEW(double, rounds),
+                               .clean_rates = LB_NEW(double, rounds)};
     for (size_t i = 0; i < rounds; i++)
         result.rates[i] = NAN;
     for (size_t i = 0; i < LB_METRICS; i++)
@@ -58,6 +59,10 @@ struct lb_result lb_make_result(const struct lb_placed_row trials[], size_t coun
     for (size_t i = 0; result.status == LB_OK && i < count; i++)
         if (trials[i].row->status == LB_OK)
             result.rates[trials[i].round] = trials[i].row->measured.ops_per_sec;
+    memcpy(result.clean_rates, result.rates, rounds * sizeof(double));
+    for (size_t i = 0; i < count; i++)
+        if (trials[i].row->spoilt > 0)
+            result.clean_rates[trials[i].round] = NAN;
     result.rate = lb_median(result.rates, rounds);
     if (result.status == LB_OK)
         fill_metrics(&result, trials, count);

@@ -31,7 +31,8 @@ struct lb_result {
     bool disqualified; /* it may not win, having broken exclusion in some scenario */
     bool starved[LB_SIDES];
     double *rates;            /* for each of the scenario's rounds, or NAN */
-    struct lb_estimate rate;  /* their median */
+    double *clean_rates;      /* the same, but NAN too where the trial is known to be spoilt */
+    struct lb_estimate rate;  /* the median of `rates` */
     struct lb_estimate ratio; /* to the baseline, paired by round */
     double of_best;           /* its typical ratio to the leader, paired by round where it can be */
     double metric[LB_METRICS];
