@@ -35,8 +35,9 @@ const char *lb_run_until_undisturbed(struct lb_retries *retries, const struct lb
         row->attempts = row->status == LB_SKIPPED ? NAN : (double)attempts;
         if (row->status != LB_OK)
             return NULL;
-        row->spoilt = is_disturbed(trial, least_pct);
-        if (!row->spoilt || attempts == LB_MOST_ATTEMPTS || !can_afford(retries, trial_ns))
+        const bool is_spoilt = is_disturbed(trial, least_pct);
+        row->spoilt = is_spoilt ? 1 : 0;
+        if (!is_spoilt || attempts == LB_MOST_ATTEMPTS || !can_afford(retries, trial_ns))
             return NULL;
         retries->further_ns += trial_ns;
     }
