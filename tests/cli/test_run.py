@@ -106,6 +106,10 @@ class Run(Case):
             table = self.sweep(*plugin("awkward"), "--locks", "late-starter", "--warmup", "0", *load)
             self.assertEqual({row["status"] for row in table}, {"ok"})
 
+    def test_a_lock_over_global_state_is_not_made_twice_at_once(self):
+        table = self.sweep(*plugin("awkward"), "--locks", "singleton", "--threads", "1,2,9", "--reads", "50")
+        self.assertEqual([row["status"] for row in table], ["ok"] * 3)
+
     @unittest.skipIf(SANITIZER, "a sanitizer makes so many threads slow")
     def test_cpu_time_fits_the_window_in_a_crowd(self):
         for row in self.sweep("--locks", "none,pthread", "--threads", "1024", "--reads", "100", "--duration", "2ms"):

@@ -25,6 +25,16 @@ class Verdicts(Case):
         self.assertEqual(self.judged(invented(field, rounds=3))["fast"]["ops_per_sec_low"], "")
         self.assertIn("too few rounds", self.said)
 
+    def test_the_worked_example_of_the_method(self):
+        ratios = [0.88, 0.91, 0.90, 0.40, 0.93, 0.89, 0.92, 1.60, 0.90, 0.87, 0.91]
+        table = invented({"pthread": 1e6, "mine": 1e6})
+        for row in table:
+            row["ops_per_sec"] = 1e6 * (ratios[row["round"] - 1] if row["lock"] == "mine" else 1)
+        for margin, verdict in ("5%", "slower"), ("15%", "tie"):
+            cells = self.judged(table, "--margin", margin)
+            self.assertEqual((cells["pthread"]["verdict"], cells["mine"]["verdict"]), ("winner", verdict))
+            self.assertAlmostEqual(float(cells["mine"]["behind_pct"]), 12.3337, 3)  # by SciPy's t
+
     def test_pairing_by_round_sees_through_drift(self):
         table = invented({"pthread": 1e6, "better": 1.1e6})
         for row in table:

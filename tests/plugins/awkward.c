@@ -1,4 +1,5 @@
 /* Sound locks whose habits must not bend a measurement. */
+#include <errno.h>
 #include <lockbench/lock.h>
 #include <stdatomic.h>
 
@@ -27,7 +28,14 @@ static void acquire_and_stall(void *lock, LB_UNUSED void *thread)
 }
 
 static _Atomic bool started_up;
-static _Thread_local const void *first_lock;
+static uint32_t locks_made;
+static _Thread_local uint32_t first_lock_used; /* counting from 1 */
+
+static int count_lock(LB_UNUSED void *lock)
+{
+    locks_made++;
+    return 0;
+}
 
 /*
  * Like Abseil, it starts up when a second waiter queues, and for each thread at its first
@@ -36,8 +44,8 @@ static _Thread_local const void *first_lock;
 static void acquire_after_start_up(void *lock, LB_UNUSED void *thread)
 {
     struct awkward *self = lock;
-    if (!first_lock)
-        first_lock = lock;
+    if (!first_lock_used)
+        first_lock_used = locks_made;
     if (pthread_mutex_trylock(&self->mutex) != 0) {
         if (atomic_fetch_add(&self->waiters, 1) > 0)
             started_up = true;
@@ -45,8 +53,45 @@ static void acquire_after_start_up(void *lock, LB_UNUSED void *thread)
         atomic_fetch_sub(&self->waiters, 1);
     }
     const bool is_measured = ++self->acquisitions > 100;
-    if (is_measured && (!started_up || first_lock == lock))
+    if (is_measured && (!started_up || first_lock_used == locks_made))
         abort();
+}
+
+/* Like an adapter over global state, it allows one lock at a time and one handle to a thread. */
+static bool lock_exists;
+static _Thread_local bool is_attached;
+
+static int claim_globals(LB_UNUSED void *lock)
+{
+    if (lock_exists)
+        return EBUSY;
+    lock_exists = true;
+    return 0;
+}
+
+static void free_globals(LB_UNUSED void *lock)
+{
+    lock_exists = false;
+}
+
+static int register_thread(LB_UNUSED void *lock, LB_UNUSED void *thread)
+{
+    if (is_attached)
+        return EBUSY;
+    is_attached = true;
+    return 0;
+}
+
+static void unregister_thread(LB_UNUSED void *lock, LB_UNUSED void *thread)
+{
+    is_attached = false;
+}
+
+static void acquire_if_registered(void *lock, LB_UNUSED void *thread)
+{
+    if (!lock_exists || !is_attached)
+        abort();
+    lb_mutex_lock(&((struct awkward *)lock)->mutex);
 }
 
 #define AWKWARD(lock_name, acquire)                                                                \
@@ -55,6 +100,10 @@ static void acquire_after_start_up(void *lock, LB_UNUSED void *thread)
     .write_unlock = release
 
 static const struct lb_lock_type staller = {AWKWARD("staller", acquire_and_stall)};
-static const struct lb_lock_type late_starter = {AWKWARD("late-starter", acquire_after_start_up)};
+static const struct lb_lock_type late_starter = {AWKWARD("late-starter", acquire_after_start_up),
+                                                 .init = count_lock};
+static const struct lb_lock_type singleton = {
+    AWKWARD("singleton", acquire_if_registered), .init = claim_globals, .destroy = free_globals,
+    .attach = register_thread, .detach = unregister_thread};
 
-LB_PLUGIN(&staller, &late_starter)
+LB_PLUGIN(&staller, &late_starter, &singleton)

@@ -96,6 +96,7 @@ int lb_rehearse(struct lb_rehearsal *self, uint32_t index)
     if (me) {
         follow_cues(self, me, &handle);
         lb_detach(&handle);
+        lb_sem_give(&self->step_done);
     }
     return 0;
 }
@@ -154,6 +155,8 @@ void lb_direct_rehearsal(struct lb_rehearsal *self)
         play_queue(self, first_thread, LB_READ);
     for (uint32_t i = 0; i < self->cast_size; i++)
         cue(&self->cast[i], LB_SIDES, false);
+    for (uint32_t i = 0; i < self->cast_size; i++)
+        lb_sem_take(&self->step_done);
 }
 
 void lb_rehearsal_destroy(struct lb_rehearsal *self)

@@ -1,7 +1,8 @@
 /*
  * A library may set itself up at its first use or its first queue, and each trial is a fresh
  * process. So before a trial, its threads use a spare lock of the same type: each of them alone,
- * and then a few in a queue. Nothing that the spare lock learns reaches the measured one.
+ * and then a few in a queue. The spare is gone before the measured lock is made, so nothing that it
+ * learns carries over, and a plug-in over global state never has two locks at once.
  */
 #ifndef LB_TRIAL_REHEARSAL_H
 #define LB_TRIAL_REHEARSAL_H
@@ -38,9 +39,9 @@ struct lb_rehearsal {
 int lb_rehearsal_init(struct lb_rehearsal *rehearsal, const struct lb_trial *trial);
 /* Plays the part of the `index`th thread. Returns 0, or the error of attaching to the lock. */
 int lb_rehearse(struct lb_rehearsal *rehearsal, uint32_t index);
-/* The controller calls this meanwhile. It returns when the queues have been played. */
+/* The controller calls this meanwhile. It returns when every thread has detached from the spare. */
 void lb_direct_rehearsal(struct lb_rehearsal *rehearsal);
-/* Destroys the spare lock, once every thread has returned from lb_rehearse. */
+/* Destroys the spare lock, after lb_direct_rehearsal. */
 void lb_rehearsal_destroy(struct lb_rehearsal *rehearsal);
 
 #endif

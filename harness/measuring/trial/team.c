@@ -126,10 +126,11 @@ static void *work(void *argument)
     struct team *team = self->team;
     team->thread_ids[self->index] = gettid();
     take_place(self);
-    prepare(self);
     const int error = lb_rehearse(&team->rehearsal, self->index);
     if (error)
         abandon(team, LOCK, "attach failed", error);
+    (void)lb_barrier_wait(&team->all); /* until the measured locks exist */
+    prepare(self);
     take_place(self); /* again, in case the lock's code has changed it */
     lb_sign_of_life(0);
     atomic_fetch_add(&team->prepared, 1);
@@ -178,10 +179,7 @@ static void set_up(struct team *team)
     lb_sign_of_life(0);
     struct lb_surroundings surroundings;
     lb_save_surroundings(&surroundings);
-    for (size_t i = 0; !error && i < team->store.lock_count; i++)
-        error = lb_lock_create(&team->locks[i], trial->lock);
-    if (!error)
-        error = lb_rehearsal_init(&team->rehearsal, trial);
+    error = lb_rehearsal_init(&team->rehearsal, trial);
     if (error)
         abandon(team, LOCK, "init failed", error);
     lb_restore_surroundings(&surroundings);
@@ -197,6 +195,23 @@ static void set_up(struct team *team)
         if (error)
             abandon(team, MACHINE, "cannot start enough threads (see ulimit -u and -v)", error);
     }
+}
+
+/* Replaces the spare lock by those that are measured, and lets the workers attach to them. */
+static void create_locks(struct team *team)
+{
+    struct lb_surroundings surroundings;
+    lb_save_surroundings(&surroundings);
+    lb_rehearsal_destroy(&team->rehearsal);
+    for (size_t i = 0; i < team->store.lock_count; i++) {
+        const int error = lb_lock_create(&team->locks[i], team->trial->lock);
+        if (error)
+            abandon(team, LOCK, "init failed", error);
+    }
+    lb_restore_surroundings(&surroundings);
+    lb_ask_for_short_slices(); /* again, in case the lock's code has undone it */
+    lb_sign_of_life(0);
+    (void)lb_barrier_wait(&team->all);
 }
 
 /* Opens and closes the window, and reads the kernel's counters at both edges. */
@@ -258,6 +273,7 @@ void lb_run_team(const void *input, void *output)
     set_up(&team);
     lb_ask_for_short_slices();
     lb_direct_rehearsal(&team.rehearsal);
+    create_locks(&team);
     const struct lb_watch watch = lb_watch_trial(trial, team.thread_ids);
     struct lb_counters opening;
     struct lb_counters closing;
@@ -267,7 +283,6 @@ void lb_run_team(const void *input, void *output)
         LB_MUST(pthread_join(team.threads[i], NULL));
     for (size_t i = 0; i < team.store.lock_count; i++)
         lb_lock_destroy(&team.locks[i]);
-    lb_rehearsal_destroy(&team.rehearsal);
 
     note_usage(trial, &opening, &closing, &reply->measured);
     reply->disturbance = lb_disturbance_between(&watch, opening, closing, team.slept);
