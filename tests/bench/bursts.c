@@ -1,7 +1,4 @@
-/*
- * Other work, for verdicts.py: on each CPU, busy for 20 to 150 ms at a time, a third of the
- * time.
- */
+/* Other work for verdicts.py. It takes a third of each CPU, in bursts of 20 to 150 ms. */
 #include "bench.h"
 #include "engine/random.h"
 #include "measuring/machine/threads.h"

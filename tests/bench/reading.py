@@ -10,13 +10,13 @@ import time
 from pathlib import Path
 
 header, *rows = (Path(__file__).parents[2] / "results/reference/contended/trials.csv").read_text().splitlines()
-seed = rows[0].split(",")[3]
+run = rows[0].split(",")[header.split(",").index("run")]
 for count in 250_000, 500_000, 1_000_000:
     with tempfile.TemporaryDirectory() as folder:
         with open(f"{folder}/trials.csv", "w") as file:
             print(header, file=file)
             for n in range(count):
-                print(rows[n % len(rows)].replace(seed, str(n // len(rows)), 1), file=file)
+                print(rows[n % len(rows)].replace(run, str(n // len(rows))), file=file)
         start = time.monotonic()
         report = subprocess.Popen([f"{sys.argv[1]}/bin/lockbench", "report", folder],
                                   stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
