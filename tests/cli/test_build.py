@@ -41,6 +41,7 @@ class Build(Case):
                          f"-Dbenchmark_DIR={old}", f"-DLOCKBENCH_ck_INCLUDE={old}", "-DCMAKE_DISABLE_FIND_PACKAGE_absl=ON").stdout
         self.assertEqual(re.findall(r"missing  (.*): the version installed does not compile", said),
                          ["Google Benchmark, for lockbench-micro", "Concurrency Kit", "oneTBB's rw_mutex"])
+        self.assertIn("missing  Abseil: install libabsl-dev", said)
         self.call("cmake", "--build", "b", "--parallel", "2")
         listed = self.call("b/bin/lockbench", "list")
         self.assertIn("\ntbb-spin ", listed.stdout)
