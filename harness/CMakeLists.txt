@@ -18,6 +18,7 @@ endif()
 
 string(TOUPPER "${CMAKE_BUILD_TYPE}" config)
 string(JOIN " " flags ${CMAKE_C_FLAGS} ${CMAKE_C_FLAGS_${config}} ${LOCKBENCH_CODE_FLAGS})
+set(LB_HAS_LIBDW ${dw_FOUND})
 configure_file(build_info.h.in build_info.h ESCAPE_QUOTES @ONLY)
 get_property(peer_rows GLOBAL PROPERTY LOCKBENCH_PEER_ROWS)
 file(CONFIGURE OUTPUT peer_rows.h CONTENT "/* Made from locks/peers/CMakeLists.txt. */\n@peer_rows@" @ONLY)
@@ -27,6 +28,8 @@ foreach(file IN LISTS plot_files)
   cmake_path(GET file FILENAME name)
   configure_file(${file} ${PROJECT_BINARY_DIR}/share/lockbench/plot/${name} COPYONLY)
 endforeach()
+
+add_subdirectory(preload)
 
 # A library of all C files under some folders, but for any main.c.
 function(add_part name)
@@ -46,6 +49,9 @@ target_include_directories(lockbench_common
 target_link_options(lockbench_common INTERFACE LINKER:-z,now)
 add_part(lockbench_measuring FOLDERS measuring
          LINK lockbench_common lockbench_workloads lockbench_dep::hwloc ${CMAKE_DL_LIBS})
+if(dw_FOUND)
+  target_link_libraries(lockbench_measuring PRIVATE lockbench_dep::dw) # its headers alone
+endif()
 add_part(lockbench_reading FOLDERS reading LINK lockbench_common)
 add_part(lockbench_harness FOLDERS check cli LINK lockbench_measuring lockbench_reading)
 
@@ -71,6 +77,7 @@ function(add_program name)
 endfunction()
 
 add_program(lockbench SOURCES cli/main.c LINK lockbench_harness)
+add_dependencies(lockbench preload_exec preload_profile)
 if(TARGET lockbench::micro)
   add_program(lockbench-micro SOURCES micro/*.c LINK lockbench_measuring lockbench::micro)
   set_target_properties(lockbench-micro PROPERTIES INSTALL_RPATH "$ORIGIN/../lib")

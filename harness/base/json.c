@@ -34,14 +34,7 @@ void lb_json_append(json_t *array, json_t *value)
 
 json_t *lb_json_string(const char *text)
 {
-    if (!text)
-        return json_null();
-    const size_t length = strlen(text);
-    char *clean = lb_copy(text, length);
-    for (size_t at = lb_utf8_prefix(clean, length); at < length;
-         at += lb_utf8_prefix(clean + at, length - at))
-        clean[at] = '?';
-    return json_string(clean);
+    return text ? json_string(lb_as_utf8(text)) : json_null();
 }
 
 const char *lb_json_text(const json_t *object, const char *key)

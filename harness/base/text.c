@@ -126,6 +126,16 @@ size_t lb_utf8_prefix(const char *text, size_t length)
     return valid;
 }
 
+const char *lb_as_utf8(const char *text)
+{
+    const size_t length = strlen(text);
+    char *clean = lb_copy(text, length);
+    for (size_t at = lb_utf8_prefix(clean, length); at < length;
+         at += lb_utf8_prefix(clean + at, length - at))
+        clean[at] = '?';
+    return clean;
+}
+
 size_t lb_text_width(const char *text)
 {
     size_t width = 0;

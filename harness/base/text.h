@@ -40,6 +40,8 @@ size_t lb_add_once(lb_strings *strings, const char *text);
 
 /* The length of the longest prefix that is valid UTF-8. */
 size_t lb_utf8_prefix(const char *text, size_t length);
+/* The text with '?' for bytes that are not UTF-8. */
+const char *lb_as_utf8(const char *text);
 /* Roughly the columns that `text` takes: one a character, two for East Asian ones. */
 size_t lb_text_width(const char *text);
 /* The text with spaces for control characters, which could drive a terminal or break a line. */

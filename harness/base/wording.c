@@ -59,6 +59,11 @@ const char *lb_time_text(double ns)
     return scaled(ns, (const char *const[]){" ns", " us", " ms", " s"});
 }
 
+const char *lb_share_text(double percent)
+{
+    return percent < 0.05 ? "<0.1%" : lb_format(percent < 9.95 ? "%.1f%%" : "%.0f%%", percent);
+}
+
 const char *lb_ratio_text(double ratio)
 {
     if (isnan(ratio))

@@ -46,7 +46,9 @@ static void read_options(const struct lb_command *command, struct lb_arguments *
         table[i] = (struct option){.name = lb_options[i].name,
                                    .has_arg = lb_options[i].argument ? required_argument : 0,
                                    .val = FIRST_OPTION + i};
-    for (int at = optind, code; (code = getopt_long(argc, argv, "-:h", table, NULL)) != -1;
+    /* '+' stops at the first operand, and '-' goes on past it. */
+    const char *short_options = command->runs_program ? "+:h" : "-:h";
+    for (int at = optind, code; (code = getopt_long(argc, argv, short_options, table, NULL)) != -1;
          at = optind) {
         if (code == OPERAND) {
             LB_PUSH(arguments->operands, optarg);
@@ -83,7 +85,8 @@ const struct lb_command *lb_parse_arguments(int argc, char *argv[], struct lb_ar
     for (int i = 0; i < argc; i++)
         LB_PUSH(words, i ? lb_shell_word(argv[i]) : "lockbench");
     const struct lb_command *command = find_command(argv[1]);
-    *arguments = (struct lb_arguments){.command_line = lb_join(words, " ")};
+    *arguments =
+        (struct lb_arguments){.command = command->name, .command_line = lb_join(words, " ")};
     read_options(command, arguments, argc - 1, argv + 1);
     if (arguments->operands.count && !command->operands)
         lb_die(LB_EXIT_USAGE, "unexpected argument '%s'; lists take commas, not spaces",

@@ -6,7 +6,8 @@
 #include "options/options.h"
 
 /* In the order of the help. Each names a descriptor, lb_NAME_command. */
-#define LB_COMMANDS(X) X(run) X(report) X(compare) X(check) X(list) X(topology)
+#define LB_COMMANDS(X)                                                                             \
+    X(run) X(profile) X(race) X(exec) X(report) X(compare) X(check) X(list) X(topology)
 
 /* Its options are those whose row in options.def names it. */
 struct lb_command {
@@ -14,6 +15,8 @@ struct lb_command {
     const char *operands; /* as the help shows them; NULL if it takes none */
     const char *summary;
     const char *examples; /* one a line */
+    bool runs_program;    /* its operands are a command, whose options are not ours */
+    bool becomes_program; /* so it must leave all that the process inherited as it is */
     enum lb_exit (*run)(const struct lb_arguments *arguments);
 };
 

@@ -5,6 +5,7 @@
 #include "format/machine_file.h"
 #include "options/values.h"
 #include "reading/results/inputs.h"
+#include "reading/stats/figure.h"
 #include "reading/stats/summarise.h"
 
 struct run {
@@ -117,10 +118,13 @@ static void note_unmatched(const struct lb_scenario_summary *scenario,
 static void compare_results(const struct lb_scenario_summary *old,
                             const struct lb_scenario_summary *new, struct changes *changes)
 {
-    printf("\n%s%s\n", lb_describe_scenario(&new->key, changes->dimensions),
+    printf("\n%s%s\n", lb_describe_scenario(&new->key, changes->dimensions | LB_ONLY(LB_COMMAND)),
            lb_equal(old->key.cpus, new->key.cpus) ? "" : " (on other CPUs now)");
-    printf("  %-18s %8s %8s %8s  %-20s %s\n", "lock", "old op/s", "new op/s", "change",
-           "95% interval", "verdict");
+    if (!lb_equal(old->key.command, new->key.command))
+        printf("  The command was another: %s\n", lb_one_line(old->key.command));
+    const bool is_race = lb_is_race(&new->key);
+    printf("  %-18s %8s %8s %8s  %-20s %s\n", "lock", is_race ? "old" : "old op/s",
+           is_race ? "new" : "new op/s", is_race ? "speed" : "change", "95% interval", "verdict");
     for (size_t i = 0; i < new->results.count; i++) {
         const struct lb_result *now = &new->results.at[i];
         const struct lb_result *before = lb_find_result(old, now->lock);
@@ -132,7 +136,7 @@ static void compare_results(const struct lb_scenario_summary *old,
                                                 : lb_format("%s to %s", change_text(ratio.low),
                                                             change_text(ratio.high));
         printf("  %-18s %8s %8s %8s  %-20s %s\n", lb_one_line(now->lock),
-               lb_rate_text(before->rate.value), lb_rate_text(now->rate.value),
+               lb_figure_text(&old->key, before->rate), lb_figure_text(&new->key, now->rate),
                change_text(ratio.value), interval, judge(before, now, ratio, changes));
     }
 }
@@ -175,10 +179,11 @@ static enum lb_exit compare_runs(const struct lb_arguments *arguments)
         lb_refuse(LB_OPT_FAIL_BELOW, gate, "a percentage below 100, as in 10%");
     const struct run old = read_run(arguments->operands.at[0]);
     const struct run new = read_run(arguments->operands.at[1]);
-    /* Host, label and CPUs identify a scenario only where one run has several. */
+    /* Host, label, command and CPUs identify a scenario only where one run has several. */
     struct changes changes = {.floor = 1 - drop / 100,
-                              .dimensions = LB_USUAL_DIMENSIONS | LB_ONLY(LB_PIN) |
-                                            old.summary.varying | new.summary.varying};
+                              .dimensions = (LB_USUAL_DIMENSIONS & ~LB_ONLY(LB_COMMAND)) |
+                                            LB_ONLY(LB_PIN) | old.summary.varying |
+                                            new.summary.varying};
     print_machine_differences(&old.inputs, &new.inputs);
     compare_all(&old.summary, &new.summary, &changes);
     if (changes.compared)

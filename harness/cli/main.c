@@ -5,11 +5,15 @@
 
 int main(int argc, char *argv[])
 {
-    lb_reset_surroundings();
-    /* A file size limit then shows as a write error, like a full disk. */
-    lb_set_signal_action(SIGXFSZ, SIG_IGN);
     struct lb_arguments arguments;
     const struct lb_command *command = lb_parse_arguments(argc, argv, &arguments);
+    if (command->becomes_program) {
+        lb_keep_surroundings();
+    } else {
+        lb_reset_surroundings();
+        /* A file size limit then shows as a write error, like a full disk. */
+        lb_set_signal_action(SIGXFSZ, SIG_IGN);
+    }
     const enum lb_exit status = lb_finish_output(command->run(&arguments));
     lb_json_release_all();
     lb_pool_free_all();

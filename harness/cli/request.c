@@ -20,6 +20,6 @@ struct lb_report_request lb_report_request(const struct lb_arguments *arguments,
         .margin_pct = margin_pct,
         .quiet = arguments->given[LB_OPT_QUIET] != NULL,
         .folder = folder,
-        .baseline = lb_option(arguments, LB_OPT_BASELINE),
+        .baseline = arguments->given[LB_OPT_BASELINE],
         .formats = arguments->given[LB_OPT_NO_REPORT] ? NULL : lb_join(formats, " ")};
 }

@@ -1,92 +1,24 @@
-#include "base/file.h"
 #include "cli/commands.h"
-#include "cli/more_rounds.h"
-#include "cli/request.h"
-#include "measuring/machine/noise.h"
+#include "cli/measure.h"
+#include "measuring/plan/grid.h"
 #include "measuring/plan/make.h"
-#include "measuring/process/interrupts.h"
-#include "measuring/sweep/calibration.h"
 #include "measuring/sweep/dry_run.h"
-#include "measuring/sweep/folder.h"
-#include "measuring/sweep/sweep.h"
-#include "reading/results/read.h"
 
-static enum lb_exit measure(const struct lb_arguments *arguments, const struct lb_plan *plan,
-                            const struct lb_topology *topology, const char *folder,
-                            json_t *recalled)
+static enum lb_exit sweep_grid(const struct lb_arguments *given)
 {
-    const char *machine_path = lb_path(folder, "machine.json");
-    json_t *machine = lb_describe_run(plan, arguments, topology);
-    if (recalled) {
-        lb_continue_run(recalled, machine);
-        machine = recalled;
-    }
-    lb_catch_interrupts();
-    /* A reader of our messages that goes away, as `head` does, must not end the sweep. */
-    lb_set_signal_action(SIGPIPE, SIG_IGN);
-    lb_make_folder(folder);
-    struct lb_journal journal =
-        lb_journal_open(lb_path(folder, "trials.csv"), arguments->given[LB_OPT_RESUME] != NULL);
-    lb_rows earlier = {0};
-    lb_read_trials(journal.path, &earlier, &(lb_strings){0});
-    if (earlier.count && !recalled)
-        lb_die(LB_EXIT_USAGE, "--resume: '%s' is missing, so the settings are unknown",
-               machine_path);
-    const struct lb_calibration calibration = lb_calibration_of(machine, plan, topology);
-    lb_json_write(machine, machine_path);
-
-    const lb_numbers cpus = lb_cpus_in_use(plan, topology);
-    const struct lb_noise before = lb_noise_so_far("", cpus);
-    const char *obstacle =
-        lb_sweep(plan, topology, calibration, earlier, &journal, lb_choose_more_rounds);
-    lb_add_noise(machine, before, lb_noise_so_far("", cpus));
-    lb_journal_close(&journal);
-    lb_json_write(machine, machine_path);
-    if (!obstacle && !lb_interrupted())
-        return LB_EXIT_OK;
-    lb_say("%s. The rows so far are kept; to go on: lockbench run --resume --out %s",
-           obstacle ? obstacle : "interrupted", lb_shell_word(folder));
-    return lb_interrupted() ? LB_EXIT_INTERRUPTED : LB_EXIT_FAILED;
-}
-
-static enum lb_exit conclude(const struct lb_report_request *request)
-{
-    lb_release_interrupts();
-    const struct lb_inputs inputs = lb_read_inputs(lb_just(request->folder));
-    /* The measurements are the run's result, so missing plots do not fail it. */
-    (void)lb_report(&inputs, request);
-    for (size_t i = 0; i < inputs.rows.count; i++)
-        if (lb_is_failure(inputs.rows.at[i].status))
-            return LB_EXIT_FAILED;
-    return LB_EXIT_OK;
-}
-
-static enum lb_exit measure_and_report(const struct lb_arguments *given)
-{
-    struct lb_arguments arguments = *given;
-    const char *folder = lb_choose_folder(&arguments);
-    json_t *recalled = lb_recall_run(folder, &arguments);
-    const struct lb_report_request request = lb_report_request(&arguments, folder);
+    const struct lb_errand errand = lb_begin_errand(given);
+    const struct lb_arguments *arguments = &errand.arguments;
     /* Before hwloc loads libraries of its own, so that all that a plug-in needs is seen to load. */
-    const lb_lock_list locks = lb_locks_to_run(&arguments);
-    const bool dry = arguments.given[LB_OPT_DRY_RUN] != NULL;
+    const lb_lock_list locks = lb_locks_to_run(arguments);
+    const bool dry = arguments->given[LB_OPT_DRY_RUN] != NULL;
     struct lb_topology topology = dry ? lb_topology_load() : lb_topology_load_real();
-    struct lb_plan plan = lb_make_plan(&arguments, locks, &topology);
-    plan.margin_pct = request.margin_pct;
-    if (recalled)
-        plan.run = lb_json_text(recalled, "run");
+    struct lb_plan plan = lb_begin_plan(arguments, locks, &topology);
+    lb_lay_out_grid(&plan, arguments, &topology);
     enum lb_exit status = LB_EXIT_OK;
-    if (dry) {
+    if (dry)
         lb_print_plan(&plan);
-    } else {
-        if (plan.pinned)
-            lb_topology_require_real(&topology);
-        else if (topology.imaginary)
-            lb_say("note: measuring this machine, not the one that the HWLOC_ variables describe");
-        status = measure(&arguments, &plan, &topology, folder, recalled);
-        if (status == LB_EXIT_OK)
-            status = conclude(&request);
-    }
+    else
+        status = lb_measure_and_report(&errand, &plan, &topology);
     lb_topology_destroy(&topology);
     return status;
 }
@@ -97,5 +29,5 @@ const struct lb_command lb_run_command = {
     .examples = "lockbench run --locks pthread,mutex --threads 1,2 --reads 50,99\n"
                 "lockbench run --roles 3:1,1:3 --hold 20us\n"
                 "lockbench run --workload map:keys=100000:dist=zipf --reads 95",
-    .run = measure_and_report,
+    .run = sweep_grid,
 };

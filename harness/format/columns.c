@@ -53,6 +53,9 @@ const struct lb_column lb_columns[] = {
     {COLUMN("attempts", attempts, LB_WHOLE)},
     {COLUMN("spoilt", spoilt, LB_WHOLE)},
     {COLUMN("run", run, LB_TEXT)},
+    {COLUMN("command", scenario.command, LB_FREE_TEXT)},
+    {COLUMN("metric", scenario.metric, LB_FREE_TEXT)},
+    {COLUMN("better", scenario.better, LB_CHOICE), .choices = lb_better_names},
     {COLUMN("kind", kind, LB_CHOICE), .choices = lb_kind_names},
     {COLUMN("note", note, LB_TEXT)},
 };

@@ -9,6 +9,8 @@
 
 enum { LB_FORMAT = 1 };
 
+#define LB_NATIVE "native" /* the `lock` of a program that runs as it is */
+
 enum lb_status { LB_OK, LB_VIOLATION, LB_HANG, LB_CRASH, LB_SKIPPED };
 enum lb_wait { LB_P50, LB_P99, LB_P999, LB_LONGEST, LB_WAITS };
 
@@ -16,6 +18,7 @@ enum lb_wait { LB_P50, LB_P99, LB_P999, LB_LONGEST, LB_WAITS };
 extern const char *const lb_status_names[];
 extern const char *const lb_kind_names[];
 extern const char *const lb_work_names[];
+extern const char *const lb_better_names[];
 
 struct lb_measurement {
     double seconds, operations[LB_SIDES], ops_per_sec, fairness;

@@ -3,6 +3,11 @@
 #include "base/wording.h"
 #include "support/order.h"
 
+bool lb_is_race(const struct lb_scenario_key *key)
+{
+    return lb_equal(key->workload, LB_PROGRAM);
+}
+
 bool lb_has_roles(const struct lb_scenario_key *key)
 {
     return !isnan(key->readers);
@@ -15,15 +20,27 @@ const char *lb_work_text(const struct lb_scenario_key *key, enum lb_dimension di
     return lb_format("%s%s", lb_exact_time(ns, " "), overlapped ? " (overlapped)" : "");
 }
 
+static const char *describe_measure(const struct lb_scenario_key *key)
+{
+    if (!*key->metric)
+        return "wall time";
+    return lb_format("metric %s%s", lb_shell_word(key->metric),
+                     key->better == LB_LOWER_IS_BETTER ? " (lower is better)" : "");
+}
+
 static const char *describe(const struct lb_scenario_key *key, enum lb_dimension dimension)
 {
+    if (lb_is_race(key) && dimension >= LB_THREADS && dimension <= LB_THINK)
+        return "";
     switch (dimension) {
     case LB_HOST:
         return key->host;
     case LB_LABEL:
         return key->label;
+    case LB_COMMAND:
+        return key->command;
     case LB_WORKLOAD:
-        return key->workload;
+        return lb_is_race(key) ? describe_measure(key) : key->workload;
     case LB_THREADS:
         return lb_has_roles(key) ? "" : lb_counted((size_t)key->threads, "thread");
     case LB_MIX:
@@ -68,8 +85,13 @@ static int compare_in(const struct lb_scenario_key *a, const struct lb_scenario_
         return strcmp(a->host, b->host);
     case LB_LABEL:
         return strcmp(a->label, b->label);
-    case LB_WORKLOAD:
-        return strverscmp(a->workload, b->workload);
+    case LB_COMMAND:
+        return strverscmp(a->command, b->command);
+    case LB_WORKLOAD: {
+        int order = strverscmp(a->workload, b->workload);
+        order = order ? order : strcmp(a->metric, b->metric);
+        return order ? order : lb_compare_numbers(a->better, b->better);
+    }
     case LB_THREADS:
         return lb_compare_numbers(a->threads, b->threads);
     case LB_MIX: {
@@ -94,7 +116,8 @@ int lb_compare_scenarios(const struct lb_scenario_key *a, const struct lb_scenar
                          uint32_t dimensions)
 {
     static const enum lb_dimension precedence[LB_DIMENSIONS] = {
-        LB_HOST, LB_LABEL, LB_WORKLOAD, LB_PIN, LB_HOLD, LB_THINK, LB_THREADS, LB_MIX, LB_CPUS};
+        LB_HOST, LB_LABEL, LB_WORKLOAD, LB_COMMAND, LB_PIN,
+        LB_HOLD, LB_THINK, LB_THREADS,  LB_MIX,     LB_CPUS};
     int order = 0;
     for (size_t i = 0; !order && i < LB_DIMENSIONS; i++)
         if (dimensions & LB_ONLY(precedence[i]))

@@ -12,17 +12,25 @@ enum { LB_MAX_CPU = 65535 }; /* the highest OS number of a CPU */
  */
 enum lb_work { LB_NO_WORK, LB_ORDERED_WORK, LB_OVERLAPPED_WORK };
 
+/* Which way `ops_per_sec` is better. Only the figure that a race's --metric found can be a cost. */
+enum lb_better { LB_HIGHER_IS_BETTER, LB_LOWER_IS_BETTER };
+
+#define LB_PROGRAM "program" /* the `workload` of a race */
+
 /* An empty number is NAN, and empty text is "". */
 struct lb_scenario_key {
     const char *host, *label, *workload, *pin, *cpus;
     double threads, read_pct, readers, writers, hold_ns, think_ns;
     enum lb_work work;
+    const char *command, *metric; /* only in a race, which has none of the numbers above */
+    enum lb_better better;
 };
 
 enum lb_dimension {
     LB_HOST,
     LB_LABEL,
-    LB_WORKLOAD,
+    LB_COMMAND,
+    LB_WORKLOAD, /* in a race, what is measured */
     LB_THREADS,
     LB_MIX, /* the read percentage, or the roles */
     LB_HOLD,
@@ -36,9 +44,11 @@ enum lb_dimension {
 #define LB_ONLY(dimension) (1U << (dimension))
 #define LB_ALL_DIMENSIONS (LB_ONLY(LB_DIMENSIONS) - 1)
 #define LB_USUAL_DIMENSIONS                                                                        \
-    (LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_THREADS) | LB_ONLY(LB_MIX) | LB_ONLY(LB_HOLD) |             \
-     LB_ONLY(LB_THINK))
+    (LB_ONLY(LB_COMMAND) | LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_THREADS) | LB_ONLY(LB_MIX) |          \
+     LB_ONLY(LB_HOLD) | LB_ONLY(LB_THINK))
 
+/* Whether the scenario is a user's program, and no loop of ours. */
+bool lb_is_race(const struct lb_scenario_key *key);
 /* Whether the threads are pure readers and pure writers, rather than drawing a mix. */
 bool lb_has_roles(const struct lb_scenario_key *key);
 

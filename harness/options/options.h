@@ -11,7 +11,10 @@ enum lb_option {
     LB_OPTIONS
 };
 
-/* Whether machine.json keeps an option of `run`, so that --resume need not be told again. */
+/*
+ * Whether machine.json keeps an option of `run` or `race`, so that --resume need not be told
+ * again.
+ */
 enum lb_saving {
     LB_NOT_SAVED,
     LB_SAVED,       /* and --resume may be given another value */
@@ -39,6 +42,7 @@ extern const struct lb_option_spec lb_options[LB_OPTIONS];
 
 /* What followed the command's name. */
 struct lb_arguments {
+    const char *command;           /* its name */
     const char *given[LB_OPTIONS]; /* NULL if absent, "" for a switch */
     lb_strings plugins, operands;
     const char *command_line; /* the whole of it, quoted for a shell */

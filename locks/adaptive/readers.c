@@ -1,6 +1,7 @@
 /* The readers' records: taken on a thread's first flagged read, and given back when it exits. */
 #include <pthread.h>
 
+#include "adaptive/proxy.h"
 #include "adaptive/state.h"
 #include "support/lines.h"
 
@@ -76,4 +77,11 @@ void lb_rwlock_register(void)
         give_back(reader);
     }
     errno = saved;
+}
+
+struct lb_reader *lb_rwlock_identify_reader(void)
+{
+    if (lb_rwlock_local.may_register)
+        lb_rwlock_register();
+    return lb_rwlock_local.reader;
 }

@@ -1,5 +1,6 @@
 /* The adaptive lock's protocol of exclusion, and its public functions. */
 #include "adaptive/doors.h"
+#include "adaptive/proxy.h"
 #include "adaptive/queue.h"
 #include "adaptive/tuning.h"
 #include "core/builtin.h"
@@ -62,14 +63,23 @@ LB_INLINE enum attempt attempt_read(struct lb_rwlock *lock)
     return state & LB_HELD ? REFUSED : enter_counted(lock);
 }
 
-LB_INLINE void release_read(struct lb_rwlock *lock)
+LB_INLINE void release_read_in(struct lb_rwlock *lock, struct lb_rwlock **slot)
 {
-    struct lb_rwlock **slot = my_slot(lock);
     if (LB_LIKELY(lb_load(slot, RELAXED) == lock))
         lb_store(slot, (struct lb_rwlock *)NULL, RELEASE); /* pairs with has_readers */
     else
         lb_sub(&lock->count, UINT64_C(1), RELEASE); /* likewise */
     lb_rwlock_released(lock);
+}
+
+LB_INLINE void release_read(struct lb_rwlock *lock)
+{
+    release_read_in(lock, my_slot(lock));
+}
+
+void lb_rwlock_read_unlock_for(struct lb_rwlock *lock, struct lb_reader *reader)
+{
+    release_read_in(lock, &reader->slots[lb_address_hash(lock, LB_SLOT_BITS)]);
 }
 
 /* Does what an attempt has left to do, and says whether it got in. */

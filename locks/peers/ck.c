@@ -37,13 +37,39 @@ static const struct lb_lock_type pflock = {
     LB_OPERATIONS_OF(pf),
 };
 
+/*
+ * The library's own registration takes the write lock, so a new reader would wait for the readers
+ * inside, who may be waiting for it. Only writers read the list, so their flag is guard enough.
+ */
+static void keep_writers_out(ck_brlock_t *self)
+{
+    while (ck_pr_fas_uint(&self->writer, true))
+        ck_pr_stall();
+    ck_pr_fence_lock(); /* Pairs with ck_brlock_write_unlock. */
+}
+
 static int br_attach(void *lock, void *thread)
 {
-    ck_brlock_read_register(lock, thread);
+    ck_brlock_t *self = lock;
+    ck_brlock_reader_t *reader = thread;
+    keep_writers_out(self);
+    reader->next = self->readers;
+    self->readers = reader;
+    ck_brlock_write_unlock(self);
     return 0;
 }
 
-LB_FORWARD(br_detach, ck_brlock_read_unregister(lock, thread))
+static void br_detach(void *lock, void *thread)
+{
+    ck_brlock_t *self = lock;
+    keep_writers_out(self);
+    ck_brlock_reader_t **link = &self->readers;
+    while (*link != thread)
+        link = &(*link)->next;
+    *link = (*link)->next;
+    ck_brlock_write_unlock(self);
+}
+
 LB_FORWARD(br_read_lock, ck_brlock_read_lock(lock, thread))
 LB_FORWARD(br_read_unlock, ck_brlock_read_unlock(thread))
 LB_FORWARD(br_write_lock, ck_brlock_write_lock(lock))

@@ -128,14 +128,26 @@ static void choose(lb_lock_list *chosen, const struct lb_entry *entry)
     LB_PUSH(*chosen, entry->type);
 }
 
-__attribute__((noreturn)) static void refuse_name(lb_catalog catalog, const char *name)
+bool lb_is_group(const char *name)
 {
+    return find_group(name) != 0;
+}
+
+const struct lb_entry *lb_require_entry(lb_catalog catalog, const char *name, const char *flag)
+{
+    struct lb_entry *entry = find(catalog, name);
+    if (entry && lb_load_entry(entry))
+        return entry;
+    if (entry)
+        lb_die(LB_EXIT_USAGE, "%s: %s %s", flag, entry->name, entry->why_missing);
+    if (lb_is_group(name))
+        lb_die(LB_EXIT_USAGE, "%s: '%s' is a group; name one lock", flag, name);
     lb_strings known = {0};
     for (size_t i = 0; i < catalog.count; i++)
         LB_PUSH(known, catalog.at[i].name);
     for (size_t i = 0; i < LB_COUNT(groups); i++)
         LB_PUSH(known, groups[i].name);
-    lb_die(LB_EXIT_USAGE, "--locks: unknown lock '%s'%s; 'lockbench list' shows them all", name,
+    lb_die(LB_EXIT_USAGE, "%s: unknown lock '%s'%s; 'lockbench list' shows them all", flag, name,
            lb_suggestion(name, known, ""));
 }
 
@@ -145,18 +157,12 @@ lb_lock_list lb_catalog_select(lb_catalog catalog, const char *names)
     lb_lock_list chosen = {0};
     for (size_t i = 0; i < wanted.count; i++) {
         const uint32_t group = find_group(wanted.at[i]);
-        struct lb_entry *entry = find(catalog, wanted.at[i]);
-        if (group) {
-            for (entry = catalog.at; entry < catalog.at + catalog.count; entry++)
-                if ((entry->groups & group) == group && lb_load_entry(entry))
-                    choose(&chosen, entry);
-        } else if (!entry) {
-            refuse_name(catalog, wanted.at[i]);
-        } else if (!lb_load_entry(entry)) {
-            lb_die(LB_EXIT_USAGE, "--locks: %s %s", entry->name, entry->why_missing);
-        } else {
-            choose(&chosen, entry);
-        }
+        if (!group)
+            choose(&chosen, lb_require_entry(catalog, wanted.at[i], "--locks"));
+        for (struct lb_entry *entry = catalog.at; group && entry < catalog.at + catalog.count;
+             entry++)
+            if ((entry->groups & group) == group && lb_load_entry(entry))
+                choose(&chosen, entry);
     }
     return chosen;
 }

@@ -20,6 +20,14 @@ lb_catalog lb_catalog_load(lb_strings plugins);
 /* The entry's type, after loading its peer library if need be; or NULL, with why_missing set. */
 const struct lb_lock_type *lb_load_entry(struct lb_entry *entry);
 
+/* Whether a name is that of a group. */
+bool lb_is_group(const char *name);
+/*
+ * The loaded entry of one lock. Ends the program, naming `flag`, if it is unknown or
+ * unavailable.
+ */
+const struct lb_entry *lb_require_entry(lb_catalog catalog, const char *name, const char *flag);
+
 /*
  * The locks that a comma-separated list of names and groups stands for, each once. Ends the program
  * if a name is unknown or unavailable, or if the init of a user's lock fails.

@@ -23,12 +23,17 @@ lb_strings lb_loaded_objects(void)
     return files;
 }
 
+void lb_count_file_as_measured(const char *path)
+{
+    lb_add_once(&measured, path);
+}
+
 void lb_count_as_measured(lb_strings earlier)
 {
     const lb_strings now = lb_loaded_objects();
     for (size_t i = 0; i < now.count; i++)
         if (!lb_contains(earlier, now.at[i]))
-            lb_add_once(&measured, now.at[i]);
+            lb_count_file_as_measured(now.at[i]);
 }
 
 /* It need only tell honest builds apart, so it is no cryptographic hash. */

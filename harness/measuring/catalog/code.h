@@ -7,6 +7,8 @@
 
 /* The files of all shared objects that are loaded now. */
 lb_strings lb_loaded_objects(void);
+/* Counts a file as measured code. */
+void lb_count_file_as_measured(const char *path);
 /* Counts every object that has been loaded since `earlier` as measured code. */
 void lb_count_as_measured(lb_strings earlier);
 

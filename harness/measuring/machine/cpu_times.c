@@ -6,6 +6,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "support/must.h"
 
 enum field { USER, NICE, SYSTEM, IDLE, IO_WAIT, IRQ, SOFT_IRQ, STEAL, FIELDS };
 
@@ -35,4 +36,17 @@ struct lb_cpu_times lb_cpu_times_so_far(const char *root, lb_numbers cpus)
     return (struct lb_cpu_times){.idle = (ticks[IDLE] + ticks[IO_WAIT]) * tick,
                                  .interrupts = (ticks[IRQ] + ticks[SOFT_IRQ]) * tick,
                                  .stolen = ticks[STEAL] * tick};
+}
+
+struct rusage lb_usage_of(int who)
+{
+    struct rusage usage;
+    LB_MUST_SYS(getrusage(who, &usage));
+    return usage;
+}
+
+int64_t lb_cpu_us(const struct rusage *usage)
+{
+    return (int64_t)(usage->ru_utime.tv_sec + usage->ru_stime.tv_sec) * 1000000 +
+           usage->ru_utime.tv_usec + usage->ru_stime.tv_usec;
 }

@@ -2,21 +2,12 @@
 
 #include <libgen.h>
 #include <math.h>
-#include <sys/resource.h>
 
 #include "base/file.h"
 #include "base/text.h"
 #include "format/machine_file.h"
 #include "measuring/machine/cpu_times.h"
 #include "support/clock.h"
-
-static double own_cpu_seconds(int who)
-{
-    struct rusage usage;
-    LB_MUST_SYS(getrusage(who, &usage));
-    return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
-           (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
-}
 
 static double number_after(const char *path, const char *key)
 {
@@ -55,8 +46,10 @@ struct lb_noise lb_noise_so_far(const char *root, lb_numbers cpus)
     const struct lb_cpu_times times = lb_cpu_times_so_far(root, cpus);
     struct lb_noise noise = {.capacity_seconds = (double)lb_now() / 1e9 * (double)cpus.count,
                              .throttled = quota_throttlings(root)};
-    noise.other_seconds = noise.capacity_seconds - own_cpu_seconds(RUSAGE_SELF) -
-                          own_cpu_seconds(RUSAGE_CHILDREN) - times.idle;
+    const struct rusage own = lb_usage_of(RUSAGE_SELF);
+    const struct rusage children = lb_usage_of(RUSAGE_CHILDREN);
+    noise.other_seconds = noise.capacity_seconds - times.idle -
+                          (double)(lb_cpu_us(&own) + lb_cpu_us(&children)) / 1e6;
     noise.steal_seconds = times.stolen;
     for (size_t i = 0; i < cpus.count; i++) {
         noise.throttled += number_after(

@@ -67,8 +67,17 @@ static void leave_other_policies(void)
         lb_say("note: going back to the ordinary scheduling policy, SCHED_OTHER");
 }
 
+static bool are_kept;
+
+void lb_keep_surroundings(void)
+{
+    are_kept = true;
+}
+
 void lb_reset_surroundings(void)
 {
+    if (are_kept)
+        return;
     fill_standard_descriptors();
     use_c_locale();
     unblock_signals();

@@ -9,11 +9,17 @@
 #include "format/scenario.h"
 
 /*
- * The first call of a program. It opens closed standard descriptors on /dev/null, ties this thread
+ * Call before opening any file. It opens closed standard descriptors on /dev/null, ties this thread
  * to the C locale, unblocks all signals, and takes the ordinary scheduling policy. Ends the program
  * if it cannot.
  */
 void lb_reset_surroundings(void);
+
+/*
+ * Call instead if the process is to become a user's program. Nothing is then reset, now or
+ * later.
+ */
+void lb_keep_surroundings(void);
 
 /* Gives the calling thread the ordinary policy and timer slack. Returns 0 or an errno value. */
 int lb_schedule_ordinarily(void);

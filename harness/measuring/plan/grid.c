@@ -2,6 +2,7 @@
 
 #include "base/message.h"
 #include "base/wording.h"
+#include "measuring/plan/make.h"
 #include "measuring/plan/workloads.h"
 #include "options/values.h"
 #include "support/clock.h"
@@ -123,7 +124,7 @@ static lb_strings thread_items(const char *given, size_t cpus)
     return spelt(counts);
 }
 
-static lb_numbers listed_cpus(const char *text, const struct lb_topology *topology)
+lb_numbers lb_listed_cpus(const char *text, const struct lb_topology *topology)
 {
     lb_numbers cpus = {0};
     if (text && !lb_parse_ranges(text, 0, LB_MAX_CPU, &cpus))
@@ -169,13 +170,22 @@ static struct lb_scenario_plan scenario_at(size_t index, const struct axis axes[
     return scenario;
 }
 
+static void read_window(struct lb_plan *plan, const struct lb_arguments *arguments)
+{
+    plan->warmup_ns = lb_time_option(arguments, LB_OPT_WARMUP, 0);
+    plan->duration_ns = lb_time_option(arguments, LB_OPT_DURATION, 100 * LB_US);
+    plan->settings[LB_OPT_WARMUP] = lb_exact_time((double)plan->warmup_ns, "");
+    plan->settings[LB_OPT_DURATION] = lb_exact_time((double)plan->duration_ns, "");
+}
+
 void lb_lay_out_grid(struct lb_plan *plan, const struct lb_arguments *arguments,
                      const struct lb_topology *topology)
 {
+    read_window(plan, arguments);
     refuse_together(arguments, LB_OPT_ROLES, LB_OPT_THREADS);
     refuse_together(arguments, LB_OPT_ROLES, LB_OPT_READS);
     refuse_together(arguments, LB_OPT_CPUS, LB_OPT_PIN);
-    struct context context = {.cpus = listed_cpus(arguments->given[LB_OPT_CPUS], topology)};
+    struct context context = {.cpus = lb_listed_cpus(arguments->given[LB_OPT_CPUS], topology)};
     for (enum lb_pin policy = 0; policy < LB_PIN_POLICIES; policy++)
         context.placements[policy] = lb_placement(topology, policy);
     const size_t listed = context.cpus.count;

@@ -7,7 +7,6 @@
 #include "base/wording.h"
 #include "engine/random.h"
 #include "measuring/machine/describe.h"
-#include "measuring/plan/grid.h"
 #include "options/values.h"
 #include "support/clock.h"
 
@@ -23,7 +22,7 @@ static uint64_t count_of(struct lb_plan *plan, enum lb_option option, const char
     return count;
 }
 
-static uint64_t time_of(const struct lb_arguments *arguments, enum lb_option option, uint64_t min)
+uint64_t lb_time_option(const struct lb_arguments *arguments, enum lb_option option, uint64_t min)
 {
     const uint64_t day = LB_SECOND * 3600 * 24;
     uint64_t ns;
@@ -52,13 +51,9 @@ static const char *random_run(void)
     return lb_format("r%012" PRIx64, random_bits() >> 16);
 }
 
-static void read_timing(struct lb_plan *plan, const struct lb_arguments *arguments)
+static void read_rounds(struct lb_plan *plan, const struct lb_arguments *arguments)
 {
-    plan->warmup_ns = time_of(arguments, LB_OPT_WARMUP, 0);
-    plan->duration_ns = time_of(arguments, LB_OPT_DURATION, 100 * LB_US);
-    plan->budget_ns = time_of(arguments, LB_OPT_BUDGET, 0);
-    plan->settings[LB_OPT_WARMUP] = lb_exact_time((double)plan->warmup_ns, "");
-    plan->settings[LB_OPT_DURATION] = lb_exact_time((double)plan->duration_ns, "");
+    plan->budget_ns = lb_time_option(arguments, LB_OPT_BUDGET, 0);
     plan->rounds =
         count_of(plan, LB_OPT_REPEAT, lb_option(arguments, LB_OPT_REPEAT), 1, LB_MAX_TRIALS);
     const char *precision = arguments->given[LB_OPT_PRECISION];
@@ -91,8 +86,8 @@ static void read_locks(struct lb_plan *plan, const struct lb_arguments *argument
                   lb_format("one of the locks measured: %s", lb_join(names, ", ")));
 }
 
-struct lb_plan lb_make_plan(const struct lb_arguments *arguments, lb_lock_list locks,
-                            const struct lb_topology *topology)
+struct lb_plan lb_begin_plan(const struct lb_arguments *arguments, lb_lock_list locks,
+                             const struct lb_topology *topology)
 {
     struct lb_plan plan = {.locks = locks,
                            .run = random_run(),
@@ -109,8 +104,7 @@ struct lb_plan lb_make_plan(const struct lb_arguments *arguments, lb_lock_list l
     plan.settings[LB_OPT_LABEL] = plan.label;
     const char *seed = arguments->given[LB_OPT_SEED];
     plan.seed = count_of(&plan, LB_OPT_SEED, seed ? seed : random_seed(), 0, UINT64_MAX);
-    read_timing(&plan, arguments);
+    read_rounds(&plan, arguments);
     read_locks(&plan, arguments);
-    lb_lay_out_grid(&plan, arguments, topology);
     return plan;
 }

@@ -1,4 +1,4 @@
-/* From the arguments of `run` to a plan. */
+/* From the arguments of `run` or `race` to a plan. */
 #ifndef LB_PLAN_MAKE_H
 #define LB_PLAN_MAKE_H
 
@@ -6,8 +6,13 @@
 
 /* Loads the locks that --locks and --plugin name. Ends the program on a bad name or plug-in. */
 lb_lock_list lb_locks_to_run(const struct lb_arguments *arguments);
-/* Reads all other options. Ends the program on a bad value. */
-struct lb_plan lb_make_plan(const struct lb_arguments *arguments, lb_lock_list locks,
-                            const struct lb_topology *topology);
+/*
+ * Reads the options that `run` and `race` share. The plan has no scenarios yet. Ends the
+ * program on a bad value.
+ */
+struct lb_plan lb_begin_plan(const struct lb_arguments *arguments, lb_lock_list locks,
+                             const struct lb_topology *topology);
+/* The value of an option that is a time of at most a day. Ends the program if it is bad. */
+uint64_t lb_time_option(const struct lb_arguments *arguments, enum lb_option option, uint64_t min);
 
 #endif

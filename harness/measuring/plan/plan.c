@@ -48,6 +48,12 @@ struct lb_row lb_scenario_row(const struct lb_plan *plan, const struct lb_scenar
     row.scenario.workload = scenario->workload_name;
     row.scenario.pin = scenario->pin_name;
     row.scenario.cpus = lb_placement_text(scenario->cpus, scenario->threads);
+    if (plan->race) {
+        row.scenario.command = lb_command_text(plan->race->program.words);
+        row.scenario.metric = plan->race->metric;
+        row.scenario.better = plan->race->better;
+        return row;
+    }
     row.scenario.threads = scenario->threads;
     row.scenario.hold_ns = (double)scenario->hold_ns;
     row.scenario.think_ns = (double)scenario->think_ns;

@@ -4,12 +4,24 @@
 
 #include "format/columns.h"
 #include "measuring/catalog/catalog.h"
+#include "measuring/program/command.h"
 #include "measuring/trial/trial.h"
 #include "options/options.h"
 
 enum { LB_MAX_TRIALS = 1000000 };
 
+/* What a race runs. */
+struct lb_race {
+    struct lb_command_line program;
+    struct lb_command_line prepare; /* no words if there is none */
+    lb_catalog catalog;
+    const char *metric; /* "" for wall time */
+    enum lb_better better;
+    uint64_t timeout_ns; /* 0: it follows the runs so far */
+};
+
 struct lb_plan {
+    const struct lb_race *race; /* NULL if the scenarios are loops; otherwise there is only one */
     lb_lock_list locks;
     LB_LIST(struct lb_scenario_plan) scenarios;
     uint64_t warmup_ns, duration_ns, rounds, seed, budget_ns;

@@ -86,17 +86,21 @@ static bool is_hung(struct watch *watch, uint64_t patience)
                                   silence > 15 * patience);
 }
 
-static struct lb_outcome outcome_of(int status)
+static struct lb_outcome exited_with(int code)
+{
+    return (struct lb_outcome){.ending = LB_CRASHED,
+                               .cause = lb_format("exited with status %d", code)};
+}
+
+struct lb_outcome lb_outcome_of(int status)
 {
     if (WIFSIGNALED(status))
         return (struct lb_outcome){.ending = LB_CRASHED,
                                    .signal = WTERMSIG(status),
                                    .cause = lb_format("killed by signal %d (%s)", WTERMSIG(status),
                                                       strsignal(WTERMSIG(status)))};
-    if (WEXITSTATUS(status) != 0 || !atomic_load(&mailbox->finished))
-        return (struct lb_outcome){
-            .ending = LB_CRASHED, .cause = lb_format("exited with status %d", WEXITSTATUS(status))};
-    return (struct lb_outcome){.ending = LB_FINISHED};
+    return WEXITSTATUS(status) ? exited_with(WEXITSTATUS(status))
+                               : (struct lb_outcome){.ending = LB_FINISHED};
 }
 
 static void put_down(pid_t child)
@@ -122,10 +126,10 @@ static bool supervise(const struct lb_job *job, pid_t child, const sigset_t *sig
             LB_MUST_SYS(ended);
             if (ended == 0)
                 continue;
-            sigset_t pending;
-            LB_MUST_SYS(sigpending(&pending));
-            *outcome = outcome_of(status);
-            return !sigismember(&pending, SIGCONT);
+            *outcome = lb_outcome_of(status);
+            if (outcome->ending == LB_FINISHED && !atomic_load(&mailbox->finished))
+                *outcome = exited_with(0);
+            return !lb_was_suspended();
         }
         if (signal < 0 && !hung) {
             /* One more look for signals follows: a SIGCONT would show that we were suspended. */
@@ -144,13 +148,8 @@ static bool supervise(const struct lb_job *job, pid_t child, const sigset_t *sig
 
 static bool attempt(const struct lb_job *job, struct lb_outcome *outcome)
 {
-    sigset_t signals;
     sigset_t usual;
-    LB_MUST_SYS(sigemptyset(&signals));
-    LB_MUST_SYS(sigaddset(&signals, SIGCHLD));
-    LB_MUST_SYS(sigaddset(&signals, SIGCONT));
-    lb_add_interrupts(&signals);
-    LB_MUST(pthread_sigmask(SIG_BLOCK, &signals, &usual));
+    const sigset_t signals = lb_hold_signals(&usual);
     bool never_suspended = true;
     if (!lb_interrupted()) {
         const pid_t parent = getpid();

@@ -59,9 +59,22 @@ bool lb_interrupted(void)
     return interrupted;
 }
 
-void lb_add_interrupts(sigset_t *signals)
+sigset_t lb_hold_signals(sigset_t *usual)
 {
+    sigset_t signals;
+    LB_MUST_SYS(sigemptyset(&signals));
+    LB_MUST_SYS(sigaddset(&signals, SIGCHLD));
+    LB_MUST_SYS(sigaddset(&signals, SIGCONT));
     for (size_t i = 0; i < LB_COUNT(interrupts); i++)
         if (is_wanted(interrupts[i]))
-            LB_MUST_SYS(sigaddset(signals, interrupts[i]));
+            LB_MUST_SYS(sigaddset(&signals, interrupts[i]));
+    LB_MUST(pthread_sigmask(SIG_BLOCK, &signals, usual));
+    return signals;
+}
+
+bool lb_was_suspended(void)
+{
+    sigset_t pending;
+    LB_MUST_SYS(sigpending(&pending));
+    return sigismember(&pending, SIGCONT);
 }

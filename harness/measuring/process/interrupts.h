@@ -16,8 +16,13 @@ void lb_ignore_interrupts(void);
 bool lb_interrupted(void);
 /* Remembers an interrupt, such as one that the caller took with sigtimedwait. */
 void lb_note_interrupt(int signal);
-/* Adds the signals that count as interrupts to a set. */
-void lb_add_interrupts(sigset_t *signals);
+/*
+ * Blocks what the parent of a running child waits for, and returns that set: the interrupts,
+ * SIGCHLD and SIGCONT. `usual` gets the mask to go back to.
+ */
+sigset_t lb_hold_signals(sigset_t *usual);
+/* While those are held: whether we have been stopped and continued, as by Ctrl-Z. */
+bool lb_was_suspended(void);
 
 /*
  * Sets a signal's handler, SIG_IGN or SIG_DFL. Interrupted calls restart. Aborts on a bad

@@ -24,7 +24,7 @@ static const char *time_text(bool for_a_folder)
 const char *lb_choose_folder(const struct lb_arguments *arguments)
 {
     static const char *const results[] = {"trials.csv", "machine.json", "summary.csv",
-                                          "index.html"};
+                                          "profile.csv", "index.html"};
     const char *folder = arguments->given[LB_OPT_OUT];
     if (folder && !*folder)
         lb_refuse(LB_OPT_OUT, folder, "the name of a folder");
@@ -43,7 +43,9 @@ const char *lb_choose_folder(const struct lb_arguments *arguments)
         if (lb_exists(lb_path(folder, results[i])))
             lb_die(LB_EXIT_USAGE,
                    "'%s' already exists and is never overwritten; choose another --out%s",
-                   lb_path(folder, results[i]), i == 0 ? ", or add --resume" : "");
+                   lb_path(folder, results[i]),
+                   i == 0 && lb_option_help(arguments->command, LB_OPT_RESUME) ? ", or add --resume"
+                                                                               : "");
     return folder;
 }
 
@@ -63,6 +65,29 @@ static lb_strings recall_plugins(const json_t *machine)
     return plugins;
 }
 
+/* JSON cannot hold a word that is not UTF-8. It is null there, and has to be typed again. */
+static json_t *describe_program(lb_strings words)
+{
+    json_t *program = json_array();
+    for (size_t i = 0; i < words.count; i++)
+        lb_json_append(
+            program,
+            lb_json_string(lb_equal(words.at[i], lb_as_utf8(words.at[i])) ? words.at[i] : NULL));
+    return program;
+}
+
+static lb_strings recall_program(const json_t *program)
+{
+    lb_strings words = {0};
+    for (size_t i = 0; i < json_array_size(program); i++) {
+        const char *word = json_string_value(json_array_get(program, i));
+        if (!word)
+            return (lb_strings){0};
+        LB_PUSH(words, lb_duplicate(word));
+    }
+    return words;
+}
+
 json_t *lb_recall_run(const char *folder, struct lb_arguments *arguments)
 {
     const char *path = lb_path(folder, "machine.json");
@@ -72,6 +97,13 @@ json_t *lb_recall_run(const char *folder, struct lb_arguments *arguments)
     const json_t *settings = json_object_get(machine, "settings");
     if (!json_is_object(settings))
         lb_die(LB_EXIT_USAGE, "--resume: '%s' holds no settings", path);
+    const json_t *program = json_object_get(machine, "program");
+    const char *begun_by = program ? "race" : "run";
+    if (!lb_equal(begun_by, arguments->command))
+        lb_die(LB_EXIT_USAGE, "--resume: '%s' was begun by 'lockbench %s', so use that", folder,
+               begun_by);
+    if (!arguments->operands.count)
+        arguments->operands = recall_program(program);
     for (enum lb_option option = 0; option < LB_OPTIONS; option++) {
         const char *value = json_string_value(json_object_get(settings, lb_options[option].name));
         if (value && !arguments->given[option] && lb_options[option].saving != LB_NOT_SAVED)
@@ -89,7 +121,7 @@ json_t *lb_describe_run(const struct lb_plan *plan, const struct lb_arguments *a
     json_t *settings = json_object();
     json_t *plugins = json_array();
     json_t *plugin_paths = json_array();
-    const char *reproduce = "lockbench run";
+    const char *reproduce = lb_format("lockbench %s", arguments->command);
     for (size_t i = 0; i < arguments->plugins.count; i++) {
         lb_json_append(plugins, lb_json_string(arguments->plugins.at[i]));
         char *path = realpath(arguments->plugins.at[i], NULL);
@@ -107,6 +139,10 @@ json_t *lb_describe_run(const struct lb_plan *plan, const struct lb_arguments *a
             reproduce = lb_format("%s --%s", reproduce, spec->name);
         else if (*value)
             reproduce = lb_format("%s --%s %s", reproduce, spec->name, lb_shell_word(value));
+    }
+    if (plan->race) {
+        reproduce = lb_format("%s -- %s", reproduce, lb_command_text(arguments->operands));
+        lb_json_set(machine, "program", describe_program(arguments->operands));
     }
     lb_json_set(machine, "format", json_integer(LB_FORMAT));
     lb_json_set(machine, "run", lb_json_string(plan->run));
@@ -141,7 +177,7 @@ static const char *file_lacking_from(const json_t *other, const json_t *code)
     for (size_t i = 0; i < json_array_size(other); i++)
         LB_PUSH(hashes, lb_json_text(json_array_get(other, i), "hash"));
     for (size_t i = 0; i < json_array_size(code); i++)
-        if (lb_position(hashes, lb_json_text(json_array_get(code, i), "hash")) == hashes.count)
+        if (!lb_contains(hashes, lb_json_text(json_array_get(code, i), "hash")))
             return lb_json_text(json_array_get(code, i), "file");
     return NULL;
 }
@@ -165,6 +201,7 @@ void lb_continue_run(json_t *earlier, const json_t *now)
         if (lb_options[option].saving == LB_SAVED_FIXED)
             require_same(json_object_get(earlier, "settings"), settings, lb_options[option].name,
                          "--");
+    require_same(earlier, now, "program", "the ");
     require_same_code(json_object_get(earlier, "code"), json_object_get(now, "code"));
     for (const struct lb_machine_fact *fact = lb_machine_facts; fact->key; fact++)
         require_same(earlier, now, fact->key, "");

@@ -30,10 +30,10 @@ void lb_progress_draw(struct lb_progress *progress)
     char bar[BAR_WIDTH + 1] = {0};
     memset(bar, '.', BAR_WIDTH);
     memset(bar, '#', BAR_WIDTH * progress->done / progress->total);
+    const char *left = lb_long_time_text(each * (double)(progress->total - progress->done));
     fprintf(stderr, "\r%-*s", LINE_WIDTH,
-            lb_format("[%s] %3.0f%%, %s left", bar,
-                      100 * (double)progress->done / (double)progress->total,
-                      lb_long_time_text(each * (double)(progress->total - progress->done))));
+            lb_format("[%s] %3.0f%%%s", bar, 100 * (double)progress->done / (double)progress->total,
+                      each > 0 ? lb_format(", %s left", left) : ""));
 }
 
 void lb_progress_clear(struct lb_progress *progress)

@@ -7,7 +7,7 @@
 
 struct lb_progress {
     uint64_t done, total, started_at, drawn_at;
-    uint64_t trial_ns; /* the guess until a trial has been timed */
+    uint64_t trial_ns; /* the guess until a trial has been timed, or 0 */
     bool visible;
 };
 

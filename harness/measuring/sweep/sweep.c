@@ -1,11 +1,8 @@
 #include "measuring/sweep/sweep.h"
 
-#include <math.h>
-
 #include "base/message.h"
 #include "base/wording.h"
 #include "measuring/sweep/progress.h"
-#include "measuring/sweep/retry.h"
 #include "support/clock.h"
 
 /* The trials so far of one lock in one scenario. */
@@ -20,8 +17,7 @@ struct sweep {
     const struct lb_plan *plan;
     struct lb_journal *journal;
     lb_chooser *choose;
-    struct lb_trial trial;
-    struct lb_retries retries;
+    struct lb_runner *runner;
     lb_strings locks;             /* the names of the plan's */
     struct lb_row *blanks;        /* by scenario */
     const struct lb_row **sorted; /* the same, in order of their keys */
@@ -29,8 +25,6 @@ struct sweep {
     lb_rows rows;                 /* kept only if rounds may be added */
     size_t *order;
     struct lb_progress progress;
-    size_t overruns; /* trials whose window was far longer than asked */
-    double longest_ns;
 };
 
 static struct history *history_of(const struct sweep *sweep, size_t scenario, size_t lock)
@@ -94,44 +88,22 @@ static void recall(struct sweep *sweep, lb_rows earlier)
     }
 }
 
-static void note_window(struct sweep *sweep, double ns)
-{
-    const double asked = (double)sweep->plan->duration_ns;
-    const double time_slices = 10e6; /* a controller that is this late is ordinary */
-    sweep->overruns += ns > 1.5 * asked && ns > asked + time_slices;
-    sweep->longest_ns = fmax(sweep->longest_ns, ns);
-}
-
-static void warn_of_short_work(const struct lb_plan *plan, const struct lb_calibration *calibration)
-{
-    const double least_ns = lb_busy_ns(calibration, 1);
-    for (size_t i = 0; i < plan->scenarios.count; i++) {
-        const struct lb_scenario_plan *scenario = &plan->scenarios.at[i];
-        if ((scenario->hold_ns && 1.1 * (double)scenario->hold_ns < least_ns) ||
-            (scenario->think_ns && 1.1 * (double)scenario->think_ns < least_ns)) {
-            lb_say("warning: on this machine, a --hold or --think above 0 takes at least %s",
-                   lb_time_text(least_ns));
-            return;
-        }
-    }
-}
-
 static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
 {
     const struct lb_plan *plan = sweep->plan;
-    sweep->trial.scenario = &plan->scenarios.at[scenario];
-    sweep->trial.seed = lb_trial_seed(plan, &plan->scenarios.at[scenario], round);
-    lb_lock_order(plan, sweep->trial.seed, sweep->order);
+    struct lb_turn turn = {.scenario = &plan->scenarios.at[scenario]};
+    turn.seed = lb_trial_seed(plan, turn.scenario, round);
+    lb_lock_order(plan, turn.seed, sweep->order);
     for (size_t i = 0; i < plan->locks.count; i++) {
         struct history *history = history_of(sweep, scenario, sweep->order[i]);
         if (!is_due(history, round))
             continue;
         struct lb_row row = sweep->blanks[scenario];
-        sweep->trial.lock = plan->locks.at[sweep->order[i]];
-        row.lock = sweep->trial.lock->name;
+        turn.lock = plan->locks.at[sweep->order[i]];
+        row.lock = turn.lock->name;
         row.round = (double)round;
         lb_progress_draw(&sweep->progress);
-        const char *obstacle = lb_run_until_undisturbed(&sweep->retries, &sweep->trial, &row);
+        const char *obstacle = sweep->runner->run(sweep->runner, &turn, &row);
         if (obstacle)
             return obstacle;
         lb_journal_append(sweep->journal, &row);
@@ -141,7 +113,6 @@ static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
                    lb_describe_scenario(&row.scenario, LB_USUAL_DIMENSIONS));
         }
         take_note(sweep, history, &row);
-        note_window(sweep, row.measured.seconds * 1e9);
         sweep->progress.done++;
     }
     return NULL;
@@ -188,7 +159,7 @@ static size_t look(struct sweep *sweep, uint64_t last)
 static const char *add_round(struct sweep *sweep, uint64_t round, uint64_t deadline,
                              bool *out_of_time)
 {
-    const uint64_t trial_ns = sweep->plan->warmup_ns + sweep->plan->duration_ns;
+    const uint64_t trial_ns = sweep->runner->trial_ns;
     const char *obstacle = NULL;
     for (size_t scenario = 0; !obstacle && scenario < sweep->plan->scenarios.count; scenario++) {
         const size_t due = trials_due(sweep, scenario, round);
@@ -205,7 +176,7 @@ static const char *add_rounds(struct sweep *sweep)
 {
     const struct lb_plan *plan = sweep->plan;
     const uint64_t deadline = lb_now() + plan->budget_ns;
-    const uint64_t trial_ns = plan->warmup_ns + plan->duration_ns;
+    const uint64_t trial_ns = LB_MAX(sweep->runner->trial_ns, 1);
     sweep->progress = lb_progress_start(plan->budget_ns / trial_ns, trial_ns);
     bool out_of_time = false;
     for (uint64_t round = plan->rounds; !out_of_time && look(sweep, round) > 0;) {
@@ -223,20 +194,14 @@ static const char *add_rounds(struct sweep *sweep)
     return NULL;
 }
 
-const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topology,
-                     struct lb_calibration calibration, lb_rows earlier, struct lb_journal *journal,
-                     lb_chooser *choose)
+const char *lb_sweep(const struct lb_plan *plan, struct lb_runner *runner, lb_rows earlier,
+                     struct lb_journal *journal, lb_chooser *choose)
 {
     const size_t histories = plan->scenarios.count * plan->locks.count;
     struct sweep sweep = {.plan = plan,
                           .journal = journal,
                           .choose = choose,
-                          .trial = {.topology = topology,
-                                    .calibration = calibration,
-                                    .warmup_ns = plan->warmup_ns,
-                                    .duration_ns = plan->duration_ns,
-                                    .untimed = plan->untimed},
-                          .retries = {.run = lb_run_trial},
+                          .runner = runner,
                           .locks = lb_split(plan->settings[LB_OPT_LOCKS], ','),
                           .blanks = LB_NEW(struct lb_row, plan->scenarios.count),
                           .sorted = LB_NEW(const struct lb_row *, plan->scenarios.count),
@@ -253,14 +218,12 @@ const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topol
     size_t due = 0;
     for (size_t i = 0; i < histories * plan->rounds; i++)
         due += is_due(&sweep.histories[i % histories], i / histories + 1);
-    const uint64_t trial_ns = plan->warmup_ns + plan->duration_ns;
-    lb_say("%s, %s, %s: %s to run, at least %s", lb_counted(plan->locks.count, "lock"),
+    const char *least = lb_long_time_text((double)due * (double)runner->trial_ns);
+    lb_say("%s, %s, %s: %s to run%s", lb_counted(plan->locks.count, "lock"),
            lb_counted(plan->scenarios.count, "scenario"), lb_counted(plan->rounds, "round"),
-           lb_counted(due, "trial"), lb_long_time_text((double)due * (double)trial_ns));
+           lb_counted(due, "trial"), plan->race ? "" : lb_format(", at least %s", least));
 
-    warn_of_short_work(plan, &calibration);
-
-    sweep.progress = lb_progress_start(due, trial_ns);
+    sweep.progress = lb_progress_start(due, runner->trial_ns);
     const char *obstacle = NULL;
     for (uint64_t round = 1; !obstacle && round <= plan->rounds; round++)
         for (size_t scenario = 0; !obstacle && scenario < plan->scenarios.count; scenario++)
@@ -269,9 +232,6 @@ const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topol
     if (!obstacle && adds_rounds(plan))
         obstacle = add_rounds(&sweep);
     lb_progress_clear(&sweep.progress);
-    if (sweep.overruns)
-        lb_say("warning: the window overran --duration in %s, up to %s, since the thread that "
-               "closes it got no CPU. The rates are for the true window",
-               lb_counted(sweep.overruns, "trial"), lb_time_text(sweep.longest_ns));
+    runner->finish(runner);
     return obstacle;
 }

@@ -2,8 +2,8 @@
 #ifndef LB_SWEEP_SWEEP_H
 #define LB_SWEEP_SWEEP_H
 
-#include "measuring/plan/plan.h"
 #include "measuring/sweep/journal.h"
+#include "measuring/sweep/runner.h"
 
 /* The locks that should get more rounds in one scenario. */
 struct lb_wish {
@@ -29,8 +29,7 @@ static inline uint64_t lb_next_look(uint64_t round)
  * Runs each trial that `earlier` lacks and then, under --settle or --precision, those that `choose`
  * wants. Returns NULL, or why it had to stop. An earlier row of another plan ends the program.
  */
-const char *lb_sweep(const struct lb_plan *plan, const struct lb_topology *topology,
-                     struct lb_calibration calibration, lb_rows earlier, struct lb_journal *journal,
-                     lb_chooser *choose);
+const char *lb_sweep(const struct lb_plan *plan, struct lb_runner *runner, lb_rows earlier,
+                     struct lb_journal *journal, lb_chooser *choose);
 
 #endif

@@ -2,6 +2,7 @@
 #include "reading/figures/charts.h"
 #include "reading/figures/facets.h"
 #include "reading/figures/figures.h"
+#include "reading/stats/figure.h"
 
 enum { MOST_SIDE_BY_SIDE = 6, MOST_CLOSE_UPS = 6 };
 
@@ -28,6 +29,13 @@ static void sketch_close_up(struct lb_gallery *gallery, const struct lb_summary 
                                         .subheading = lb_facet_title(summary, single, 0)},
                              .quantity = spec->bars.quantity,
                              .unit = spec->unit};
+    const bool is_race_figure = first == LB_RATE && lb_is_race(&scenario->key);
+    if (is_race_figure) {
+        const struct lb_measure measure = lb_measure_of(&scenario->key);
+        chart.figure.section = LB_PROGRAMS;
+        chart.figure.heading = chart.quantity = measure.quantity;
+        chart.unit = measure.unit;
+    }
     size_t *styles = LB_NEW(size_t, scenario->results.count);
     for (size_t i = 0; i < scenario->results.count; i++) {
         LB_PUSH(chart.labels, row_label(single, &scenario->results.at[i]));
@@ -39,7 +47,8 @@ static void sketch_close_up(struct lb_gallery *gallery, const struct lb_summary 
             continue;
         struct lb_estimate *points = lb_add_series(&chart, member->series ? member->series : "", 0);
         for (size_t i = 0; i < scenario->results.count; i++)
-            points[i] = lb_result_estimate(&scenario->results.at[i], metric);
+            points[i] = is_race_figure ? lb_shown(&scenario->key, scenario->results.at[i].rate)
+                                       : lb_result_estimate(&scenario->results.at[i], metric);
     }
     lb_sketch_bars(gallery, &chart, chart.series.count == 1 ? styles : NULL);
 }
@@ -73,12 +82,13 @@ static void add_single_scenarios(struct lb_gallery *gallery, const struct lb_sum
 static void sketch_side_by_side(struct lb_gallery *gallery, const struct lb_summary *summary,
                                 lb_facet facet, uint32_t free)
 {
+    const struct lb_measure measure = lb_measure_of(&facet.at[0]->key);
     struct lb_chart chart = {.figure = {.section = LB_SIDE_BY_SIDE,
                                         .name = "side-by-side",
-                                        .heading = "Throughput side by side",
+                                        .heading = lb_format("%s side by side", measure.quantity),
                                         .subheading = lb_facet_title(summary, facet, free)},
-                             .quantity = "Throughput",
-                             .unit = LB_PER_SECOND};
+                             .quantity = measure.quantity,
+                             .unit = measure.unit};
     const lb_strings locks = lb_locks_by_merit(summary, facet);
     for (size_t i = 0; i < locks.count; i++)
         LB_PUSH(chart.labels, lb_marked_name(facet, locks.at[i]));
@@ -87,7 +97,8 @@ static void sketch_side_by_side(struct lb_gallery *gallery, const struct lb_summ
         struct lb_estimate *points = lb_add_series(&chart, *name ? name : "(no label)", 0);
         for (size_t i = 0; i < locks.count; i++)
             if (lb_measured_result(facet.at[s], locks.at[i]))
-                points[i] = lb_measured_result(facet.at[s], locks.at[i])->rate;
+                points[i] =
+                    lb_shown(&facet.at[s]->key, lb_measured_result(facet.at[s], locks.at[i])->rate);
     }
     lb_sketch_bars(gallery, &chart, NULL);
 }

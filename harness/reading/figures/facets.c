@@ -1,9 +1,8 @@
 #include "reading/figures/facets.h"
 
-#include <stdlib.h>
-
 #include "base/json.h"
 #include "reading/stats/rank.h"
+#include "reading/stats/scores.h"
 
 static uint32_t fixed_dimensions(const struct lb_summary *summary, uint32_t free)
 {
@@ -60,44 +59,27 @@ const char *lb_facet_title(const struct lb_summary *summary, lb_facet facet, uin
     return crowded ? lb_format("%s (more threads than CPUs)", title) : title;
 }
 
-struct merit {
-    const char *lock;
-    double score;
-};
-
-static int by_score(const void *left, const void *right)
-{
-    const struct merit *a = left;
-    const struct merit *b = right;
-    const int order = (a->score < b->score) - (a->score > b->score);
-    return order ? order : strcmp(a->lock, b->lock);
-}
-
 lb_strings lb_locks_by_merit(const struct lb_summary *summary, lb_facet facet)
 {
-    struct merit *merits = LB_NEW(struct merit, summary->locks.count);
+    struct lb_score *merits = LB_NEW(struct lb_score, summary->locks.count);
     for (size_t s = 0; s < facet.count; s++) {
         const struct lb_scenario_summary *scenario = facet.at[s];
         const struct lb_result *leader = lb_leader(scenario);
         for (const struct lb_result *result = scenario->results.at;
              result < scenario->results.at + scenario->results.count; result++) {
-            struct merit *merit = &merits[lb_position(summary->locks, result->lock)];
+            struct lb_score *merit = &merits[lb_position(summary->locks, result->lock)];
             merit->lock = result->lock;
             if (result->kind != LB_DROP_IN)
-                merit->score = result->kind == LB_NOT_A_LOCK ? -2 : -1;
+                merit->value = result->kind == LB_NOT_A_LOCK ? -2 : -1;
             else if (leader && result->rate.value > 0 && !result->disqualified)
-                merit->score += result->of_best;
+                merit->value += result->of_best;
         }
     }
     size_t count = 0;
     for (size_t i = 0; i < summary->locks.count; i++)
         if (merits[i].lock)
             merits[count++] = merits[i];
-    qsort(merits, count, sizeof(*merits), by_score);
-    lb_strings locks = {0};
-    for (size_t i = 0; i < count; i++)
-        LB_PUSH(locks, merits[i].lock);
-    return locks;
+    return lb_locks_by_score(merits, count);
 }
 
 const char *lb_marked_name(lb_facet facet, const char *lock)

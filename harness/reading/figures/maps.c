@@ -29,8 +29,9 @@ static void sketch_heat_map(struct lb_gallery *gallery, const struct lb_summary 
         .figure = {.section = LB_OVERVIEW,
                    .name = "heatmap",
                    .heading = "Every lock in every scenario",
-                   .subheading = lb_format("%s%sMedian throughput, in %% of the best drop-in lock.",
-                                           common, *common ? ". " : "")},
+                   .subheading =
+                       lb_format("%s%sSpeed in %% of the best drop-in lock, paired by round.",
+                                 common, *common ? ". " : "")},
         .x_title = "",
         .tile_width = 38,
         .tile_height = 20};
@@ -121,6 +122,8 @@ static void sketch_winners(struct lb_gallery *gallery, const struct lb_summary *
 void lb_add_maps(struct lb_gallery *gallery, const struct lb_summary *summary)
 {
     const lb_facet all = lb_whole_facet(summary);
+    if (all.count == 1 && lb_has_only_races(summary))
+        return;
     const lb_strings locks = lb_locks_by_merit(summary, all);
     lb_facets pages = {0};
     for (size_t first = 0; first < all.count; first += ROWS_PER_HEAT_MAP) {

@@ -8,12 +8,14 @@
 #include "format/machine_file.h"
 #include "reading/report/html.h"
 #include "reading/report/table.h"
+#include "reading/stats/figure.h"
 
 enum { MOST_TABLE_ROWS = 5000, MOST_ANSWERS = 200, WIDE_FIGURE = 860 };
 
 static const struct {
     const char *title, *note;
 } sections[LB_SECTIONS] = {
+    [LB_PROGRAMS] = {"Programs", "Each run is the whole program. Medians, with 95% intervals."},
     [LB_THROUGHPUT] = {"Throughput", "Higher is better. The table below has every lock."},
     [LB_OVERVIEW] = {"All locks and scenarios", "A winner is named only if the data separate it."},
     [LB_STARVATION] = {"Starvation", "Each thread only reads or only writes."},
@@ -24,16 +26,6 @@ static const struct {
     [LB_SIDE_BY_SIDE] = {"Side by side", "The same scenario by pin policy, host or label."},
     [LB_MICRO] = {"Micro-benchmarks", "From Google Benchmark."},
 };
-
-static void write_list(FILE *page, const char *class, lb_strings items)
-{
-    if (!items.count)
-        return;
-    fprintf(page, "<ul class=\"%s\">\n", class);
-    for (size_t i = 0; i < items.count; i++)
-        fprintf(page, "<li>%s</li>\n", lb_html(items.at[i]));
-    fputs("</ul>\n", page);
-}
 
 static void write_introduction(FILE *page, const struct lb_summary *summary)
 {
@@ -51,8 +43,8 @@ static void write_introduction(FILE *page, const struct lb_summary *summary)
                 lb_counted(summary->scenarios.count, "scenario"),
                 lb_counted(summary->trials, "trial"), lb_html(lb_join(hosts, ", ")),
                 labels.count ? " Label: " : "", lb_html(lb_join(labels, "; ")));
-    write_list(page, "failures", summary->failures);
-    write_list(page, "warnings", summary->warnings);
+    lb_write_list(page, "failures", summary->failures);
+    lb_write_list(page, "warnings", summary->warnings);
 }
 
 static const char *titled(const char *title, const char *text)
@@ -71,6 +63,8 @@ static void write_advice(FILE *page, const char *against, const struct lb_advice
             lb_html(advice->price), titled("Others", advice->other_prices),
             *advice->alternatives ? lb_html(advice->alternatives) : "-",
             titled("Left out", advice->omitted));
+    if (*advice->command)
+        fprintf(page, "<tr><td colspan=\"6\"><pre>%s</pre>\n", lb_html(advice->command));
 }
 
 static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice_list advice)
@@ -95,7 +89,7 @@ static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice
         "with the lower price is advised, and then the baseline.%s%s%s</p>\n",
         summary->margin_pct,
         lb_open_scenarios(summary) ? " For what is undecided, run with --settle." : "",
-        has_roles
+        has_roles || lb_has_only_races(summary)
             ? ""
             : " Starvation and CPU burnt were not measured: --roles 3:1,1:3 --hold 20us does that.",
         advice.count > MOST_ANSWERS ? " More loads were measured than are shown." : "");
@@ -148,25 +142,33 @@ static void write_number(FILE *page, double value, const char *text)
     fprintf(page, "<td data-value=\"%.6g\">%s", value, isnan(value) ? "-" : text);
 }
 
+static bool is_shown(const struct lb_summary *summary, enum lb_metric metric)
+{
+    for (size_t s = 0; lb_metrics[metric].title && s < summary->scenarios.count; s++)
+        if (lb_metric_applies(metric, &summary->scenarios.at[s].key))
+            return true;
+    return false;
+}
+
 /* The metrics that have a column in the table: first the medians, then the maxima. */
-static lb_numbers shown_metrics(void)
+static lb_numbers shown_metrics(const struct lb_summary *summary)
 {
     lb_numbers shown = {0};
     for (enum lb_metric metric = 0; metric < LB_METRICS; metric++)
-        if (lb_metrics[metric].title && !lb_metrics[metric].is_maximum)
+        if (is_shown(summary, metric) && !lb_metrics[metric].is_maximum)
             LB_PUSH(shown, metric);
     for (enum lb_metric metric = 0; metric < LB_METRICS; metric++)
-        if (lb_metrics[metric].title && lb_metrics[metric].is_maximum)
+        if (is_shown(summary, metric) && lb_metrics[metric].is_maximum)
             LB_PUSH(shown, metric);
     return shown;
 }
 
-static void write_result(FILE *page, const char *title, const struct lb_result *result,
-                         lb_numbers shown)
+static void write_result(FILE *page, const char *title, const struct lb_scenario_key *key,
+                         const struct lb_result *result, lb_numbers shown)
 {
     fprintf(page, "<tr><td>%s<td>%s", title, lb_html(result->lock));
-    write_number(page, result->rate.value, lb_rate_text(result->rate.value));
-    write_number(page, result->rate.low, lb_rate_interval(result->rate));
+    write_number(page, lb_shown(key, result->rate).value, lb_figure_text(key, result->rate));
+    write_number(page, lb_shown(key, result->rate).low, lb_interval_text(key, result->rate));
     write_number(page, result->ratio.value, lb_ratio_with_interval(result->ratio));
     fprintf(page, "<td>%s", lb_verdict_names[result->standing.verdict]);
     write_number(page, result->standing.behind_pct, lb_behind_text(result->standing.behind_pct));
@@ -179,9 +181,11 @@ static void write_result(FILE *page, const char *title, const struct lb_result *
 
 static void write_results(FILE *page, const struct lb_summary *summary)
 {
-    const lb_numbers shown = shown_metrics();
+    const lb_numbers shown = shown_metrics(summary);
     lb_strings titles =
         lb_split("Scenario, Lock, Ops/s, 95% interval, Ratio, Verdict, Behind at most", ',');
+    if (is_shown(summary, LB_CPU_TIME))
+        titles.at[2] = "Result"; /* Some are times, or a program's own figures. */
     for (size_t i = 0; i < shown.count; i++)
         LB_PUSH(titles, lb_metrics[shown.at[i]].title);
     LB_PUSH(titles, "Remarks");
@@ -197,7 +201,7 @@ static void write_results(FILE *page, const struct lb_summary *summary)
         const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
         const char *title = lb_html(lb_scenario_title(summary, scenario));
         for (size_t i = 0; i < scenario->results.count; i++, rows++)
-            write_result(page, title, &scenario->results.at[i], shown);
+            write_result(page, title, &scenario->key, &scenario->results.at[i], shown);
     }
     fputs("</tbody></table></div>\n", page);
     if (s < summary->scenarios.count)
@@ -230,13 +234,7 @@ static void write_machines(FILE *page, const struct lb_inputs *inputs)
 void lb_write_page(const struct lb_summary *summary, lb_advice_list advice,
                    const struct lb_inputs *inputs, const struct lb_gallery *gallery)
 {
-    static const char slot[] = "<!--content-->\n";
-    const char *template = lb_plot_file("page.html");
-    const char *rest = strstr(template, slot);
-    if (!rest)
-        lb_die(LB_EXIT_FAILED, "the page template has lost its line <!--content-->");
-    const struct lb_output output = lb_output_open(lb_path(gallery->folder, "index.html"));
-    fprintf(output.stream, "%.*s", (int)(rest - template), template);
+    const struct lb_output output = lb_begin_page(gallery->folder, "Which lock should I use?");
     write_introduction(output.stream, summary);
     if (summary->trials)
         write_answer(output.stream, summary, advice);
@@ -245,6 +243,5 @@ void lb_write_page(const struct lb_summary *summary, lb_advice_list advice,
         write_results(output.stream, summary);
         write_machines(output.stream, inputs);
     }
-    fputs(rest + strlen(slot), output.stream);
-    lb_output_close(output);
+    lb_end_page(output);
 }

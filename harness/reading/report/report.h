@@ -5,7 +5,8 @@
 #include "reading/results/inputs.h"
 
 struct lb_report_request {
-    const char *folder, *baseline;
+    const char *folder;
+    const char *baseline; /* NULL: the usual one */
     double margin_pct;
     bool quiet;             /* print no table, and no warning but of failures */
     const char *formats;    /* of the figures, with spaces between; NULL: no figures and no page */

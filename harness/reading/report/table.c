@@ -5,6 +5,7 @@
 
 #include "base/message.h"
 #include "base/wording.h"
+#include "reading/stats/figure.h"
 #include "reading/stats/rank.h"
 
 /* On a terminal, a longer table shows only each scenario's leaders, baseline and troubles. */
@@ -29,25 +30,39 @@ const char *lb_remarks(const struct lb_result *result)
     return lb_join(remarks, "; ");
 }
 
-const char *lb_rate_interval(struct lb_estimate rate)
+/* The columns after "behind": a program has a CPU time, where a loop has fairness and waits. */
+static const char *costs_of(const struct lb_scenario_key *key, const struct lb_result *result)
 {
-    return isnan(rate.low) ? "-"
-                           : lb_format("%s to %s", lb_rate_text(rate.low), lb_rate_text(rate.high));
+    if (!result)
+        return lb_is_race(key) ? "CPUs CPU time" : "fair CPUs   rd p99   wr p99";
+    const double *metric = result->metric;
+    const char *busy = isnan(metric[LB_CPUS_BUSY]) ? "-" : lb_format("%.1f", metric[LB_CPUS_BUSY]);
+    if (lb_is_race(key))
+        return lb_format("%4s %8s", busy, lb_time_text(metric[LB_CPU_TIME]));
+    return lb_format("%4s %4s %8s %8s", lb_metric_text(LB_FAIRNESS, metric[LB_FAIRNESS]), busy,
+                     lb_time_text(metric[LB_READ_P99]), lb_time_text(metric[LB_WRITE_P99]));
 }
 
-static void print_result(const struct lb_result *result, int name_width)
+/* The lock's name, then four columns, then the rest. Times are wider than rates. */
+static void print_line(const struct lb_scenario_key *key, int name_width,
+                       const char *const columns[6])
+{
+    const bool is_race = lb_is_race(key);
+    printf("  %-*s %*s %-*s %-25s %6s %s\n", name_width, columns[0], is_race ? 7 : 6, columns[1],
+           is_race ? 18 : 15, columns[2], columns[3], columns[4], columns[5]);
+}
+
+static void print_result(const struct lb_scenario_key *key, const struct lb_result *result,
+                         int name_width)
 {
     const char *remarks = lb_remarks(result);
-    const double fairness = result->metric[LB_FAIRNESS];
-    const double busy = result->metric[LB_CPUS_BUSY];
-    printf("  %-*s %6s %-15s %-25s %6s %4s %4s %8s %8s%s%s\n", name_width,
-           lb_one_line(result->lock), lb_rate_text(result->rate.value),
-           lb_rate_interval(result->rate), lb_ratio_with_interval(result->ratio),
-           lb_behind_text(result->standing.behind_pct),
-           isnan(fairness) ? "-" : lb_format("%.2f", fairness),
-           isnan(busy) ? "-" : lb_format("%.1f", busy), lb_time_text(result->metric[LB_READ_P99]),
-           lb_time_text(result->metric[LB_WRITE_P99]), *remarks ? "  " : "",
-           lb_is_failure(result->status) ? lb_alarming(remarks) : remarks);
+    const char *rest = lb_format("%s%s%s", costs_of(key, result), *remarks ? "  " : "",
+                                 lb_is_failure(result->status) ? lb_alarming(remarks) : remarks);
+    print_line(key, name_width,
+               (const char *const[]){lb_one_line(result->lock), lb_figure_text(key, result->rate),
+                                     lb_interval_text(key, result->rate),
+                                     lb_ratio_with_interval(result->ratio),
+                                     lb_behind_text(result->standing.behind_pct), rest});
 }
 
 static void print_scenario(const struct lb_summary *summary,
@@ -55,15 +70,18 @@ static void print_scenario(const struct lb_summary *summary,
 {
     printf("%s -- %s\n", lb_scenario_title(summary, scenario),
            lb_one_line(lb_outcome_text(scenario)));
-    printf("  %-*s %6s %-15s %-25s %6s %4s %4s %8s %8s\n", name_width, "lock", "ops/s",
-           "95% interval", lb_format("ratio to %s", lb_one_line(summary->baseline)), "behind",
-           "fair", "CPUs", "rd p99", "wr p99");
+    const struct lb_scenario_key *key = &scenario->key;
+    const char *ratio = lb_format(lb_is_race(key) ? "speed against %s" : "ratio to %s",
+                                  lb_one_line(summary->baseline));
+    print_line(key, name_width,
+               (const char *const[]){"lock", lb_measure_of(key).column, "95% interval", ratio,
+                                     "behind", costs_of(key, NULL)});
     for (size_t i = 0; i < scenario->results.count; i++) {
         const struct lb_result *result = &scenario->results.at[i];
         if (!brief || i < LEADERS_SHOWN || result == lb_leader(scenario) ||
             lb_equal(result->lock, summary->baseline) || lb_is_failure(result->status) ||
             lb_starves(result) || lb_falls_behind(result))
-            print_result(result, name_width);
+            print_result(key, result, name_width);
     }
     putchar('\n');
 }
@@ -82,6 +100,7 @@ static void print_advice(const struct lb_summary *summary, const struct lb_advic
     print_detail("or", advice->alternatives);
     print_detail("others' prices here", advice->other_prices);
     print_detail("left out", advice->omitted);
+    print_detail("to use it", advice->command);
 }
 
 void lb_print_table(const struct lb_summary *summary, lb_advice_list advice)

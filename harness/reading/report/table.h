@@ -9,7 +9,5 @@ void lb_print_table(const struct lb_summary *summary, lb_advice_list advice);
 
 /* What there is to say of a result beyond its figures: failed, starving, not drop-in; or "". */
 const char *lb_remarks(const struct lb_result *result);
-/* "41.2M to 47.0M", or "-" if there is no interval. */
-const char *lb_rate_interval(struct lb_estimate rate);
 
 #endif

@@ -49,8 +49,8 @@ static double share_lost_in(const struct lb_row *row)
     const struct lb_scenario_key *key = &row->scenario;
     const bool cpus_are_known =
         key->threads < 2 || (!lb_equal(key->pin, "cpus") && row->cpus_allowed > 0);
-    if (isnan(measured->disturbed_pct) && cpus_are_known && !lb_has_roles(key) &&
-        measured->voluntary_switches < 1)
+    if (isnan(measured->disturbed_pct) && !lb_is_race(key) && cpus_are_known &&
+        !lb_has_roles(key) && measured->voluntary_switches < 1)
         return 1 -
                measured->cpu_seconds / measured->seconds / fmin(key->threads, row->cpus_allowed);
     return measured->disturbed_pct / 100;

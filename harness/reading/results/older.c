@@ -26,7 +26,7 @@ static double writes_per_second(const char *workload)
 void lb_complete_older_row(struct lb_row *row)
 {
     struct lb_scenario_key *scenario = &row->scenario;
-    if (scenario->hold_ns <= 0 && scenario->think_ns <= 0)
+    if (!(scenario->hold_ns > 0 || scenario->think_ns > 0))
         scenario->work = LB_NO_WORK;
     else if (scenario->work == LB_NO_WORK)
         scenario->work = LB_OVERLAPPED_WORK;

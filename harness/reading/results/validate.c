@@ -4,16 +4,37 @@
 
 #include "reading/results/decode.h"
 
-static const char *validate_scenario(struct lb_scenario_key *scenario)
+static const char *validate_loop(struct lb_scenario_key *scenario)
 {
-    if (!*scenario->workload || !*scenario->pin)
-        return "workload or pin is empty";
+    /* R writes NA in the columns that only races fill. */
+    scenario->command = scenario->metric = "";
+    scenario->better = LB_HIGHER_IS_BETTER;
     if (!(scenario->threads >= 1) || isnan(scenario->hold_ns) || isnan(scenario->think_ns))
         return "threads, hold_ns or think_ns is empty, or threads is 0";
     if (isnan(scenario->readers) != isnan(scenario->writers))
         return "only one of readers and writers is given";
     if (!lb_has_roles(scenario) && !(scenario->read_pct <= 100))
         return "needs either a read_pct from 0 to 100, or readers and writers";
+    return NULL;
+}
+
+static const char *validate_race(struct lb_row *row)
+{
+    struct lb_scenario_key *key = &row->scenario;
+    key->threads = key->read_pct = key->readers = key->writers = key->hold_ns = key->think_ns = NAN;
+    if (lb_is_blank(key->metric))
+        key->metric = "";
+    if (key->better == LB_LOWER_IS_BETTER && !*key->metric)
+        return "better is 'lower', but metric is empty";
+    return row->status == LB_OK && !(row->measured.ops_per_sec > 0)
+               ? "a program's ops_per_sec must be above 0"
+               : NULL;
+}
+
+static const char *validate_scenario(struct lb_scenario_key *scenario)
+{
+    if (!*scenario->workload || !*scenario->pin)
+        return "workload or pin is empty";
     /* pandas makes a lone CPU number a decimal; R writes NA for an empty field. */
     const size_t whole = strspn(scenario->cpus, "0123456789");
     if (lb_equal(scenario->cpus + whole, ".0") || lb_equal(scenario->cpus + whole, ",0") ||
@@ -43,5 +64,8 @@ const char *lb_validate_row(struct lb_row *row, const struct lb_measurement *rou
     if (fabs(counted - measured->ops_per_sec) <= rounding->ops_per_sec &&
         doubt < rounding->ops_per_sec / 10)
         measured->ops_per_sec = round(counted * 100) / 100;
-    return validate_scenario(&row->scenario);
+    const char *problem = validate_scenario(&row->scenario);
+    if (problem)
+        return problem;
+    return lb_is_race(&row->scenario) ? validate_race(row) : validate_loop(&row->scenario);
 }

@@ -144,6 +144,7 @@ static struct lb_advice advise(struct lb_summary *summary, struct lb_load load)
                                .gain = "-",
                                .price = "-",
                                .alternatives = "",
+                               .command = "",
                                .omitted = lb_join(lineup.omitted, "; ")};
     if (!lineup.locks.count)
         return advice;
@@ -156,6 +157,10 @@ static struct lb_advice advise(struct lb_summary *summary, struct lb_load load)
                       : ratio_over(lineup.scenarios, chosen->lock, summary->baseline);
     advice.price = chosen->price.count ? lb_join(chosen->price, ", ") : "none seen";
     advice.alternatives = alternatives_of(&lineup, candidates);
+    const struct lb_scenario_key *key = &load.scenarios.at[0]->key;
+    if (lb_is_race(key) && !lb_equal(chosen->lock, LB_NATIVE))
+        advice.command =
+            lb_format("lockbench exec --lock %s -- %s", lb_shell_word(chosen->lock), key->command);
     if (lineup.untested.count) {
         advice.certainty = lb_format("%s, of those measured throughout", advice.certainty);
         LB_PUSH(

@@ -13,6 +13,7 @@ struct lb_advice {
     const char *price;        /* its drawbacks in this load */
     const char *alternatives; /* other locks that are, or may be, as good */
     const char *other_prices; /* the drawbacks here of the baseline and of other loads' choices */
+    const char *command;      /* that runs a program on the choice */
     const char *omitted;      /* the locks and scenarios that were left out */
 };
 

@@ -1,8 +1,10 @@
 #include "reading/stats/lineup.h"
 
+#include <math.h>
+
 #include "base/wording.h"
 #include "reading/stats/contest.h"
-#include "support/order.h"
+#include "reading/stats/scores.h"
 
 static bool counts_in(const struct lb_scenario_summary *scenario, const char *lock, bool strictly)
 {
@@ -80,31 +82,16 @@ static void set_aside_starvers(struct lb_lineup *lineup)
     }
 }
 
-struct runner {
-    const char *lock;
-    double speed;
-};
-
-static int by_speed(const void *left, const void *right)
-{
-    const struct runner *a = left;
-    const struct runner *b = right;
-    const int order = lb_compare_numbers(b->speed, a->speed);
-    return order ? order : strcmp(a->lock, b->lock);
-}
-
 static void sort_by_speed(struct lb_lineup *lineup)
 {
-    struct runner *runners = LB_NEW(struct runner, lineup->locks.count);
+    struct lb_score *scores = LB_NEW(struct lb_score, lineup->locks.count);
     for (size_t i = 0; i < lineup->locks.count; i++) {
-        runners[i].lock = lineup->locks.at[i];
+        scores[i].lock = lineup->locks.at[i];
         for (size_t s = 0; s < lineup->scenarios.count; s++)
-            runners[i].speed +=
-                log(lb_find_result(lineup->scenarios.at[s], runners[i].lock)->of_best);
+            scores[i].value +=
+                log(lb_find_result(lineup->scenarios.at[s], scores[i].lock)->of_best);
     }
-    qsort(runners, lineup->locks.count, sizeof(*runners), by_speed);
-    for (size_t i = 0; i < lineup->locks.count; i++)
-        lineup->locks.at[i] = runners[i].lock;
+    lineup->locks = lb_locks_by_score(scores, lineup->locks.count);
 }
 
 struct lb_lineup lb_line_up(const struct lb_summary *summary, lb_scenarios scenarios)

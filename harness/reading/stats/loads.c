@@ -2,7 +2,7 @@
 
 #include "base/json.h"
 
-enum load { ALONE, WRITE_HEAVY, READ_MOSTLY, CROWDED, ROLES, LOADS };
+enum load { ALONE, WRITE_HEAVY, READ_MOSTLY, CROWDED, ROLES, PROGRAM, LOADS };
 
 static const char *const load_names[LOADS] = {
     [ALONE] = "One thread",
@@ -10,6 +10,7 @@ static const char *const load_names[LOADS] = {
     [READ_MOSTLY] = "Read-mostly (90% reads and up)",
     [CROWDED] = "More threads than CPUs",
     [ROLES] = "Dedicated readers and writers",
+    [PROGRAM] = "This program",
 };
 
 struct setting {
@@ -19,6 +20,8 @@ struct setting {
 
 static enum load load_of(const struct lb_scenario_summary *scenario)
 {
+    if (lb_is_race(&scenario->key))
+        return PROGRAM;
     if (lb_has_roles(&scenario->key))
         return ROLES;
     if (scenario->key.threads < 2)
@@ -30,7 +33,8 @@ static enum load load_of(const struct lb_scenario_summary *scenario)
 
 lb_loads lb_loads_of(const struct lb_summary *summary)
 {
-    const uint32_t named = LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_HOLD) | LB_ONLY(LB_THINK) |
+    const uint32_t named = LB_ONLY(LB_COMMAND) | LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_HOLD) |
+                           LB_ONLY(LB_THINK) |
                            (summary->varying & (LB_ONLY(LB_HOST) | LB_ONLY(LB_LABEL)));
     LB_LIST(struct setting) settings = {0};
     json_t *known = lb_json_keep(json_object());

@@ -41,14 +41,24 @@ static double disturbed_pct(const struct lb_measurement *measured)
     return measured->disturbed_pct;
 }
 
+static double cpu_ns(const struct lb_measurement *measured)
+{
+    return measured->cpu_seconds * 1e9;
+}
+
 #define WAIT(which_side, which_wait)                                                               \
-    .side = (which_side), .wait = (which_wait), .unit = LB_NANOSECONDS
+    .side = (which_side), .wait = (which_wait), .unit = LB_NANOSECONDS, .scope = LB_IN_LOOPS
 
 const struct lb_metric_spec lb_metrics[LB_METRICS] = {
 #define LB_METRIC(id, ...) [id] = {__VA_ARGS__},
 #include "reading/stats/metrics.def"
 #undef LB_METRIC
 };
+
+bool lb_metric_applies(enum lb_metric metric, const struct lb_scenario_key *key)
+{
+    return lb_metrics[metric].scope != (lb_is_race(key) ? LB_IN_LOOPS : LB_IN_RACES);
+}
 
 double lb_trial_metric(const struct lb_measurement *measured, enum lb_metric metric)
 {

@@ -13,8 +13,12 @@ enum lb_metric {
 
 enum lb_unit { LB_PLAIN, LB_PER_SECOND, LB_PER_CPU, LB_NANOSECONDS, LB_INDEX };
 
+/* The scenarios that have a metric. */
+enum lb_scope { LB_ANYWHERE, LB_IN_LOOPS, LB_IN_RACES };
+
 /* The page's sections, in order. */
 enum lb_section {
+    LB_PROGRAMS,
     LB_OVERVIEW,
     LB_THROUGHPUT,
     LB_STARVATION,
@@ -40,6 +44,7 @@ struct lb_metric_spec {
     enum lb_wait wait;
     bool is_maximum; /* a result has the largest of its trials' values, and not their median */
     enum lb_unit unit;
+    enum lb_scope scope;
 
     const char *title;              /* of its column in the page's table, if it has one */
     enum lb_section section;        /* where its figures go */
@@ -51,6 +56,8 @@ struct lb_metric_spec {
 
 extern const struct lb_metric_spec lb_metrics[LB_METRICS];
 
+/* Whether a metric means anything in a scenario. */
+bool lb_metric_applies(enum lb_metric metric, const struct lb_scenario_key *key);
 /* A metric's value in one trial, or NAN. */
 double lb_trial_metric(const struct lb_measurement *measured, enum lb_metric metric);
 /* A value as people read it, or "-" for NAN. */

@@ -6,7 +6,8 @@
 static bool burns_cpu(const struct lb_scenario_summary *scenario, const struct lb_result *result)
 {
     const double long_hold_ns = 5000;
-    for (size_t i = 0; scenario->key.hold_ns >= long_hold_ns && i < scenario->results.count; i++) {
+    const bool can_sleep = scenario->key.hold_ns >= long_hold_ns || lb_is_race(&scenario->key);
+    for (size_t i = 0; can_sleep && i < scenario->results.count; i++) {
         const struct lb_result *other = &scenario->results.at[i];
         if (other->kind == LB_DROP_IN && other->rate.value > 0.75 * result->rate.value &&
             result->metric[LB_CPUS_BUSY] > 1.5 * other->metric[LB_CPUS_BUSY])

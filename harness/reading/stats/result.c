@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "reading/stats/figure.h"
 #include "reading/stats/starvation.h"
 
 const char *const lb_verdict_names[] = {[LB_UNRANKED] = "unranked",
@@ -16,6 +17,8 @@ static void fill_metrics(struct lb_result *result, const struct lb_placed_row tr
 {
     double *values = LB_NEW(double, count);
     for (enum lb_metric metric = 0; metric < LB_METRICS; metric++) {
+        if (!lb_metric_applies(metric, &trials[0].row->scenario))
+            continue;
         size_t known = 0;
         for (size_t i = 0; i < count; i++) {
             values[known] = lb_trial_metric(&trials[i].row->measured, metric);
@@ -58,7 +61,9 @@ struct lb_result lb_make_result(const struct lb_placed_row trials[], size_t coun
         result.metric[i] = NAN;
     for (size_t i = 0; result.status == LB_OK && i < count; i++)
         if (trials[i].row->status == LB_OK)
-            result.rates[trials[i].round] = trials[i].row->measured.ops_per_sec;
+            result.rates[trials[i].round] =
+                lb_as_filed(&telling->scenario, lb_exactly(trials[i].row->measured.ops_per_sec))
+                    .value;
     memcpy(result.clean_rates, result.rates, rounds * sizeof(double));
     for (size_t i = 0; i < count; i++)
         if (trials[i].row->spoilt > 0)

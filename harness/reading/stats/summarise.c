@@ -91,8 +91,9 @@ static uint32_t varying_dimensions(const struct lb_summary *summary)
 
 struct lb_summary lb_summarise(lb_rows rows, const char *baseline, double margin_pct)
 {
-    struct lb_summary summary = {.baseline = baseline, .margin_pct = margin_pct};
+    struct lb_summary summary = {.margin_pct = margin_pct};
     summarise_scenarios(&summary, rows);
+    summary.baseline = baseline ? baseline : lb_has_only_races(&summary) ? LB_NATIVE : "pthread";
     summary.varying = varying_dimensions(&summary);
     lb_strings violators = {0};
     for (size_t i = 0; i < rows.count; i++)
@@ -107,7 +108,7 @@ struct lb_summary lb_summarise(lb_rows rows, const char *baseline, double margin
             if (lb_number_of(known_locks, result->lock) == summary.locks.count)
                 LB_PUSH(summary.locks, result->lock);
         }
-        lb_rank(scenario, baseline, margin_pct);
+        lb_rank(scenario, summary.baseline, margin_pct);
     }
     lb_add_warnings(&summary);
     return summary;

@@ -33,6 +33,14 @@ size_t lb_open_scenarios(const struct lb_summary *summary)
     return count;
 }
 
+bool lb_has_only_races(const struct lb_summary *summary)
+{
+    for (size_t s = 0; s < summary->scenarios.count; s++)
+        if (!lb_is_race(&summary->scenarios.at[s].key))
+            return false;
+    return summary->scenarios.count > 0;
+}
+
 bool lb_is_oversubscribed(const struct lb_scenario_summary *scenario)
 {
     return scenario->key.threads > scenario->cpus;

@@ -36,6 +36,8 @@ const struct lb_result *lb_measured_result(const struct lb_scenario_summary *sce
 bool lb_is_open(enum lb_verdict verdict);
 /* How many scenarios have such a verdict. */
 size_t lb_open_scenarios(const struct lb_summary *summary);
+/* Whether there are scenarios, and all of them are races. */
+bool lb_has_only_races(const struct lb_summary *summary);
 /* Whether the scenario has more threads than CPUs. */
 bool lb_is_oversubscribed(const struct lb_scenario_summary *scenario);
 /* The scenario in words, with as much as it takes to tell it from the others. */

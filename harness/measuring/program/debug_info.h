@@ -1,0 +1,22 @@
+/*
+ * What a module's symbols and debug information say, through elfutils' libdw. That is loaded only
+ * when it is needed, since every library that lockbench links makes each trial's fork slower.
+ */
+#ifndef LB_PROGRAM_DEBUG_INFO_H
+#define LB_PROGRAM_DEBUG_INFO_H
+
+#include "format/profile.h"
+#include "preload/common/ledger.h"
+
+/* Loads libdw, unless that has been tried. Returns NULL, or why there is none. */
+const char *lb_load_libdw(void);
+/*
+ * Appends the frames at an address of the ledger's `number`th module, innermost first: any inlined
+ * functions, and then the real one. Functions are as the linker names them, and places are whole
+ * paths; either is "" if it is unknown. It appends nothing if the file is gone or has changed.
+ */
+void lb_look_up(const struct lb_module *module, size_t number, uint64_t address, lb_site *frames);
+/* Closes the modules' files. */
+void lb_close_debug_info(void);
+
+#endif

@@ -1,0 +1,133 @@
+#include "measuring/program/profiler.h"
+
+#include <sys/wait.h>
+
+#include "base/message.h"
+#include "measuring/machine/cpu_times.h"
+#include "measuring/process/interrupts.h"
+#include "measuring/program/environment.h"
+#include "measuring/program/families.h"
+#include "measuring/program/launch.h"
+#include "preload/common/board.h"
+#include "preload/common/tenancy.h"
+#include "support/clock.h"
+#include "support/order.h"
+
+/* The typical time between two readings of the clock with nothing in between. */
+static uint64_t clock_cost_ns(void)
+{
+    double gaps[1001];
+    for (size_t i = 0; i < LB_COUNT(gaps); i++) {
+        const uint64_t start = lb_now();
+        gaps[i] = (double)(lb_now() - start);
+    }
+    qsort(gaps, LB_COUNT(gaps), sizeof(gaps[0]), lb_ascending);
+    return (uint64_t)gaps[LB_COUNT(gaps) / 2];
+}
+
+static void open_ledger(struct lb_ledger *ledger)
+{
+    ledger->clock_ns = clock_cost_ns();
+    ledger->groups_used = LB_FIRST_GROUP;
+    for (enum lb_primitive primitive = LB_RWLOCK; primitive < LB_FIRST_GROUP; primitive++)
+        ledger->groups[primitive].primitive = primitive;
+    for (size_t i = 0; i < LB_ACCOUNTS; i++) {
+        const int error = lb_tenancy_init(&ledger->tenancies[i], PTHREAD_PROCESS_SHARED);
+        if (error)
+            lb_die(LB_EXIT_FAILED, "cannot make a robust mutex, which profiling needs: %s",
+                   strerror(error));
+    }
+}
+
+/* A program may take its time to shut down, so only a second interrupt kills it. */
+static void pass_on(const siginfo_t *interrupt, pid_t child)
+{
+    if (lb_interrupted()) {
+        (void)lb_kill_descendants(); /* Whatever is left, the notes will say so. */
+        return;
+    }
+    lb_note_interrupt(interrupt->si_signo);
+    /* A terminal sends its signal to the program too. */
+    if (interrupt->si_code != SI_KERNEL)
+        (void)kill(child, interrupt->si_signo); /* It may have ended already. */
+}
+
+static struct lb_outcome wait_for(pid_t child, const sigset_t *signals)
+{
+    for (bool has_waited = false;;) {
+        int status;
+        pid_t ended;
+        while ((ended = waitpid(-1, &status, WNOHANG)) > 0)
+            if (ended == child)
+                return lb_outcome_of(status);
+        if (ended < 0)
+            return (struct lb_outcome){.ending = LB_INTERRUPTED};
+        siginfo_t received;
+        const struct timespec patience = {.tv_sec = lb_interrupted() && !has_waited ? 2 : 3600};
+        const int signal = sigtimedwait(signals, &received, &patience);
+        if (signal > 0 && signal != SIGCHLD && signal != SIGCONT)
+            pass_on(&received, child);
+        if (signal < 0 && lb_interrupted() && !has_waited) {
+            lb_say(
+                "waiting for the program to end; interrupt again to kill it and see the profile");
+            has_waited = true;
+        }
+    }
+}
+
+__attribute__((noreturn)) static void refuse_empty_profile(const struct lb_command_line *command,
+                                                           const struct lb_ledger *ledger,
+                                                           struct lb_outcome outcome)
+{
+    if (outcome.ending == LB_INTERRUPTED)
+        lb_die(LB_EXIT_INTERRUPTED, "interrupted before the program took any lock");
+    if (outcome.ending != LB_FINISHED)
+        lb_die(LB_EXIT_FAILED, "the program %s%s before it took any rwlock or mutex",
+               outcome.signal ? "was " : "", outcome.cause);
+    lb_die(LB_EXIT_USAGE,
+           "the program took no rwlock and no mutex of pthread's, so there is no profile. %s",
+           *command->suspicion ? command->suspicion
+           : !ledger->processes
+               ? "The profiling library was not loaded into it, or could not reach /proc."
+               : "It may have locks of its own, or C11's. " LB_UNREACHABLE_CHILDREN);
+}
+
+struct lb_outcome lb_profile_program(const struct lb_command_line *command,
+                                     struct lb_profile *profile)
+{
+    const struct lb_board board = lb_make_board(sizeof(struct lb_ledger));
+    struct lb_ledger *ledger = board.memory;
+    open_ledger(ledger);
+    struct lb_launch launch = {.command = command, .environment = lb_own_environment()};
+    lb_add_preload(&launch.environment, "profile");
+    lb_set_variable(&launch.environment, LB_PROFILE_VARIABLE, board.address);
+    lb_adopt_orphans();
+    sigset_t usual;
+    const sigset_t signals = lb_hold_signals(&usual);
+    const uint64_t started_at = lb_now();
+    struct lb_outcome outcome = wait_for(lb_launch(&launch), &signals);
+    const struct rusage usage = lb_usage_of(RUSAGE_CHILDREN);
+    *profile = (struct lb_profile){.command = lb_command_text(command->words),
+                                   .seconds = (double)(lb_now() - started_at) / 1e9,
+                                   .cpu_seconds = (double)lb_cpu_us(&usage) / 1e6};
+    /* An interrupt that is still on its way must not cost the profile. */
+    lb_catch_interrupts();
+    LB_MUST(pthread_sigmask(SIG_SETMASK, &usual, NULL));
+    if (lb_interrupted())
+        outcome = (struct lb_outcome){.ending = LB_INTERRUPTED};
+    if (outcome.ending == LB_CRASHED)
+        LB_PUSH(profile->notes, lb_format("The program %s%s. The profile is of its run until then.",
+                                          outcome.signal ? "was " : "", outcome.cause));
+    pid_t ended;
+    while ((ended = waitpid(-1, NULL, WNOHANG)) > 0)
+        continue;
+    if (ended == 0)
+        LB_PUSH(profile->notes, "The program left processes running, and the profile ends where it "
+                                "did. Keep a server in the foreground, and stop it with Ctrl-C.");
+    lb_add_families(profile, ledger);
+    if (!profile->families.count)
+        refuse_empty_profile(command, ledger, outcome);
+    if (*command->suspicion)
+        LB_PUSH(profile->notes, command->suspicion);
+    return outcome;
+}

@@ -1,0 +1,107 @@
+#include "measuring/program/symbols.h"
+
+#include <dlfcn.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "measuring/program/debug_info.h"
+
+typedef char *demangler(const char *name, char *buffer, size_t *size, int *status);
+
+/* Any machine that runs C++ programs has the library, but lockbench must start without it. */
+static const char *demangled(const char *name)
+{
+    static demangler *demangle;
+    if (strncmp(name, "_Z", 2) != 0)
+        return name;
+    if (!demangle) {
+        void *library = dlopen("libstdc++.so.6", RTLD_NOW);
+        void *address = library ? dlsym(library, "__cxa_demangle") : NULL;
+        memcpy(&demangle, &address, sizeof(address));
+    }
+    int status;
+    char *plain = demangle ? demangle(name, NULL, NULL, &status) : NULL;
+    name = plain ? lb_duplicate(plain) : name;
+    free(plain);
+    return name;
+}
+
+/* "void a::b<int>(char) const" becomes "a::b", and "work.constprop.0" becomes "work". */
+static const char *shortened(const char *name)
+{
+    static const char anonymous[] = "(anonymous namespace)::";
+    char *plain = LB_NEW(char, strlen(name) + 1);
+    char *end = plain;
+    for (size_t depth = 0; *name && (depth || *name != '.'); name++) {
+        if (strncmp(name, anonymous, strlen(anonymous)) == 0) {
+            name += strlen(anonymous) - 1;
+        } else if (!depth && strncmp(name, "operator", strlen("operator")) == 0 &&
+                   (end == plain || end[-1] == ':')) {
+            const size_t length =
+                strlen("operator") + 1 + strcspn(name + strnlen(name, strlen("operator") + 1), "(");
+            end = stpncpy(end, name, strnlen(name, length));
+            break;
+        } else if (strchr("(<[", *name)) {
+            depth++;
+        } else if (depth) {
+            depth -= strchr(")>]", *name) != NULL;
+        } else if (*name == ' ' && strncmp(name, " const", strlen(" const")) == 0) {
+            name += strlen(" const") - 1;
+        } else if (*name == ' ') {
+            end = name[1] && name[1] != '[' && name[1] != '&' ? plain
+                                                              : end; /* It was the result's type. */
+        } else {
+            *end++ = *name;
+        }
+    }
+    *end = '\0';
+    return plain;
+}
+
+static bool is_wrapper(struct lb_frame_name frame)
+{
+    return strncmp(frame.function, "std::", strlen("std::")) == 0 ||
+           strncmp(frame.function, "__gthread_", strlen("__gthread_")) == 0 ||
+           strncmp(frame.function, "__glibcxx_", strlen("__glibcxx_")) == 0 ||
+           strstr(frame.place, "/c++/");
+}
+
+static void name_frame(const struct lb_ledger *ledger, uint64_t frame, lb_site *site)
+{
+    const size_t number = (size_t)(frame >> LB_FRAME_ADDRESS_BITS);
+    const struct lb_module *module =
+        number && number <= LB_MODULES ? &ledger->modules[number - 1] : NULL;
+    /* One before the return address is within the call, and so on the caller's line. */
+    const uint64_t address = (frame & ((UINT64_C(1) << LB_FRAME_ADDRESS_BITS) - 1)) - 1;
+    const char *path =
+        module ? lb_copy(module->path, strnlen(module->path, sizeof(module->path))) : "";
+    const size_t first = site->count;
+    if (module)
+        lb_look_up(module, number - 1, address, site);
+    if (site->count == first)
+        LB_PUSH(*site, ((struct lb_frame_name){.function = "", .place = ""}));
+    for (size_t i = first; i < site->count; i++) {
+        struct lb_frame_name *name = &site->at[i];
+        name->function = lb_one_line(lb_as_utf8(shortened(demangled(name->function))));
+        name->is_wrapper = is_wrapper(*name);
+        name->place = lb_one_line(
+            lb_as_utf8(*name->place ? basename(name->place)
+                                    : lb_format("%s+0x%" PRIx64, basename(path), address)));
+    }
+}
+
+lb_site lb_name_stack(const struct lb_ledger *ledger, const struct lb_stack *stack)
+{
+    lb_site site = {0};
+    for (size_t i = 0; i < LB_FRAMES && stack->frames[i]; i++)
+        name_frame(ledger, stack->frames[i], &site);
+    return site;
+}
+
+const char *lb_finish_naming(void)
+{
+    lb_close_debug_info();
+    const char *remedy = lb_load_libdw();
+    return remedy ? lb_format("Sites are shown as module and offset. For their names, %s.", remedy)
+                  : NULL;
+}

@@ -1,0 +1,16 @@
+/* Names for return addresses. With libdw they are functions, files and lines; without, offsets. */
+#ifndef LB_PROGRAM_SYMBOLS_H
+#define LB_PROGRAM_SYMBOLS_H
+
+#include "format/profile.h"
+#include "preload/common/ledger.h"
+
+/*
+ * Names the frames of a stack, inlined ones included. It reads only local files, and cannot
+ * fail.
+ */
+lb_site lb_name_stack(const struct lb_ledger *ledger, const struct lb_stack *stack);
+/* Frees what naming has kept. Returns NULL, or a note on why there could be no names. */
+const char *lb_finish_naming(void);
+
+#endif

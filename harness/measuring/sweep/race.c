@@ -1,0 +1,199 @@
+#include "measuring/sweep/race.h"
+
+#include <math.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/message.h"
+#include "base/wording.h"
+#include "measuring/machine/cpu_times.h"
+#include "measuring/program/environment.h"
+#include "measuring/program/metric.h"
+#include "measuring/program/stand_ins.h"
+#include "measuring/program/timing.h"
+#include "preload/common/board.h"
+#include "support/clock.h"
+
+struct racing {
+    const struct lb_race *race;
+    const char *folder; /* for the programs' output */
+    lb_numbers cpus;    /* all that the program may use */
+    struct lb_board tally;
+    regex_t metric;
+    double good_runs, total_seconds, slowest_seconds;
+    bool has_swapped; /* some run has used a stand-in */
+    bool has_refused, has_shared;
+};
+
+static void note_good_run(struct lb_runner *self, double seconds)
+{
+    struct racing *racing = self->context;
+    racing->total_seconds += seconds;
+    racing->slowest_seconds = fmax(racing->slowest_seconds, seconds);
+    self->trial_ns = (uint64_t)(1e9 * racing->total_seconds / ++racing->good_runs);
+}
+
+static uint64_t timeout_of(const struct racing *racing)
+{
+    if (racing->race->timeout_ns)
+        return racing->race->timeout_ns;
+    return (uint64_t)(1e9 * (racing->good_runs > 0 ? 10 + 20 * racing->slowest_seconds : 3600));
+}
+
+static const char *prepare(const struct racing *racing)
+{
+    if (!racing->race->prepare.words.count)
+        return NULL;
+    const struct lb_launch launch = {.command = &racing->race->prepare,
+                                     .environment = lb_own_environment(),
+                                     .output = lb_path(racing->folder, "prepare.txt")};
+    struct lb_timing timing;
+    do
+        timing = lb_time_program(&launch, LB_MAX(timeout_of(racing), 3600 * LB_SECOND));
+    while (timing.was_suspended && timing.outcome.ending != LB_INTERRUPTED);
+    if (timing.outcome.ending != LB_FINISHED && timing.outcome.ending != LB_INTERRUPTED)
+        return lb_format("--prepare failed: %s; its output is in %s", timing.outcome.cause,
+                         launch.output);
+    (void)unlink(launch.output); /* A file left over does no harm. */
+    return timing.outcome.cause;
+}
+
+static lb_strings environment_for(const struct racing *racing, const char *lock)
+{
+    lb_strings environment = lb_own_environment();
+    if (!lb_equal(lock, LB_NATIVE)) {
+        lb_choose_stand_in(&environment, lb_find_stand_in(racing->race->catalog, lock, "--locks"));
+        lb_set_variable(&environment, LB_TALLY_VARIABLE, racing->tally.address);
+    }
+    return environment;
+}
+
+/*
+ * The share of the CPUs' time that was neither idle nor the program's, beyond the counters'
+ * error.
+ */
+static double disturbed_pct(const struct racing *racing, struct lb_cpu_times before,
+                            const struct lb_timing *timing)
+{
+    const double cpus = (double)racing->cpus.count;
+    const double idle = lb_cpu_times_so_far("", racing->cpus).idle - before.idle;
+    const double taken =
+        cpus * (timing->seconds - lb_cpu_times_tick()) - idle - timing->cpu_seconds;
+    return isnan(taken) ? NAN : round(1000 * fmax(taken, 0) / (cpus * timing->seconds)) / 10;
+}
+
+__attribute__((noreturn)) static void refuse_race_of_equals(const struct racing *racing)
+{
+    const struct lb_tally *tally = racing->tally.memory;
+    const char *suspicion = racing->race->program.suspicion;
+    const char *cause =
+        tally->refused      ? "The lock's init failed, or memory ran out."
+        : tally->shared     ? "Its rwlocks are all process-shared, and those must stay glibc's."
+        : *suspicion        ? suspicion
+        : !tally->processes ? "The library that swaps locks was not loaded into it."
+                            : "It may use only mutexes, or locks of its own; 'lockbench profile' "
+                              "shows the mutexes. " LB_UNREACHABLE_CHILDREN;
+    lb_die(LB_EXIT_USAGE,
+           "the program took no rwlock that could be swapped, so there is nothing to race. %s",
+           cause);
+}
+
+/* Returns NULL, or why the run that ended well has no figure. */
+static const char *judge(struct racing *racing, const char *output, struct lb_row *row)
+{
+    const struct lb_tally *tally = racing->tally.memory;
+    if (!lb_equal(row->lock, LB_NATIVE)) {
+        if (!tally->swapped && !racing->has_swapped)
+            refuse_race_of_equals(racing);
+        if (!tally->swapped)
+            return "it took no rwlock this time";
+        racing->has_swapped = true;
+        racing->has_refused |= tally->refused > 0;
+        racing->has_shared |= tally->shared > 0;
+    }
+    return *racing->race->metric
+               ? lb_find_metric(&racing->metric, output, &row->measured.ops_per_sec)
+               : NULL;
+}
+
+static const char *run(struct lb_runner *self, const struct lb_turn *turn, struct lb_row *row)
+{
+    struct racing *racing = self->context;
+    const char *file = lb_format("%s-%.0f.txt", row->lock, row->round);
+    const struct lb_launch launch = {.command = &racing->race->program,
+                                     .environment = environment_for(racing, row->lock),
+                                     .cpus = turn->scenario->cpus,
+                                     .output = lb_path(racing->folder, file)};
+    struct lb_timing timing;
+    struct lb_cpu_times before;
+    do {
+        const char *obstacle = prepare(racing);
+        if (obstacle)
+            return obstacle;
+        memset(racing->tally.memory, 0, sizeof(struct lb_tally));
+        before = lb_cpu_times_so_far("", racing->cpus);
+        timing = lb_time_program(&launch, timeout_of(racing));
+        if (timing.outcome.ending == LB_INTERRUPTED) {
+            (void)unlink(launch.output); /* A file left over does no harm. */
+            return timing.outcome.cause;
+        }
+    } while (timing.was_suspended);
+
+    const struct lb_measurement nothing = row->measured;
+    row->attempts = 1;
+    row->measured.disturbed_pct = disturbed_pct(racing, before, &timing);
+    row->measured.seconds = timing.seconds;
+    row->measured.ops_per_sec = 1 / timing.seconds;
+    row->measured.cpu_seconds = timing.cpu_seconds;
+    row->measured.voluntary_switches = timing.voluntary_switches;
+    row->measured.involuntary_switches = timing.involuntary_switches;
+    const char *failure =
+        timing.outcome.cause ? timing.outcome.cause : judge(racing, launch.output, row);
+    if (failure) {
+        row->status = timing.outcome.ending == LB_HUNG ? LB_HANG : LB_CRASH;
+        row->note = lb_format("%s; its output is in %s", failure, lb_as_utf8(launch.output));
+        row->measured = nothing;
+    } else {
+        note_good_run(self, timing.seconds);
+        (void)unlink(launch.output); /* A file left over does no harm. */
+    }
+    return NULL;
+}
+
+static void finish(struct lb_runner *self)
+{
+    struct racing *racing = self->context;
+    if (*racing->race->metric)
+        regfree(&racing->metric);
+    (void)rmdir(racing->folder); /* It stays if any run has failed. */
+    if (racing->has_shared)
+        lb_say("note: the program also uses process-shared rwlocks, which stayed glibc's");
+    if (racing->has_refused)
+        lb_say("warning: some rwlocks stayed glibc's, since a lock's init failed or too many were "
+               "held at once");
+    if (self->trial_ns && self->trial_ns < 50 * LB_MS && !*racing->race->metric)
+        lb_say("warning: a run takes only %s, and loading a lock takes up to a few ms of that; "
+               "give the program more work",
+               lb_time_text((double)self->trial_ns));
+}
+
+struct lb_runner lb_race_runner(const struct lb_plan *plan, const struct lb_topology *topology,
+                                const char *folder, lb_rows earlier)
+{
+    struct racing *racing = LB_NEW(struct racing, 1);
+    *racing = (struct racing){.race = plan->race,
+                              .folder = lb_path(folder, "output"),
+                              .cpus = lb_cpus_in_use(plan, topology),
+                              .tally = lb_make_board(sizeof(struct lb_tally))};
+    lb_make_folder(racing->folder);
+    if (*plan->race->metric && lb_compile_metric(plan->race->metric, &racing->metric))
+        lb_out_of_memory(); /* The plan has compiled it once already. */
+    struct lb_runner runner = {.run = run, .finish = finish, .context = racing};
+    for (size_t i = 0; i < earlier.count; i++) {
+        const struct lb_row *row = &earlier.at[i];
+        if (row->status == LB_OK && row->measured.seconds > 0)
+            note_good_run(&runner, row->measured.seconds);
+        racing->has_swapped |= row->status == LB_OK && !lb_equal(row->lock, LB_NATIVE);
+    }
+    return runner;
+}

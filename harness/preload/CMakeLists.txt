@@ -1,0 +1,44 @@
+# The libraries that are loaded into users' programs. They export only the functions they replace.
+# A sanitizer's runtime cannot be preloaded, so they are built without one in any case.
+function(add_preload name)
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
+  add_library(preload_${name} MODULE ${sources})
+  set_target_properties(preload_${name} PROPERTIES
+    OUTPUT_NAME lockbench-${name} C_VISIBILITY_PRESET hidden
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lockbench/preload)
+  target_link_libraries(preload_${name} PRIVATE preload_common)
+  # Binding at load time keeps the dynamic linker out of the first call.
+  target_link_options(preload_${name} PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,now LINKER:-z,nodelete)
+endfunction()
+
+if(LOCKBENCH_SANITIZE)
+  add_compile_options(-fno-sanitize=all)
+  add_link_options(-fno-sanitize=all)
+endif()
+
+add_library(preload_common STATIC common/board.c common/glibc.c)
+set_target_properties(preload_common PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(preload_common PUBLIC .. ${PROJECT_BINARY_DIR}/harness
+  ${PROJECT_SOURCE_DIR}/locks ${PROJECT_SOURCE_DIR}/locks/include)
+target_link_libraries(preload_common PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
+
+add_preload(exec)
+if(LOCKBENCH_SANITIZE)
+  get_target_property(lock_sources lockbench_locks SOURCES)
+  target_sources(preload_exec PRIVATE ${lock_sources})
+else()
+  target_link_libraries(preload_exec PRIVATE lockbench_locks)
+endif()
+foreach(name rdlock wrlock tryrdlock trywrlock clockrdlock clockwrlock unlock destroy)
+  target_link_options(preload_exec PRIVATE LINKER:--wrap=pthread_rwlock_${name})
+endforeach()
+target_link_options(preload_exec PRIVATE
+  LINKER:--wrap=pthread_cond_wait,--wrap=pthread_cond_clockwait,--wrap=sem_wait)
+
+add_preload(profile)
+# A private unwinder has no registered frames, and so takes no mutex and no memory.
+target_link_options(preload_profile PRIVATE -static-libgcc)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+  target_link_options(preload_profile PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/profile/x86_64.map)
+endif()

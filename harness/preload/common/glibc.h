@@ -1,0 +1,43 @@
+/* The C library's own functions, which a preloaded library hides behind its versions. */
+#ifndef LB_PRELOAD_COMMON_GLIBC_H
+#define LB_PRELOAD_COMMON_GLIBC_H
+
+#include <pthread.h>
+#include <stdbool.h>
+
+#define LB_EXPORT __attribute__((visibility("default")))
+/* Preloaded libraries always have room in the static TLS block, which is the quickest to reach. */
+#define LB_THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
+
+#define LB_GLIBC_FUNCTIONS(X)                                                                      \
+    X(rwlock_rdlock)                                                                               \
+    X(rwlock_wrlock)                                                                               \
+    X(rwlock_tryrdlock)                                                                            \
+    X(rwlock_trywrlock)                                                                            \
+    X(rwlock_clockrdlock)                                                                          \
+    X(rwlock_clockwrlock)                                                                          \
+    X(rwlock_unlock) X(rwlock_destroy) X(mutex_lock) X(mutex_trylock) X(mutex_timedlock)           \
+        X(mutex_clocklock) X(mutex_unlock) X(cond_wait) X(cond_timedwait) X(cond_clockwait)
+
+#define LB_GLIBC_MEMBER(name)                                                                      \
+    __typeof__(pthread_##name) *name; /* NOLINT(bugprone-macro-parentheses) */
+struct lb_glibc {
+    LB_GLIBC_FUNCTIONS(LB_GLIBC_MEMBER)
+};
+
+extern __attribute__((visibility("hidden"))) struct lb_glibc lb_glibc;
+
+/*
+ * Fills lb_glibc, unless that is done. Other libraries lock before our constructor runs, so every
+ * way in calls this. It returns false to a call from within itself, as when dlsym uses a malloc
+ * that locks. That happens before there is a second thread, so such a call may simply succeed.
+ */
+bool lb_find_glibc(void);
+
+/*
+ * Says what is wrong on stderr, and ends the process with the status of a command that
+ * cannot run.
+ */
+__attribute__((noreturn, format(printf, 1, 2))) void lb_give_up(const char *format, ...);
+
+#endif

@@ -1,0 +1,30 @@
+/*
+ * Knowing when a thread has gone, so that another can take over its storage. The tenant holds a
+ * robust mutex, which the kernel marks however the thread ends: by returning, by exec or by a
+ * crash.
+ */
+#ifndef LB_PRELOAD_COMMON_TENANCY_H
+#define LB_PRELOAD_COMMON_TENANCY_H
+
+#include <errno.h>
+
+#include "preload/common/glibc.h"
+
+/* Makes a vacant tenancy, for threads of one process or of several. Returns 0 or an errno value. */
+static inline int lb_tenancy_init(pthread_mutex_t *tenancy, int process_shared)
+{
+    pthread_mutexattr_t attributes;
+    int error = pthread_mutexattr_init(&attributes);
+    error = error ? error : pthread_mutexattr_setrobust(&attributes, PTHREAD_MUTEX_ROBUST);
+    error = error ? error : pthread_mutexattr_setpshared(&attributes, process_shared);
+    return error ? error : pthread_mutex_init(tenancy, &attributes);
+}
+
+/* Makes the calling thread the tenant for the rest of its life, unless there is a living one. */
+static inline bool lb_move_in(pthread_mutex_t *tenancy)
+{
+    const int error = lb_glibc.mutex_trylock(tenancy);
+    return error == 0 || (error == EOWNERDEAD && pthread_mutex_consistent(tenancy) == 0);
+}
+
+#endif

@@ -1,0 +1,64 @@
+/*
+ * What we read and write inside glibc's locks. Their layout is part of its ABI, and has had this
+ * meaning since 2.25. A lock's group is kept in a word that glibc zeroes and does not use. So a new
+ * lock at an old address is seen to be new, though nothing called init or destroy.
+ */
+#ifndef LB_PRELOAD_PROFILE_INSIDE_H
+#define LB_PRELOAD_PROFILE_INSIDE_H
+
+#include "preload/common/ledger.h"
+#include "support/seam.h"
+
+typedef uint32_t __attribute__((may_alias)) lb_group_word;
+
+/* The rwlock's word, or NULL if its memory is not ours to write. */
+static inline lb_group_word *lb_rwlock_word(pthread_rwlock_t *lock)
+{
+    return lock->__data.__shared ? NULL : &lock->__data.__pad4;
+}
+
+/* The same for a mutex. Only robust ones use their list, and 32-bit systems have none to spare. */
+static inline lb_group_word *lb_mutex_word(pthread_mutex_t *mutex)
+{
+#if __PTHREAD_MUTEX_HAVE_PREV
+    const int robust_or_shared = 16 | 128;
+    if (!(lb_load(&mutex->__data.__kind, RELAXED) & robust_or_shared))
+        return (lb_group_word *)&mutex->__data.__list.__prev;
+#endif
+    (void)mutex;
+    return NULL;
+}
+
+/* Whether a thread that asked for this side now would have to wait. */
+static inline bool lb_rwlock_is_taken(const pthread_rwlock_t *lock, enum lb_side side)
+{
+    const uint32_t write_phase = 1;
+    const uint32_t has_writer = 2;
+    const uint32_t state = lb_load(&lock->__data.__readers, RELAXED);
+    if (side == LB_WRITE)
+        return state > write_phase;
+    return state & has_writer &&
+           (state & write_phase ||
+            lock->__data.__flags == PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP);
+}
+
+/* Whether any thread holds the mutex, the caller included. */
+static inline bool lb_mutex_is_taken(const pthread_mutex_t *mutex)
+{
+    const int priority_ceiling = (int)0xfff80000;
+    const int has_ceiling = 64;
+    const int word = lb_load(&mutex->__data.__lock, RELAXED);
+    return word && (!(mutex->__data.__kind & has_ceiling) || word & ~priority_ceiling);
+}
+
+/* Fetches the lock's cache line for writing. A plain read would make the lock fetch it twice. */
+static inline void lb_fetch_for_writing(const void *lock)
+{
+#ifdef __x86_64__
+    __asm__ volatile("prefetchw %0" : : "m"(*(const char *)lock));
+#else
+    __builtin_prefetch(lock, 1);
+#endif
+}
+
+#endif

@@ -1,0 +1,90 @@
+#include "preload/profile/self.h"
+
+#include "preload/common/board.h"
+#include "preload/common/tenancy.h"
+#include "support/compiler.h"
+#include "support/seam.h"
+
+LB_THREAD_LOCAL struct lb_self lb_self;
+struct lb_ledger *lb_ledger;
+
+static void open_ledger(void)
+{
+    const int saved = errno;
+    lb_ledger = lb_open_board(LB_PROFILE_VARIABLE, sizeof(*lb_ledger));
+    if (lb_ledger)
+        lb_add(&lb_ledger->processes, 1U, RELAXED);
+    errno = saved;
+}
+
+static bool has_ledger(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    return pthread_once(&once, open_ledger) == 0 && lb_ledger;
+}
+
+/* The totals go on from the last tenant's. All else starts afresh. */
+static void make_own(struct lb_account *account)
+{
+    for (size_t i = 0; i < LB_KNOWN_STACKS; i++)
+        account->known[i].depth = 0;
+    const uint32_t groups = LB_MIN(lb_load(&lb_ledger->groups_used, RELAXED), LB_GROUPS);
+    for (struct lb_cell *cell = account->cells; cell < account->cells + groups; cell++)
+        for (enum lb_side side = LB_READ; side < LB_SIDES; side++)
+            cell->due[side] = (uint32_t)cell->counts.acquisitions[side];
+}
+
+bool lb_open_account(void)
+{
+    if (!has_ledger())
+        return false;
+    uint32_t number = LB_JOINT_ACCOUNTS;
+    while (number < LB_ACCOUNTS && !lb_move_in(&lb_ledger->tenancies[number]))
+        number++;
+    const bool is_joint = number == LB_ACCOUNTS;
+    if (is_joint)
+        number = lb_add(&lb_ledger->joint_tenants, 1U, RELAXED) % LB_JOINT_ACCOUNTS;
+    else
+        make_own(&lb_ledger->accounts[number]);
+    for (uint32_t used = lb_load(&lb_ledger->accounts_used, RELAXED);
+         used <= number && !lb_cas(&lb_ledger->accounts_used, &used, number + 1, RELAXED);)
+        continue;
+    const uint64_t now = lb_now();
+    lb_self = (struct lb_self){.account = &lb_ledger->accounts[number],
+                               .cells = lb_ledger->accounts[number].cells,
+                               .is_joint = is_joint,
+                               .id = gettid(),
+                               .stride = 1,
+                               .drawn = 1,
+                               .random = now | 1,
+                               .sampled_at = now};
+    return true;
+}
+
+void lb_note_user(uint32_t group)
+{
+    uint64_t *used = lb_self.groups_used;
+    if (used[group / 64] >> group % 64 & 1)
+        return;
+    const uint32_t family = lb_family_of(lb_ledger, group);
+    bool is_counted = false;
+    for (uint32_t word = 0; word < LB_COUNT(lb_self.groups_used); word++)
+        for (uint64_t bits = used[word]; bits; bits &= bits - 1)
+            is_counted |=
+                lb_family_of(lb_ledger, word * 64 + (uint32_t)__builtin_ctzll(bits)) == family;
+    used[group / 64] |= UINT64_C(1) << group % 64;
+    if (!is_counted)
+        lb_add(&lb_ledger->groups[family].threads, UINT64_C(1), RELAXED);
+}
+
+/* The account stays with the parent's thread. */
+static void forget_account(void)
+{
+    lb_self = (struct lb_self){0};
+}
+
+__attribute__((constructor)) static void start(void)
+{
+    if (lb_find_glibc() && has_ledger() && pthread_atfork(NULL, NULL, forget_account) != 0)
+        lb_give_up("cannot install a fork handler");
+}

@@ -1,0 +1,85 @@
+#include "preload/profile/stacks.h"
+
+#include <string.h>
+#include <unwind.h>
+
+#include "preload/common/glibc.h"
+#include "preload/profile/modules.h"
+
+enum { MOST_PROBES = 64, MOST_OWN_FRAMES = 8 };
+
+struct walk {
+    uintptr_t caller;
+    uint32_t own_frames;
+    bool has_places; /* each return address was found where we would look for it again */
+    struct lb_known_stack seen;
+};
+
+static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, void *argument)
+{
+    struct walk *walk = argument;
+    const uintptr_t address = _Unwind_GetIP(context);
+    if (walk->seen.count == 0 && address != walk->caller)
+        return ++walk->own_frames < MOST_OWN_FRAMES ? _URC_NO_REASON : _URC_END_OF_STACK;
+    if (!address)
+        return _URC_END_OF_STACK;
+    /* x86's call leaves the return address just below the caller's stack pointer. */
+    const uintptr_t *place = (const uintptr_t *)_Unwind_GetCFA(context) - 1;
+    walk->has_places &= *place == address;
+    walk->seen.places[walk->seen.count] = place;
+    walk->seen.addresses[walk->seen.count++] = address;
+    return walk->seen.count < LB_FRAMES ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+/* Each address that matches names a function, and so the size of its frame and the next place. */
+static bool is_current(const struct lb_known_stack *known, uintptr_t depth)
+{
+    if (known->depth != depth)
+        return false;
+    for (uint32_t i = 0; i < known->count; i++)
+        if (*known->places[i] != known->addresses[i])
+            return false;
+    return true;
+}
+
+static struct lb_stack *enter(struct lb_ledger *ledger, const struct lb_known_stack *seen)
+{
+    uint64_t frames[LB_FRAMES] = {0};
+    uint64_t hash = 0;
+    for (uint32_t i = 0; i < seen->count; i++) {
+        frames[i] = lb_frame_of(ledger, seen->addresses[i]);
+        hash = lb_hash_in(hash, frames[i]);
+    }
+    for (uint64_t probe = 0; probe < MOST_PROBES; probe++) {
+        struct lb_stack *stack = &ledger->stacks[(hash + probe) % LB_STACKS];
+        bool is_new;
+        if (!lb_claim_entry(&stack->hash, hash, &is_new))
+            continue;
+        if (is_new)
+            memcpy(stack->frames, frames, sizeof(frames));
+        return stack;
+    }
+    return NULL;
+}
+
+struct lb_stack *lb_current_stack(struct lb_ledger *ledger, struct lb_known_stack *known,
+                                  uintptr_t caller)
+{
+    static LB_THREAD_LOCAL uint32_t remembered;
+    /* Unwinding takes microseconds, which a program that makes a lock per object cannot afford. */
+    const uintptr_t depth = (uintptr_t)__builtin_frame_address(0);
+    for (size_t i = 0; known && i < LB_KNOWN_STACKS; i++)
+        if (is_current(&known[i], depth))
+            return &ledger->stacks[known[i].stack];
+    struct walk walk = {.caller = caller, .has_places = true};
+    (void)_Unwind_Backtrace(add_frame, &walk); /* However it ends, the frames so far are good. */
+    if (walk.seen.count == 0)
+        walk = (struct walk){.seen = {.count = 1, .addresses = {caller}}};
+    struct lb_stack *stack = enter(ledger, &walk.seen);
+    if (stack && known && walk.has_places) {
+        walk.seen.depth = depth;
+        walk.seen.stack = (uint32_t)(stack - ledger->stacks);
+        known[remembered++ % LB_KNOWN_STACKS] = walk.seen;
+    }
+    return stack;
+}

@@ -1,0 +1,126 @@
+"""The figures of docs/programs.md, on five real programs.
+
+Usage: programs.py BUILD overhead|prediction|field [--threads 2,8] [--rounds N] [--only NAME]
+It needs kyotocabinet-utils, tokyocabinet-bin, libssl-dev and rocksdb-tools, and a quiet machine.
+"""
+import argparse
+import csv
+import random
+import re
+import shlex
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean, median
+
+RATE = r"readwhilewriting .* ([0-9]+) ops/sec"
+LIBRARIES = "pthread-writer,mutex,tbb,tbb-spin,absl,nsync"
+
+
+@dataclass
+class Program:
+    name: str
+    threads: int
+    command: list[str]
+    metric: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.name:12} {self.threads:2} threads:"
+
+
+def programs() -> Iterator[Program]:
+    for count in map(int, OPTIONS.threads.split(",")):
+        commands = {
+            "kccachetest": f"kccachetest wicked -th {count} {400000 // count}",
+            "kcprototest": f"kcprototest order -th {count} -rnd {160000 // count}",
+            "tcumttest": f"tcumttest typical {count} {320000 // count}",
+            "digests": f"{shlex.quote(str(BUILD))}/tests/bin/bench-digests {count} 1000000",
+            "db_bench": f"db_bench --db=db --benchmarks=fillseq,readwhilewriting --threads={count} --num=10000 "
+                        "--duration=1 --inplace_update_support=1 --allow_concurrent_memtable_write=0 "
+                        "--inplace_update_num_locks=1 --disable_wal=1"}
+        for name, command in commands.items():
+            if OPTIONS.only in name:
+                yield Program(name, count, shlex.split(command), RATE if name == "db_bench" else None)
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(command, cwd=WORK, check=True, capture_output=True, text=True).stdout
+
+
+def lockbench(command: str, *arguments: str) -> tuple[str, Path]:
+    folder = Path(tempfile.mkdtemp(dir=WORK))
+    return output_of(LOCKBENCH, command, "--out", folder, *arguments), folder
+
+
+def summary(folder: Path) -> list[dict[str, str]]:
+    with open(folder / "summary.csv") as file:
+        return list(csv.DictReader(file))
+
+
+def race(program: Program, *options: str) -> dict[str, dict[str, str]]:
+    metric = ["--metric", program.metric] if program.metric else []
+    _, folder = lockbench("race", "--no-report", "--repeat", str(OPTIONS.rounds), *options, *metric, "--", *program.command)
+    return {row["lock"]: row for row in summary(folder)}
+
+
+def speed(program: Program, profiled: bool) -> float:
+    """The shell times the program alone, without the report that follows a profile."""
+    timed = ["bash", "-c", 'TIMEFORMAT="took %R"; { time "$@"; } 2>&1', "-", *program.command]
+    output = lockbench("profile", "--", *timed)[0] if profiled else output_of(*timed)
+    figure = float(re.findall(program.metric or r"^took ([0-9.]+)$", output, re.M)[0])
+    return figure if program.metric else 1 / figure
+
+
+def overhead() -> None:
+    for program in programs():
+        ratios = []
+        for _ in range(OPTIONS.rounds):
+            speeds = {profiled: speed(program, profiled) for profiled in random.sample([False, True], 2)}
+            ratios.append(speeds[True] / speeds[False])
+        ratios.sort()
+        edge = max(round(len(ratios) / 2 - len(ratios) ** 0.5 - 0.5), 0)  # about a 95% interval of the median
+        row = race(program, "--locks", "pthread")["pthread"]
+        print(f"{program} profile {median(ratios):.2f}x ({ratios[edge]:.2f} to {ratios[-1 - edge]:.2f}), "
+              f"exec --lock pthread {float(row['ratio']):.2f}x ({float(row['ratio_low']):.2f} to "
+              f"{float(row['ratio_high']):.2f})", flush=True)
+
+
+def prediction() -> None:
+    for program in programs():
+        suggested = shlex.split(lockbench("profile", "--", *program.command)[0].splitlines()[-1])
+        advice = re.findall(r"^  \w.*: (\S+)$", lockbench(*suggested[1:], "--no-report")[0].split("Best for")[1], re.M)
+        pick = advice[len(advice) // 2]
+        pick = "native" if pick == "pthread" else pick
+        real = {lock: float(row["ratio"]) for lock, row in race(program).items()}
+        best = max(real, key=lambda lock: real[lock])
+        print(f"{program} the loop picks {pick}, at {real[pick] / real[best]:.2f} of {best} "
+              f"({real[best]:.2f}x native)", flush=True)
+        print("   ", shlex.join(suggested[4:]), {lock: round(ratio, 2) for lock, ratio in real.items()})
+
+
+def field() -> None:
+    shares = []
+    for program in programs():
+        rows = race(program, "--locks", f"adaptive,{LIBRARIES}", "--baseline", "adaptive")
+        rivals = {lock: 1 / float(row["ratio"]) for lock, row in rows.items() if lock != "adaptive"}
+        best = min(rivals, key=lambda lock: rivals[lock])
+        shares.append(rivals[best])
+        print(f"{program} adaptive is {rivals[best]:.2f}x {best}, and {rivals['native']:.2f}x native "
+              f"(at most {1 / float(rows['native']['ratio_low'] or 'nan'):.2f}x)", flush=True)
+    print(f"geometric mean {geometric_mean(shares):.2f}x, lowest {min(shares):.2f}x")
+
+
+MEASURES = {"overhead": overhead, "prediction": prediction, "field": field}
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("build", type=Path)
+parser.add_argument("measure", choices=MEASURES)
+parser.add_argument("--threads", default="2,8")
+parser.add_argument("--rounds", type=int, default=11)
+parser.add_argument("--only", default="")
+OPTIONS = parser.parse_args()
+BUILD: Path = OPTIONS.build.resolve()
+LOCKBENCH = BUILD / "bin/lockbench"
+with tempfile.TemporaryDirectory() as WORK:
+    MEASURES[OPTIONS.measure]()

@@ -1,0 +1,16 @@
+# Programs for `profile`, `exec` and `race`, which refuse any that is built with a sanitizer.
+if(LOCKBENCH_SANITIZE)
+  add_compile_options(-fno-sanitize=all)
+  add_link_options(-fno-sanitize=all)
+endif()
+add_compile_options(-g)
+include_directories(.. ../../locks)
+link_libraries(Threads::Threads)
+
+add_executable(program-contract contract.c)
+add_executable(program-known known.c)
+add_library(program-early SHARED early.c)
+set_target_properties(program-early PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+if(cxx_FOUND)
+  add_executable(program-shared-mutex shared_mutex.cpp)
+endif()
