@@ -111,7 +111,7 @@ class Usage(Case):
                       '_lockbench "$2"; printf "%s\\n" "${COMPREPLY[@]}"')
             return self.call("bash", "-c", script, "-", SOURCE / "harness/manual/completion.bash",
                              LOCKBENCH).stdout.split()
-        commands = ["run", "report", "compare", "check", "list", "topology"]
+        commands = ["run", "profile", "race", "exec", "report", "compare", "check", "list", "topology"]
         self.assertEqual(complete("''"), ["--help", "--version"] + commands)
         for command in commands:
             flags = re.findall(r"^  (--[a-z-]+)", self.lockbench(command, "--help").stdout, re.M)

@@ -60,7 +60,7 @@ struct lb_stack {
 struct lb_counts {
     uint64_t acquisitions[LB_SIDES];
     uint64_t contended, refused;
-    uint64_t wait_ns;    /* exact where the lock was taken; otherwise from samples */
+    uint64_t wait_ns;    /* timed where the lock was found taken; otherwise from samples */
     uint64_t release_ns; /* from samples */
 };
 

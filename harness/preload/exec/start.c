@@ -8,6 +8,7 @@
 #include "preload/exec/fork.h"
 #include "preload/exec/latch.h"
 #include "preload/exec/state.h"
+#include "preload/exec/storage.h"
 #include "support/forward.h"
 
 static const struct {
@@ -86,6 +87,19 @@ static void choose_stand_in(void)
         lb_give_up("%s: '%s' cannot replace an rwlock", LB_LOCK_VARIABLE, name);
 }
 
+/* Later failures leave single rwlocks to glibc. That must not quietly happen to all of them. */
+static void require_working_init(void)
+{
+    if (!lb_stand_in.init)
+        return;
+    void *trial = lb_take_storage(lb_stand_in.size);
+    const int error = trial ? lb_stand_in.init(trial) : ENOMEM;
+    if (error)
+        lb_give_up("init of the lock '%s' failed: %s", lb_stand_in.name, strerror(error));
+    if (lb_stand_in.destroy)
+        lb_stand_in.destroy(trial);
+}
+
 bool lb_start(void)
 {
     static uint32_t latch;
@@ -101,6 +115,7 @@ bool lb_start(void)
         struct lb_tally *board = lb_open_board(LB_TALLY_VARIABLE, sizeof(*board));
         lb_tally = board ? board : lb_tally;
         choose_stand_in();
+        require_working_init();
         shorten_way_to_glibc();
         lb_watch_for_forks();
         lb_add(&lb_tally->processes, UINT64_C(1), RELAXED);

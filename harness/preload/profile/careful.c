@@ -42,9 +42,7 @@ static bool must_wait(const struct lb_call *call)
         return false;
     if (!call->mutex)
         return lb_rwlock_is_taken(call->rwlock, call->side);
-    const bool is_recursive = (call->mutex->__data.__kind & 3) == PTHREAD_MUTEX_RECURSIVE;
-    return lb_mutex_is_taken(call->mutex) &&
-           !(is_recursive && lb_load(&call->mutex->__data.__owner, RELAXED) == lb_self.id);
+    return lb_mutex_is_taken(call->mutex) && !lb_mutex_is_recursing(call->mutex, lb_self.id);
 }
 
 /* Returns the acquisitions that this one stands for, or 0 unless it is drawn as a sample. */
@@ -89,13 +87,15 @@ static bool is_stack_due(void)
            lb_cas(&lb_ledger->next_stack_at, &due, lb_self.sampled_at + STACK_GAP_NS, RELAXED);
 }
 
-static uint32_t group_of(const struct lb_call *call)
+static enum lb_primitive primitive_of(const struct lb_call *call)
 {
-    const enum lb_primitive primitive = call->mutex ? LB_MUTEX : LB_RWLOCK;
+    return call->mutex ? LB_MUTEX : LB_RWLOCK;
+}
+
+static lb_group_word *word_of(const struct lb_call *call)
+{
     lb_group_word *word = call->mutex ? lb_mutex_word(call->mutex) : lb_rwlock_word(call->rwlock);
-    word = word ? word : lb_word_by_address(lock_of(call));
-    const uint32_t group = lb_group_in(lb_ledger, word, primitive);
-    return group ? group : lb_join_group(lb_ledger, word, primitive, stack_of(call));
+    return word ? word : lb_word_by_address(lock_of(call));
 }
 
 /*
@@ -119,6 +119,7 @@ struct passage {
     int result;
     bool waited;
     uint32_t weight;
+    uint32_t group; /* 0 if the lock is new */
     uint64_t arrived_at, asked_at, answered_at;
 };
 
@@ -144,6 +145,8 @@ static struct passage pass(const struct lb_call *call, uint32_t weight)
                               .arrived_at = weight || lb_is_thinking() ? lb_now() : 0};
     lb_fetch_for_writing(lock_of(call));
     passage.waited = must_wait(call);
+    /* Now, while we have the line: once we hold the lock, its waiters will take it away. */
+    passage.group = lb_group_in(lb_ledger, word_of(call), primitive_of(call));
     passage.asked_at = passage.waited && !passage.arrived_at ? lb_now() : passage.arrived_at;
     passage.result = call_glibc(call);
     passage.answered_at = passage.waited || weight ? lb_now() : 0;
@@ -158,7 +161,9 @@ static int acquire(const struct lb_call *call)
     const struct passage passage = pass(call, weight);
     const bool acquired = passage.result == 0 || passage.result == EOWNERDEAD;
 
-    const uint32_t group = group_of(call);
+    const uint32_t group =
+        passage.group ? passage.group
+                      : lb_join_group(lb_ledger, word_of(call), primitive_of(call), stack_of(call));
     struct lb_cell *cell = &lb_self.cells[group];
     const bool is_due = is_due_anyway(cell, call->side);
     if (drawn_stack)

@@ -10,59 +10,107 @@
 #define CALLER ((uintptr_t)__builtin_return_address(0))
 #define CAREFULLY(...) lb_acquire_carefully(&(struct lb_call){__VA_ARGS__, .caller = CALLER})
 
-/* The cell of group 0, where new locks lead, is always due. */
-LB_INLINE bool count_quickly(const lb_group_word *word, enum lb_side side)
+/* A cell's first waits are timed exactly. */
+enum { EXACT_WAITS = 1024 };
+
+/*
+ * The cell to count in, or NULL for the careful path. That of group 0, where new locks lead,
+ * is always due.
+ */
+LB_INLINE struct lb_cell *quick_cell(const lb_group_word *word, enum lb_side side)
 {
     if (LB_UNLIKELY(!word))
-        return false;
+        return NULL;
     struct lb_cell *cell = &lb_self.cells[lb_load(word, RELAXED) % LB_GROUPS];
-    if (LB_UNLIKELY((uint32_t)cell->counts.acquisitions[side] == cell->due[side]))
-        return false;
+    return LB_UNLIKELY((uint32_t)cell->counts.acquisitions[side] == cell->due[side]) ? NULL : cell;
+}
+
+LB_INLINE void count(struct lb_cell *cell, enum lb_side side)
+{
     cell->counts.acquisitions[side]++;
-    lb_self.countdown--;
-    return true;
+    lb_self.countdown -= lb_self.countdown > 0; /* A signal handler may have used it up. */
+}
+
+/*
+ * Where waits are frequent, reading the exact clock beside them slows a program by several percent.
+ * The coarse clock is far cheaper. It counts the ticks that fall into waits, which is right on
+ * average.
+ */
+LB_INLINE uint64_t coarse_now(void)
+{
+    return lb_clock_ns(CLOCK_MONOTONIC_COARSE);
+}
+
+LB_INLINE int count_wait(struct lb_cell *cell, enum lb_side side, uint64_t since, int result)
+{
+    if (result != 0) {
+        cell->counts.refused++;
+        return result;
+    }
+    cell->counts.wait_ns += coarse_now() - since;
+    cell->counts.contended++;
+    count(cell, side);
+    return 0;
+}
+
+LB_INLINE int call_glibc(pthread_rwlock_t *lock, enum lb_side side)
+{
+    return (side == LB_READ ? lb_glibc.rwlock_rdlock : lb_glibc.rwlock_wrlock)(lock);
 }
 
 static LB_NOINLINE int lock_rwlock_slowly(pthread_rwlock_t *lock, enum lb_side side,
-                                          uintptr_t caller)
+                                          struct lb_cell *cell, uintptr_t caller)
 {
-    return lb_acquire_carefully(&(struct lb_call){.rwlock = lock, .side = side, .caller = caller});
+    if (!cell || cell->counts.contended < EXACT_WAITS)
+        return lb_acquire_carefully(
+            &(struct lb_call){.rwlock = lock, .side = side, .caller = caller});
+    const uint64_t since = coarse_now();
+    return count_wait(cell, side, since, call_glibc(lock, side));
 }
 
-static LB_NOINLINE int lock_mutex_slowly(pthread_mutex_t *mutex, uintptr_t caller)
+static LB_NOINLINE int lock_mutex_slowly(pthread_mutex_t *mutex, struct lb_cell *cell,
+                                         uintptr_t caller)
 {
-    return lb_acquire_carefully(
-        &(struct lb_call){.mutex = mutex, .side = LB_WRITE, .caller = caller});
+    if (!cell || cell->counts.contended < EXACT_WAITS)
+        return lb_acquire_carefully(
+            &(struct lb_call){.mutex = mutex, .side = LB_WRITE, .caller = caller});
+    const uint64_t since = coarse_now();
+    return count_wait(cell, LB_WRITE, since, lb_glibc.mutex_lock(mutex));
 }
 
-LB_INLINE bool counts_rwlock_quickly(pthread_rwlock_t *lock, enum lb_side side)
+LB_INLINE int lock_rwlock(pthread_rwlock_t *lock, enum lb_side side, uintptr_t caller)
 {
     if (LB_UNLIKELY(lb_self.countdown == 0))
-        return false;
+        return lock_rwlock_slowly(lock, side, NULL, caller);
     lb_fetch_for_writing(lock);
-    return LB_LIKELY(!lb_rwlock_is_taken(lock, side)) && count_quickly(lb_rwlock_word(lock), side);
+    struct lb_cell *cell = quick_cell(lb_rwlock_word(lock), side);
+    if (LB_UNLIKELY(!cell || lb_rwlock_is_taken(lock, side)))
+        return lock_rwlock_slowly(lock, side, cell, caller);
+    count(cell, side);
+    return call_glibc(lock, side);
 }
 
 LB_EXPORT int pthread_rwlock_rdlock(pthread_rwlock_t *lock)
 {
-    return counts_rwlock_quickly(lock, LB_READ) ? lb_glibc.rwlock_rdlock(lock)
-                                                : lock_rwlock_slowly(lock, LB_READ, CALLER);
+    return lock_rwlock(lock, LB_READ, CALLER);
 }
 
 LB_EXPORT int pthread_rwlock_wrlock(pthread_rwlock_t *lock)
 {
-    return counts_rwlock_quickly(lock, LB_WRITE) ? lb_glibc.rwlock_wrlock(lock)
-                                                 : lock_rwlock_slowly(lock, LB_WRITE, CALLER);
+    return lock_rwlock(lock, LB_WRITE, CALLER);
 }
 
 LB_EXPORT int pthread_mutex_lock(pthread_mutex_t *mutex)
 {
-    if (LB_LIKELY(lb_self.countdown > 0)) {
-        lb_fetch_for_writing(mutex);
-        if (LB_LIKELY(!lb_mutex_is_taken(mutex)) && count_quickly(lb_mutex_word(mutex), LB_WRITE))
-            return lb_glibc.mutex_lock(mutex);
-    }
-    return lock_mutex_slowly(mutex, CALLER);
+    if (LB_UNLIKELY(lb_self.countdown == 0))
+        return lock_mutex_slowly(mutex, NULL, CALLER);
+    lb_fetch_for_writing(mutex);
+    struct lb_cell *cell = quick_cell(lb_mutex_word(mutex), LB_WRITE);
+    if (LB_UNLIKELY(!cell ||
+                    (lb_mutex_is_taken(mutex) && !lb_mutex_is_recursing(mutex, lb_self.id))))
+        return lock_mutex_slowly(mutex, cell, CALLER);
+    count(cell, LB_WRITE);
+    return lb_glibc.mutex_lock(mutex);
 }
 
 #define DEFINE_UNLOCK(name, type)                                                                  \

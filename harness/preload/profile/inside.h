@@ -51,6 +51,13 @@ static inline bool lb_mutex_is_taken(const pthread_mutex_t *mutex)
     return word && (!(mutex->__data.__kind & has_ceiling) || word & ~priority_ceiling);
 }
 
+/* Whether the mutex is a recursive one that this thread holds. */
+static inline bool lb_mutex_is_recursing(const pthread_mutex_t *mutex, pid_t thread)
+{
+    return (mutex->__data.__kind & 3) == PTHREAD_MUTEX_RECURSIVE &&
+           lb_load(&mutex->__data.__owner, RELAXED) == thread;
+}
+
 /* Fetches the lock's cache line for writing. A plain read would make the lock fetch it twice. */
 static inline void lb_fetch_for_writing(const void *lock)
 {

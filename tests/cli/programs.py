@@ -1,0 +1,43 @@
+"""What the tests of profile, exec and race share."""
+import os
+import shutil
+from pathlib import Path
+
+from common import BUILD, SOURCE, Case
+
+CONTRACT = BUILD / "tests/bin/program-contract"
+KNOWN = BUILD / "tests/bin/program-known"
+SHARED_MUTEX = BUILD / "tests/bin/program-shared-mutex"
+EARLY = BUILD / "tests/bin/libprogram-early.so"
+JEMALLOC = next(Path("/usr/lib").glob("*/libjemalloc.so.2"), None)
+KYOTO = ["kccachetest", "wicked", "-th", "2", "5000"]
+LOCKING = """#include <pthread.h>
+int main(void) { static pthread_rwlock_t lock; return pthread_rwlock_wrlock(&lock); }"""
+
+
+def is_alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+class ProgramCase(Case):
+    def need(self, thing, name):
+        if not thing:
+            self.skipTest(f"install {name}")
+
+    def compile(self, name, *flags, source=LOCKING):
+        self.call("cc", "-x", "c", "-", "-o", name, "-pthread", *flags, f"-I{SOURCE}/locks/include", input=source)
+        return f"./{name}"
+
+    def script(self, name, body):
+        Path(name).write_text(f"#!/bin/sh\n{body}\n")
+        os.chmod(name, 0o755)
+        return f"./{name}"
+
+    def moved(self, prefix):
+        """A copy of the build under another prefix, and its lockbench."""
+        for part in "bin", "lib", "share":
+            shutil.copytree(BUILD / part, Path(prefix, part), symlinks=True, ignore=shutil.ignore_patterns("*.a"))
+        return Path(prefix, "bin/lockbench").resolve()

@@ -1,0 +1,140 @@
+"""lockbench race. Its figures come from scripts through --metric, so nothing here depends on time."""
+import json
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+from common import CPUS, HOSTILE, LOCKBENCH, main, rows
+from programs import CONTRACT, KNOWN, ProgramCase, is_alive
+
+LOCK = f'"{KNOWN}" brief 2>/dev/null'
+FIELD = ["--locks", "adaptive,mutex"]
+
+
+def by_lock(path):
+    return {row["lock"]: row for row in rows(path)}
+
+
+class Race(ProgramCase):
+    def race(self, *words, out="out", **options):
+        return self.lockbench("race", "--no-report", "--out", out, *words, **options)
+
+    def scored(self, native=100, adaptive=200, mutex=50):
+        return self.script("scored", f"""{LOCK}; echo 'score: 1'
+case $LOCKBENCH_LOCK in adaptive) n={adaptive};; mutex) n={mutex};; *) n={native};; esac
+printf 'warming\\rscore: %s.%s units\\n' $n $(($$ % 10)) >&2""")
+
+    def test_rounds_are_paired_and_shuffled(self):
+        done = self.race(*FIELD, "--seed", "1", "--cpus", CPUS[-1], "--", "sh", "-c",
+                         f'{LOCK}; echo "$LD_PRELOAD" $(grep Cpus_allowed_list /proc/self/status) >> seen; echo noise')
+        table = rows("out/trials.csv")
+        orders = [tuple(row["lock"] for row in table[at:at + 3]) for at in range(0, 33, 3)]
+        self.assertEqual({tuple(sorted(order)) for order in orders}, {("adaptive", "mutex", "native")})
+        self.assertGreater(len(set(orders)), 2)
+        for row, seen in zip(table, Path("seen").read_text().splitlines(), strict=True):
+            self.assertEqual((row["workload"], row["status"], row["cpus"], row["threads"]), ("program", "ok", str(CPUS[-1]), ""))
+            self.assertAlmostEqual(float(row["ops_per_sec"]) * float(row["seconds"]), 1)
+            self.assertGreater(float(row["cpu_seconds"]), 0)
+            self.assertEqual(("lockbench" in seen, seen.split()[-1]), (row["lock"] != "native", str(CPUS[-1])))
+        self.assertEqual(by_lock("out/summary.csv")["mutex"]["baseline"], "native")
+        self.assertNotIn("noise\n", done.stdout)
+        self.assertFalse(Path("out/output").exists())
+
+    def test_a_metric_decides_either_way(self):
+        for flags, winner, ratio in ([], "adaptive", 2), (["--lower-is-better"], "mutex", 2):
+            done = self.race(*FIELD, "--metric", r"score: ([\d.]+)", *flags, self.scored(), out=winner)
+            self.assertIn(f"lockbench exec --lock {winner} -- ./scored", done.stdout)
+            for summary in rows(f"{winner}/summary.csv"), self.summarise(winner)[0]:
+                results = {row["lock"]: row for row in summary}
+                self.assertEqual([lock for lock, row in results.items() if row["verdict"] == "winner"], [winner])
+                self.assertAlmostEqual(float(results[winner]["ratio"]), ratio, delta=0.05)
+                low, middle, high = (float(results["mutex"][f"ops_per_sec{end}"]) for end in ("_low", "", "_high"))
+                self.assertTrue(50 <= low <= middle <= high < 51)
+            shutil.rmtree("summed")
+        self.refused(["compare", "adaptive", "mutex"], "no lock and scenario in common")
+
+    def test_figures_as_programs_print_them(self):
+        for number, (text, figure) in enumerate([("1,234,567.5 ops", "1234567.5"), (".5", "0.5"), ("2e3", "2000"),
+                                                 ("0", ""), ("-3", ""), ("1:30", ""), ("2,5", ""), ("nan", "")]):
+            self.race("--locks", "mutex", "--repeat", "1", "--metric", "=(.*)", "sh", "-c", f"{LOCK}; echo '={text}'",
+                      out=number, status=0 if figure else 1)
+            self.assertEqual(rows(f"{number}/trials.csv")[0]["ops_per_sec"], figure)
+
+    def test_compare_and_the_page(self):
+        options = [*FIELD, "--metric", "score: (.*)", "--lower-is-better", "--label", HOSTILE]
+        self.race(*options, self.scored(), HOSTILE, out="old")
+        self.race(*options, self.scored(mutex=75), out="new")
+        done = self.lockbench("compare", "old", "new", "--fail-below", "10%", status=1)
+        self.assertRegex(done.stdout, r"mutex +50\S* +75\S* +-33.*REGRESSION")
+        self.assertIn("The command was another", done.stdout)
+        self.assertEqual(len(self.summarise("old", "new")[0]), 6)
+        self.need(shutil.which("gnuplot"), "gnuplot-nox")
+        self.lockbench("report", "old")
+        page = Path("old/index.html").read_text()
+        self.assertTrue("<img" in page and "lockbench race" in page and "<script>alert" not in page)
+        self.assertEqual(list(Path().rglob("pwned")), [])
+
+    def test_a_failure_costs_one_row_and_leaves_no_process(self):
+        program = self.script("unruly", f"""{LOCK}; echo "last words of $LOCKBENCH_LOCK"
+setsid sleep 1000 & echo $! >> pids
+case $LOCKBENCH_LOCK in mutex) exit 3;; hoare) kill -SEGV $$;; terekhov) echo $$ >> pids; exec sleep 1000;; esac""")
+        self.race("--locks", "adaptive,mutex,hoare,terekhov", "--repeat", "2", "--timeout", "3s", program, status=1)
+        table = rows("out/trials.csv")
+        self.assertEqual(sorted((row["lock"], row["status"]) for row in table), [("adaptive", "ok")] * 2 + [
+            ("hoare", "crash"), ("mutex", "crash")] + [("native", "ok")] * 2 + [("terekhov", "hang")])
+        for lock, cause in ("mutex", "status 3"), ("hoare", "signal 11"), ("terekhov", "--timeout"):
+            row = by_lock("out/trials.csv")[lock]
+            self.assertTrue(cause in row["note"] and row["ops_per_sec"] == "")
+            self.assertIn(f"last words of {lock}", Path(f"out/output/{lock}-1.txt").read_text())
+        pids = Path("pids").read_text().split()
+        self.assertEqual((len(pids), list(filter(is_alive, pids))), (8, []))
+
+    def test_prepare_comes_before_each_run_and_needs_no_shell(self):
+        self.race(*FIELD, "--repeat", "2", "--prepare", r"""touch 'a b' "c\"; d" e\ f""",
+                  "sh", "-c", f"""{LOCK} && rm 'a b' 'c"; d' 'e f'""")
+        self.refused(["race", "--prepare", "true; touch pwned", KNOWN], "needs a shell")
+        self.refused(["race", "--prepare", "echo 'a", KNOWN], "not closed")
+        self.refused(["race", "--prepare", "false", "--out", "bad", KNOWN], "--prepare failed", "--resume", status=1)
+        self.assertEqual(rows("bad/trials.csv"), [])
+
+    def test_an_interrupted_race_resumes_and_settles(self):
+        program = self.script("stalls", f"""{LOCK}; echo x >> runs; echo $(($(wc -l < runs) * 7 % 11 + 10))
+if [ $(wc -l < runs) = 5 ]; then echo $$ > pid; mv pid stalled; exec sleep 1000; fi""")
+        with subprocess.Popen([LOCKBENCH, "race", *FIELD, "--repeat", "3", "--metric", "[0-9]+", "--out", "out", program],
+                              text=True, stderr=subprocess.PIPE) as running:
+            self.wait_until(Path("stalled").exists)
+            running.send_signal(signal.SIGTERM)
+            self.assertIn("lockbench race --resume --out out", running.communicate(timeout=100)[1])
+        self.assertEqual((running.returncode, len(rows("out/trials.csv"))), (130, 4))
+        self.assertFalse(is_alive(Path("stalled").read_text().strip()))
+        self.refused(["run", "--resume", "--out", "out"], "lockbench race")
+        self.refused(["race", "--resume", "--out", "out", program, "more"], "the program was")
+        self.race("--resume")
+        self.assertEqual(len(rows("out/trials.csv")), 9)
+        self.race("--resume", "--settle", "--budget", "2s")
+        self.assertGreater(len(rows("out/trials.csv")), 9)
+        self.assertTrue(json.loads(Path("out/machine.json").read_text())["reproduce"].endswith("-- ./stalls"))
+        self.script("stalls", LOCK)
+        self.refused(["race", "--resume", "--out", "out"], "the code differs")
+
+    def test_there_is_never_a_race_of_equals(self):
+        shared = self.compile("shared", source="""#include <pthread.h>
+int main(void) { pthread_rwlock_t lock; pthread_rwlockattr_t how; pthread_rwlockattr_init(&how);
+pthread_rwlockattr_setpshared(&how, 1); pthread_rwlock_init(&lock, &how); return pthread_rwlock_rdlock(&lock); }""")
+        for command, cause in ([KNOWN, "only-mutexes"], "only mutexes"), ([shared], "process-shared"), (
+                ["env", "-i", CONTRACT, "own-lock"], "environment is cleared"):
+            self.refused(["race", *FIELD, "--", *command], "took no rwlock", cause)
+        self.assertEqual(list(Path().rglob("summary.csv")), [])
+
+    def test_the_field(self):
+        self.race("--repeat", "1", "--locks", "native,textbook,none", KNOWN, "brief", status=2)
+        self.race("--repeat", "1", "--locks", "native,textbook", KNOWN, "brief")
+        self.assertLess({"native", "hoare"}, set(by_lock("out/trials.csv")))
+        for words, cause in [(["--locks", "native"], "name a lock"), (["--metric", "("], "regular expression"),
+                             (["--lower-is-better"], "goes with --metric"), (["--timeout", "5"], "unit"),
+                             (["--cpus", "65535"], "not available"), (["--threads", "2"], "unknown option")]:
+            self.refused(["race", *words, KNOWN], cause)
+
+
+main()
