@@ -7,7 +7,7 @@
 
 #include "core/usage.h"
 
-#define LB_WORKLOADS(X) X(counter) X(array) X(map) X(feed)
+#define LB_WORKLOADS(X) X(counter) X(array) X(map) X(feed) X(uneven)
 
 /* Relaxed atomics cost what plain accesses do, and keep optimistic readers free of data races. */
 typedef _Atomic uint64_t lb_word;

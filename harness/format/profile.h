@@ -31,6 +31,7 @@ struct lb_family {
                             did */
     double acquisitions[LB_SIDES], contended, refused;
     double wait_seconds, lost_seconds;
+    double stalled_pct; /* of holds: the holder waited for another lock, or yielded its CPU */
     struct lb_spread hold[LB_SIDES], think;
 };
 

@@ -90,8 +90,10 @@ def overhead() -> None:
 def prediction() -> None:
     for program in programs():
         suggested = shlex.split(lockbench("profile", "--", *program.command)[0].splitlines()[-1])
-        advice = re.findall(r"^  \w.*: (\S+)$", lockbench(*suggested[1:], "--no-report")[0].split("Best for")[1], re.M)
-        pick = advice[len(advice) // 2]
+        holds = suggested[suggested.index("--hold") + 1].split(",")
+        output, _ = lockbench(*suggested[1:], "--hold", holds[len(holds) // 2], "--no-report")
+        advice = re.findall(r"^  \w.*: (\S+)$", output.split("Best for")[1], re.M)
+        pick = advice[len(advice) // 2]  # The profiled hold and read share are the middle ones.
         pick = "native" if pick == "pthread" else pick
         real = {lock: float(row["ratio"]) for lock, row in race(program).items()}
         best = max(real, key=lambda lock: real[lock])

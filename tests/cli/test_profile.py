@@ -76,6 +76,11 @@ class Profile(ProgramCase):
         self.assertEqual((row["writes"], row["contended"]), ("20", "0"))
         self.assertLess(float(row["write_hold_ns"]), 10e6)  # Each wait takes 20 ms.
 
+    def test_a_holder_that_leaves_its_cpu_goes_into_the_loop(self):
+        for scene, percent in ("yielding", 100), ("brief", 0):
+            self.assertEqual(self.profile(KNOWN, scene)[0]["stalled_pct"], str(percent))
+            self.assertIn(f":yields={10 * percent}", self.done.stdout.splitlines()[-1])
+
     def test_more_threads_than_accounts(self):
         self.assertEqual([counts(row) for row in self.profile(KNOWN, "crowd")], [("rwlock", 1, 1000, 200000, 0)])
 

@@ -132,6 +132,16 @@ static void conditions(void)
     }
 }
 
+/* Every write yields its CPU while it holds the lock. */
+static void yielding(void)
+{
+    for (size_t i = 0; i < 1000; i++) {
+        take(&table, false);
+        lb_yield();
+        OK(pthread_rwlock_unlock(&table));
+    }
+}
+
 static LB_NOINLINE void use_once(pthread_rwlock_t *place, bool reads)
 {
     *place = (pthread_rwlock_t)PTHREAD_RWLOCK_INITIALIZER;
@@ -212,19 +222,12 @@ static void only_mutexes(void)
 
 int main(int argc, char *argv[])
 {
-    static const struct scene scenes[] = {{"counts", counts},
-                                          {"holds", holds},
-                                          {"bouncing", bouncing},
-                                          {"innocent", innocent},
-                                          {"waiting", waiting},
-                                          {"conditions", conditions},
-                                          {"recycled", recycled},
-                                          {"crowd", crowd},
-                                          {"forking", forking},
-                                          {"brief", read_a_thousand},
-                                          {"only-mutexes", only_mutexes},
-                                          {"crashing", crashing},
-                                          {"serving", serving}};
+    static const struct scene scenes[] = {
+        {"counts", counts},     {"holds", holds},           {"bouncing", bouncing},
+        {"innocent", innocent}, {"waiting", waiting},       {"conditions", conditions},
+        {"yielding", yielding}, {"recycled", recycled},     {"crowd", crowd},
+        {"forking", forking},   {"brief", read_a_thousand}, {"only-mutexes", only_mutexes},
+        {"crashing", crashing}, {"serving", serving}};
     alarm(100);
     return play(scenes, LB_COUNT(scenes), argc, argv);
 }

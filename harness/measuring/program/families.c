@@ -9,6 +9,7 @@ struct sums {
     struct lb_family family;
     uint64_t times[LB_SPANS][LB_TIME_BUCKETS];
     double by_account[LB_ACCOUNTS];
+    double stalled;
     const struct lb_stack *commonest;
 };
 
@@ -44,6 +45,7 @@ static void add_group(struct sums *sums, const struct lb_ledger *ledger, uint32_
     struct lb_family *family = &sums->family;
     family->instances += (double)group->instances;
     family->threads = fmax(family->threads, (double)group->threads);
+    sums->stalled += (double)group->stalled;
     family->is_mutex = group->primitive == LB_MUTEX;
     for (enum lb_span span = 0; span < LB_SPANS; span++)
         for (size_t i = 0; i < LB_TIME_BUCKETS; i++)
@@ -78,6 +80,10 @@ static struct lb_family complete(const struct sums *sums, const struct lb_ledger
     struct lb_family family = sums->family;
     for (enum lb_side side = LB_READ; side < LB_SIDES; side++)
         family.hold[side] = spread_of(sums->times[side]);
+    double timed_holds = 0;
+    for (size_t i = 0; i < LB_TIME_BUCKETS; i++)
+        timed_holds += (double)(sums->times[LB_READ_HOLD][i] + sums->times[LB_WRITE_HOLD][i]);
+    family.stalled_pct = 100 * sums->stalled / timed_holds;
     family.think = spread_of(sums->times[LB_THINKING]);
     family.busy_threads = busy_threads_of(sums, ledger);
     if (sums->commonest)

@@ -36,6 +36,7 @@ struct lb_group {
     uint32_t merged_into; /* a group of the same family with a lower number, or 0 */
     uint64_t instances;
     uint64_t threads; /* of the whole family, in the group that is merged into none */
+    uint64_t stalled; /* the weight of the timed holds in which the holder waited or yielded */
     uint64_t times[LB_SPANS][LB_TIME_BUCKETS];
 };
 

@@ -172,6 +172,8 @@ static int acquire(const struct lb_call *call)
         lb_note_use(lb_ledger, group, stack_of(call), 1);
     lb_note_user(group);
     book(call, &cell->counts, &passage, acquired);
+    if (passage.waited && lb_self.holds_watched)
+        lb_watch_stall();
     if (lb_self.attention)
         lb_watch_arrival(group, passage.arrived_at);
     const bool is_recursive =

@@ -183,6 +183,13 @@ LB_EXPORT int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
     return CAREFULLY(.mutex = mutex, .side = LB_WRITE, UNTIL(clock));
 }
 
+LB_EXPORT int sched_yield(void)
+{
+    if (lb_self.holds_watched)
+        lb_watch_stall();
+    return (int)syscall(SYS_sched_yield);
+}
+
 /* A condition wait releases its mutex inside glibc, where we cannot see it. */
 static bool before_condition(const pthread_mutex_t *mutex)
 {

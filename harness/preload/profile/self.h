@@ -15,6 +15,7 @@ struct lb_watch {
     uint32_t weight;     /* the acquisitions that it stands for; 0 if it was not drawn at random */
     uint32_t recursions; /* acquisitions of the same lock within the hold */
     enum lb_span span;
+    bool has_stalled;
 };
 
 struct lb_self {

@@ -79,6 +79,12 @@ bool lb_watch_recursion(const void *lock)
     return watch != NULL;
 }
 
+void lb_watch_stall(void)
+{
+    EACH_WATCH (watch)
+        watch->has_stalled = true;
+}
+
 void lb_watch_hold(struct lb_watch hold)
 {
     struct lb_watch *place = &lb_self.watches[lb_self.watches_begun++ % LB_WATCHES];
@@ -109,6 +115,9 @@ void lb_watch_released(struct lb_watch *watch)
     const uint64_t ns = lb_between(release_began_at, lb_now());
     lb_book(&lb_self.cells[watch->group].counts.release_ns, lb_extrapolate(ns, watch->weight));
     book_time(watch, release_began_at);
+    if (watch->has_stalled)
+        lb_add(&lb_ledger->groups[watch->group].stalled, (uint64_t)LB_MAX(watch->weight, 1),
+               RELAXED);
     lb_self.holds_watched--;
     pay_attention();
     watch->span = LB_THINKING;

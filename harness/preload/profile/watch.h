@@ -26,6 +26,11 @@ bool lb_is_thinking(void);
 void lb_watch_arrival(uint32_t group, uint64_t arrived_at);
 /* Counts an acquisition within a hold of the same lock that is being timed. Says if it is one. */
 bool lb_watch_recursion(const void *lock);
+/*
+ * Notes that the thread has waited for a lock, or yielded, within all holds that are being
+ * timed.
+ */
+void lb_watch_stall(void);
 /* Starts to time a hold. */
 void lb_watch_hold(struct lb_watch hold);
 

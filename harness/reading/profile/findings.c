@@ -1,10 +1,9 @@
 #include "reading/profile/findings.h"
 
-#include <math.h>
-
 #include "base/wording.h"
+#include "reading/profile/likeness.h"
 
-enum { SHORT_SITE_FRAMES = 3, MOST_THREADS = 4096 };
+enum { SHORT_SITE_FRAMES = 3 };
 
 /* Below this share of the threads' time, even a perfect lock would hardly be noticed. */
 static const double negligible_pct = 5;
@@ -55,46 +54,6 @@ static const char *verdict_of(const struct lb_profile *profile)
                          : "");
 }
 
-/* To two digits, as --hold and --think take it. */
-static const char *time_option(double ns)
-{
-    const double step = ns >= 100 ? pow(10, floor(log10(ns)) - 1) : 1;
-    return lb_exact_time(ns > 0 ? fmin(round(ns / step) * step, 1e9) : 0, "");
-}
-
-/* The share itself, and those with half and twice as many of the rarer side. */
-static const char *read_shares(double read_pct)
-{
-    const double rarer = fmin(read_pct, 100 - read_pct);
-    const double factors[] = {2, 1, 0.5};
-    lb_strings shares = {0};
-    for (size_t i = 0; i < LB_COUNT(factors); i++) {
-        const double changed = fmin(rarer * factors[read_pct >= 50 ? i : 2 - i], rarer + 15);
-        const double scale = changed >= 5 ? 1 : changed >= 0.5 ? 10 : 1000;
-        const double rounded = round(fmax(changed, rarer - 15) * scale) / scale;
-        lb_add_once(&shares, lb_format("%.6g", read_pct >= 50 ? 100 - rounded : rounded));
-    }
-    return lb_join(shares, ",");
-}
-
-static const char *run_like(const struct lb_family *family, lb_strings field)
-{
-    const double all = fmax(family->acquisitions[LB_READ] + family->acquisitions[LB_WRITE], 1);
-    double hold_ns = 0;
-    for (enum lb_side side = LB_READ; side < LB_SIDES; side++)
-        hold_ns += fmax(family->hold[side].mean, 0) * family->acquisitions[side] / all;
-    const double think_ns = fmax(family->think.mean, 0);
-    const double threads = fmin(fmax(family->busy_threads, 1), MOST_THREADS);
-    /* A trial should see some hundreds of operations, however long they are. */
-    const double duration_ns = fmin(500 * (hold_ns + think_ns), 2e9);
-    return lb_format(
-        "lockbench run --locks %s,%s --pin none --threads %.0f --reads %s --hold %s --think %s%s",
-        family->is_mutex ? "pthread,mutex" : "pthread", lb_join(field, ","), threads,
-        read_shares(100 * family->acquisitions[LB_READ] / all), time_option(hold_ns),
-        time_option(think_ns),
-        duration_ns > 50e6 ? lb_format(" --duration %s", time_option(duration_ns)) : "");
-}
-
 struct lb_findings lb_findings_of(const struct lb_profile *profile, lb_strings field)
 {
     const struct lb_family *rwlock = NULL;
@@ -111,7 +70,7 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile, lb_strings f
              ""},
         .run = {lb_format("To try locks in a loop that is like its hottest %s:",
                           rwlock ? "rwlock" : "mutex"),
-                run_like(rwlock ? rwlock : &profile->families.at[0], field)}};
+                lb_run_like(rwlock ? rwlock : &profile->families.at[0], field)}};
     if (rwlock)
         findings.race = (struct lb_next_step){"To time the program on other locks:",
                                               lb_format("lockbench race -- %s", profile->command)};

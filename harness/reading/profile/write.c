@@ -37,6 +37,7 @@ static void write_line(struct lb_csv_line line, const struct lb_profile *profile
     lb_exact_field(&line, "refused", family->refused);
     lb_rounded_field(&line, "lost_seconds", family->lost_seconds);
     lb_rounded_field(&line, "lost_pct", lb_lost_pct(profile, family));
+    lb_rounded_field(&line, "stalled_pct", family->stalled_pct);
     write_spread(&line, "read_hold", family->hold[LB_READ]);
     write_spread(&line, "write_hold", family->hold[LB_WRITE]);
     write_spread(&line, "think", family->think);
