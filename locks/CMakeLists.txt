@@ -8,6 +8,13 @@ target_include_directories(lockbench_locks
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   PRIVATE .)
 target_compile_options(lockbench_locks PRIVATE -fno-semantic-interposition)
+# A module must load whatever thread-local data it has, so the library may not ask for static TLS.
+# With descriptors that costs a program nothing, and a module little. Arm has them by default.
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-mtls-dialect=gnu2 LOCKBENCH_HAS_TLS_DESCRIPTORS)
+if(LOCKBENCH_HAS_TLS_DESCRIPTORS)
+  target_compile_options(lockbench_locks PRIVATE -mtls-dialect=gnu2)
+endif()
 target_link_libraries(lockbench_locks PUBLIC Threads::Threads)
 
 # A plug-in, built as users build theirs: against the headers, linking nothing of ours.

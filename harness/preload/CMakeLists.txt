@@ -23,12 +23,14 @@ target_include_directories(preload_common PUBLIC .. ${PROJECT_BINARY_DIR}/harnes
 target_link_libraries(preload_common PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
 
 add_preload(exec)
-if(LOCKBENCH_SANITIZE)
-  get_target_property(lock_sources lockbench_locks SOURCES)
-  target_sources(preload_exec PRIVATE ${lock_sources})
-else()
-  target_link_libraries(preload_exec PRIVATE lockbench_locks)
-endif()
+# The locks are compiled again: a preloaded library has the quick kind of thread-local storage.
+get_target_property(lock_sources lockbench_locks SOURCES)
+add_library(preload_locks OBJECT ${lock_sources})
+set_target_properties(preload_locks PROPERTIES
+  POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden EXPORT_COMPILE_COMMANDS OFF)
+target_compile_options(preload_locks PRIVATE -ftls-model=initial-exec)
+target_link_libraries(preload_locks PRIVATE preload_common)
+target_link_libraries(preload_exec PRIVATE preload_locks)
 foreach(name rdlock wrlock tryrdlock trywrlock clockrdlock clockwrlock unlock destroy)
   target_link_options(preload_exec PRIVATE LINKER:--wrap=pthread_rwlock_${name})
 endforeach()

@@ -1,20 +1,7 @@
 #include "adaptive/queue.h"
 
-#include "adaptive/doors.h"
+#include "adaptive/door.h"
 #include "adaptive/tuning.h"
-
-/* So many queued readers follow their head in, before a waiting writer has its turn. */
-enum { MOST_INVITED = 32 };
-
-/* A waiter's signal: 0 while it has nothing to do but sleep. */
-#define HEAD 1U
-#define INVITED 2U
-
-/* On the waiter's stack, in a circular list whose first is the head. */
-struct lb_rwlock_waiter {
-    struct lb_rwlock_waiter *next, *previous;
-    uint32_t signal;
-};
 
 /* The queue's guard is the three-state mutex of Ulrich Drepper's "Futexes Are Tricky". */
 static void take_guard(struct lb_rwlock *lock)
@@ -32,111 +19,56 @@ static void drop_guard(struct lb_rwlock *lock)
         lb_futex_wake(&lock->queue_guard, 1);
 }
 
-static void join(struct lb_rwlock *lock, enum lb_rwlock_side side, struct lb_rwlock_waiter *self)
+static uint64_t ajar_ns(struct lb_rwlock *lock)
 {
+    if (lock->waiters == 1 && lock->queue->side == LB_WRITE)
+        return LB_LONE_WRITER_NS;
+    /* A stint has to be long as well, to repay the moving of the data to another CPU. */
+    const bool is_long = lock->waiters > (lb_rwlock_takes_turns(lock) ? 1 : LB_SHORT_QUEUE);
+    return is_long ? LB_TIME_SLICE_NS : lock->waiters * LB_AJAR_NS_PER_WAITER;
+}
+
+/* Makes a waiter the head, under the guard. Returns whether it has to be woken. */
+static bool appoint(struct lb_rwlock *lock, struct lb_rwlock_waiter *head)
+{
+    lock->queue = head;
+    lb_store(&lock->door, lb_rwlock_ajar_until(lb_now() + ajar_ns(lock)), RELAXED);
+    /* Pairs with take_stock, so that the head sees its own door and not the last one's. */
+    return lb_swap(&head->signal, (uint32_t)LB_HEAD, RELEASE) == LB_ASLEEP;
+}
+
+uint32_t lb_rwlock_join(struct lb_rwlock *lock, struct lb_rwlock_waiter *self)
+{
+    lb_store(&self->signal, (uint32_t)LB_AWAKE, RELAXED);
     take_guard(lock);
-    struct lb_rwlock_waiter *head = lock->queues[side];
-    lb_store(&self->signal, head ? 0U : HEAD, RELAXED);
+    struct lb_rwlock_waiter *head = lock->queue;
     self->next = head ? head : self;
     self->previous = head ? head->previous : self;
     self->next->previous = self->previous->next = self;
-    lock->queues[side] = self->next;
+    const uint32_t place = ++lock->waiters;
+    if (!head)
+        (void)appoint(lock, self);
     drop_guard(lock);
+    return place;
 }
 
-/* Tells the new head, and invites readers from it on. Returns how many of them need waking. */
-static size_t appoint(struct lb_rwlock_waiter *head, size_t invitations, uint32_t *sleepers[])
+void lb_rwlock_leave(struct lb_rwlock *lock, struct lb_rwlock_waiter *self)
 {
-    struct lb_rwlock_waiter *waiter = head;
-    size_t count = 0;
-    size_t told = 0;
-    do {
-        const uint32_t news = (told == 0 ? HEAD : 0) | (told < invitations ? INVITED : 0);
-        /* Pairs with wait_in_queue, so that the head shuts the door after we set it ajar. */
-        if (lb_or(&waiter->signal, news, RELEASE) == 0)
-            sleepers[count++] = &waiter->signal;
-        waiter = waiter->next;
-    } while (++told < invitations && waiter != head);
-    return count;
-}
-
-static void leave(struct lb_rwlock *lock, enum lb_rwlock_side side, struct lb_rwlock_waiter *self,
-                  size_t invitations)
-{
-    uint32_t *sleepers[MOST_INVITED];
-    size_t count = 0;
     take_guard(lock);
-    self->previous->next = self->next;
-    self->next->previous = self->previous;
-    if (lock->queues[side] == self) {
-        struct lb_rwlock_waiter *head = lock->queues[side] = self->next == self ? NULL : self->next;
-        if (side == LB_WRITERS && lock->queues[LB_READERS])
-            lb_rwlock_set_door(lock, LB_READERS, LB_SHUT); /* their turn is next */
-        lb_rwlock_set_door(lock, side, head ? LB_AJAR : LB_OPEN);
-        count = head ? appoint(head, invitations, sleepers) : 0;
+    lb_invariant((lock->queue == self) == (lb_load(&self->signal, RELAXED) == LB_HEAD));
+    lb_invariant(lb_load(&lock->door, RELAXED) & (LB_AJAR | LB_SHUT));
+    struct lb_rwlock_waiter *next = self->next;
+    self->previous->next = next;
+    next->previous = self->previous;
+    lock->waiters--;
+    bool wakes = false;
+    if (next == self) {
+        lock->queue = NULL;
+        lb_store(&lock->door, LB_OPEN, RELAXED);
+    } else if (lock->queue == self) {
+        wakes = appoint(lock, next);
     }
     drop_guard(lock);
-    for (size_t i = 0; i < count; i++)
-        lb_futex_wake(sleepers[i], 1);
-}
-
-static bool spin_as_newcomer(struct lb_rwlock *lock, lb_rwlock_test *enter, uint64_t deadline)
-{
-    if (lb_rwlock_should_stay_away(lock)) {
-        /* If turns are being taken and others are asleep for theirs, so should we be. */
-        if (lb_load(&lock->doors, RELAXED) != LB_OPEN)
-            return false;
-        const uint64_t until = lb_now() + LB_STAY_AWAY_NS;
-        while (lb_now() < LB_MIN(until, deadline))
-            lb_pause();
-    }
-    /* Only briefly at a shut door: the head may need this CPU. */
-    return lb_rwlock_spin(lock, enter,
-                          lb_rwlock_is_shut(lock, LB_EITHER_DOOR(LB_SHUT)) ? 0 : deadline);
-}
-
-/* A reader that has waited for no writer yet lets the head writer go first, who then shuts for it.
- */
-static bool wait_as_head(struct lb_rwlock *lock, const struct lb_rwlock_entry *entry,
-                         uint64_t deadline)
-{
-    if (entry->side == LB_WRITERS || lb_load(&lock->state, RELAXED) & LB_HELD ||
-        !lb_rwlock_is_shut(lock, LB_DOOR(LB_WRITERS, LB_SHUT)))
-        lb_rwlock_set_door(lock, entry->side, LB_SHUT);
-    return entry->as_head(lock) || lb_rwlock_await(lock, entry->as_head, deadline);
-}
-
-enum outcome { TIMED_OUT, ENTERED_AS_HEAD, ENTERED_AS_GUEST };
-
-static enum outcome wait_in_queue(struct lb_rwlock *lock, const struct lb_rwlock_entry *entry,
-                                  struct lb_rwlock_waiter *self, uint64_t deadline)
-{
-    for (;;) {
-        uint32_t signal = lb_load(&self->signal, ACQUIRE); /* pairs with appoint */
-        if (signal & INVITED && entry->as_guest(lock))
-            return ENTERED_AS_GUEST;
-        if (signal & HEAD)
-            return wait_as_head(lock, entry, deadline) ? ENTERED_AS_HEAD : TIMED_OUT;
-        if (signal == INVITED)
-            (void)lb_cas(&self->signal, &signal, 0U, RELAXED); /* unless now the head */
-        else if (lb_now() < deadline)
-            lb_futex_wait(&self->signal, 0, deadline);
-        else
-            return TIMED_OUT;
-    }
-}
-
-bool lb_rwlock_wait(struct lb_rwlock *lock, const struct lb_rwlock_entry *entry, uint64_t deadline)
-{
-    if (spin_as_newcomer(lock, entry->as_newcomer, deadline))
-        return true;
-    struct lb_rwlock_waiter self;
-    join(lock, entry->side, &self);
-    const enum outcome outcome = wait_in_queue(lock, entry, &self, deadline);
-    leave(lock, entry->side, &self,
-          entry->as_guest && outcome == ENTERED_AS_HEAD ? MOST_INVITED : 0);
-    /* The other head may be asleep at our door. Had we got in, our unlock would wake it. */
-    if (outcome == TIMED_OUT)
-        lb_rwlock_released(lock);
-    return outcome != TIMED_OUT;
+    if (wakes)
+        lb_futex_wake(&next->signal, 1); /* It uses only the address, for the waiter may be gone. */
 }

@@ -1,17 +1,25 @@
-/* Waiting for the adaptive lock: spin, then queue; the head of a queue shuts its door. */
+/* The threads that have stopped spinning, in order of arrival. The first is the head. */
 #ifndef LB_ADAPTIVE_QUEUE_H
 #define LB_ADAPTIVE_QUEUE_H
 
-#include "adaptive/park.h"
+#include "adaptive/state.h"
 
-/* One attempt by one side to get in: as a newcomer, as its head, or invited by its head. */
-struct lb_rwlock_entry {
-    enum lb_rwlock_side side;
-    lb_rwlock_test *as_newcomer, *as_head;
-    lb_rwlock_test *as_guest; /* readers only */
+/* A waiter's signal. */
+enum { LB_AWAKE, LB_ASLEEP, LB_HEAD };
+
+/* On the waiter's stack, in a circular list. */
+struct lb_rwlock_waiter {
+    struct lb_rwlock_waiter *next, *previous;
+    enum lb_side side;
+    uint32_t signal;
 };
 
-/* Returns once an attempt has succeeded (true) or the deadline has passed (false). */
-bool lb_rwlock_wait(struct lb_rwlock *lock, const struct lb_rwlock_entry *entry, uint64_t deadline);
+/*
+ * Joins at the back, and returns its place, from 1. The first to come is the head at once,
+ * and sets the door ajar.
+ */
+uint32_t lb_rwlock_join(struct lb_rwlock *lock, struct lb_rwlock_waiter *self);
+/* Leaves from any place, and appoints the next head. */
+void lb_rwlock_leave(struct lb_rwlock *lock, struct lb_rwlock_waiter *self);
 
 #endif

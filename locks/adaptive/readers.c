@@ -1,9 +1,22 @@
-/* The readers' records: taken on a thread's first flagged read, and given back when it exits. */
-#include <pthread.h>
+#include "adaptive/readers.h"
 
-#include "adaptive/proxy.h"
-#include "adaptive/state.h"
-#include "support/lines.h"
+#include <pthread.h>
+#include <signal.h>
+#include <sys/mman.h>
+
+/* The roll and its records, in one mapping whose pages cost nothing until they are used. */
+enum { MOST_RECORDS = 8184 };
+struct store {
+    struct lb_rwlock_roll roll;
+    _Alignas(LB_CACHE_LINE) uint32_t records_made;
+    uint32_t next_suspect[LB_LANES];
+    struct {
+        _Alignas(LB_CACHE_LINE) struct lb_reader reader;
+    } records[MOST_RECORDS];
+};
+
+/* Asking whether a thread is alive takes a system call, so a newcomer asks after only a few. */
+enum { MOST_SUSPECTS = 4 };
 
 static struct lb_rwlock nobodys;
 static struct lb_reader no_free_slot = {
@@ -12,76 +25,92 @@ _Static_assert(LB_COUNT(no_free_slot.slots) == 8, "every slot must be filled abo
 
 LB_PER_THREAD(struct lb_local, lb_rwlock_local) = {
     .reader = &no_free_slot, .may_register = true, .reads_to_review = 1};
-struct lb_reader *lb_rwlock_lanes[LB_LANES];
 
-static uint32_t records_made;
-static pthread_key_t exit_key;
-static bool has_exit_key;
-
-static void give_back(void *record)
+/* It is not in this module's own memory, since a lock that outlives the module may lead to it. */
+static struct store *own_store(void)
 {
-    struct lb_reader *reader = record;
-    for (size_t i = 0; i < LB_COUNT(reader->slots); i++) {
-        /* A later destructor may yet unlock: come back after it. If we cannot, keep the record. */
-        if (lb_load(&reader->slots[i], RELAXED)) {
-            (void)pthread_setspecific(exit_key, reader);
-            return;
-        }
-    }
-    lb_rwlock_local.reader = &no_free_slot;
-    lb_store(&reader->taken, false, RELEASE); /* pairs with reuse */
+    static struct store *store;
+    struct store *known = lb_load(&store, ACQUIRE); /* Pairs with the exchange below. */
+    if (known)
+        return known;
+    struct store *fresh =
+        mmap(NULL, sizeof(*fresh), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (fresh == MAP_FAILED)
+        return NULL;
+    fresh->roll.version = LB_ROLL_VERSION;
+    if (lb_cas(&store, &known, fresh, SEQ_CST))
+        return fresh;
+    LB_MUST_SYS(munmap(fresh, sizeof(*fresh)));
+    return lb_load(&store, ACQUIRE);
 }
 
-static void make_exit_key(void)
+/* Records from before a fork are left alone: the thread that forked has a new number. */
+static bool is_abandoned(struct lb_reader *reader, uint64_t owner, uint64_t me)
 {
-    has_exit_key = pthread_key_create(&exit_key, give_back) == 0;
+    if (owner >> 32 != me >> 32 ||
+        (owner != me &&
+         (tgkill((pid_t)(owner >> 32), (pid_t)(uint32_t)owner, 0) == 0 || errno != ESRCH)))
+        return false;
+    for (size_t i = 0; i < LB_COUNT(reader->slots); i++)
+        if (lb_load(&reader->slots[i], RELAXED))
+            return false;
+    return true;
 }
 
-static struct lb_reader *reuse(void)
+static bool take_over(struct lb_reader *reader, uint64_t me)
 {
-    for (size_t lane = 0; lane < LB_LANES; lane++)
-        for (struct lb_reader *reader = lb_load(&lb_rwlock_lanes[lane], ACQUIRE); reader;
-             reader = reader->next)
-            if (!lb_load(&reader->taken, RELAXED) && !lb_swap(&reader->taken, true, ACQUIRE))
-                return reader;
+    uint64_t owner = lb_load(&reader->owner, RELAXED);
+    return is_abandoned(reader, owner, me) && lb_cas(&reader->owner, &owner, me, RELAXED);
+}
+
+/* glibc gives a new thread the stack of one that has ended, so that one's record is tried first. */
+static struct lb_reader *reuse(struct store *store, uintptr_t thread, uint64_t me)
+{
+    const uint32_t lane = lb_lane_of(thread);
+    struct lb_reader *first = lb_load(&store->roll.lanes[lane], ACQUIRE); /* Pairs with `make`. */
+    uint32_t count = 0;
+    for (struct lb_reader *reader = first; reader; reader = reader->next, count++)
+        if (lb_load(&reader->thread, RELAXED) == thread && take_over(reader, me))
+            return reader;
+    const uint32_t skipped =
+        count ? lb_add(&store->next_suspect[lane], (uint32_t)MOST_SUSPECTS, RELAXED) % count : 0;
+    uint32_t place = 0;
+    for (struct lb_reader *reader = first; reader; reader = reader->next, place++)
+        if ((place + count - skipped) % count < MOST_SUSPECTS && take_over(reader, me))
+            return reader;
     return NULL;
 }
 
-static struct lb_reader *make(void)
+static struct lb_reader *make(struct store *store, uintptr_t thread, uint64_t me)
 {
-    struct lb_reader *reader = lb_alloc_lines(1, sizeof(*reader));
-    if (!reader)
+    const uint32_t made = lb_load(&store->records_made, RELAXED);
+    const uint32_t number = made < MOST_RECORDS ? lb_add(&store->records_made, 1U, RELAXED) : made;
+    if (number >= MOST_RECORDS)
         return NULL;
-    const uint32_t lane = lb_add(&records_made, 1U, RELAXED) % LB_LANES;
-    reader->lane_bit = UINT64_C(1) << lane;
-    reader->taken = true;
-    reader->next = lb_load(&lb_rwlock_lanes[lane], RELAXED);
-    while (!lb_cas(&lb_rwlock_lanes[lane], &reader->next, reader, SEQ_CST)) /* to has_readers */
+    struct lb_reader *reader = &store->records[number].reader;
+    struct lb_reader **lane = &store->roll.lanes[lb_lane_of(thread)];
+    reader->owner = me;
+    reader->next = lb_load(lane, RELAXED);
+    while (!lb_cas(lane, &reader->next, reader, SEQ_CST)) /* Pairs with has_readers. */
         continue;
     return reader;
 }
 
 void lb_rwlock_register(void)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
     const int saved = errno;
-    lb_rwlock_local.may_register = false; /* first, in case malloc itself takes such a lock */
-    LB_MUST(pthread_once(&once, make_exit_key));
-    struct lb_reader *reader = has_exit_key ? reuse() : NULL;
-    if (!reader && has_exit_key)
-        reader = make();
-    if (reader && pthread_setspecific(exit_key, reader) == 0) {
+    const uintptr_t thread = (uintptr_t)pthread_self();
+    const uint64_t me = (uint64_t)getpid() << 32 | (uint32_t)gettid();
+    lb_rwlock_local.may_register = false;
+    struct store *store = own_store();
+    struct lb_reader *reader = store ? reuse(store, thread, me) : NULL;
+    if (store && !reader)
+        reader = make(store, thread, me);
+    if (reader) {
+        lb_store(&reader->thread, thread, RELAXED);
         lb_rwlock_local.reader = reader;
-        lb_rwlock_local.lane_bit = reader->lane_bit;
-    } else if (reader) {
-        give_back(reader);
+        lb_rwlock_local.roll = &store->roll;
+        lb_rwlock_local.lane_bit = UINT64_C(1) << lb_lane_of(thread);
     }
     errno = saved;
-}
-
-struct lb_reader *lb_rwlock_identify_reader(void)
-{
-    if (lb_rwlock_local.may_register)
-        lb_rwlock_register();
-    return lb_rwlock_local.reader;
 }

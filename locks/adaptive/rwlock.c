@@ -1,229 +1,198 @@
-/* The adaptive lock's protocol of exclusion, and its public functions. */
-#include "adaptive/doors.h"
-#include "adaptive/proxy.h"
-#include "adaptive/queue.h"
-#include "adaptive/tuning.h"
+/*
+ * The adaptive reader-writer lock.
+ *
+ * It does two things. Readers show themselves in whichever way is cheapest for the load. And a
+ * thread that is running may take the lock ahead of those that wait, for a bounded time, because
+ * handing a lock to a thread that has no CPU stops everybody.
+ *
+ * TERMS
+ *
+ *   claim      A writer's setting of HELD. It keeps out other writers and new readers. The writer
+ * has the lock once the readers inside have left, which is called draining. flag       A lock's
+ * address in a slot of a thread's record. It says "I am reading this lock" without writing to a
+ * cache line that other readers use. roll       All records that one copy of this library has made,
+ * in 64 lists called lanes. newcomer   A thread that wants the lock and is not in its queue. head
+ * The first thread in the queue. door       Whether threads other than the head may try for the
+ * lock. stint      A time in which one thread uses the lock again and again while the others stay
+ * away.
+ *
+ * FIELDS
+ *
+ *   state      HELD, the mode, and a count of ended claims. While HELD is set only the claimant
+ * changes this word, so a plain store unlocks. The count lets a reader see that a writer came and
+ *              went, and tells the heuristics the rate of writes.
+ *   count      The counted readers that are inside, and above them how many ever came.
+ *   lanes      A bit for each lane in which a flag for this lock may be. Writers look in no other,
+ * so threads that do not use the lock cost nothing. roll       The roll that those lanes are in. It
+ * is set once. Threads that come through another copy of the library are counted, and its writers
+ * follow this pointer to the flags. door       OPEN, SHUT, or AJAR with the time at which it is due
+ * to shut; and HEAD_ASLEEP. queue      The head of a circular list of waiters, which are on their
+ * own stacks. `waiters` is its length. Both are under `queue_guard`, a small mutex. the rest
+ * Statistics for modes.c, tactic.c and wait.c. Any value in them is safe.
+ *
+ * MODES
+ *
+ *                  few writes, or one thread               long without a write
+ *        COUNTED  --------------------------->  FLAGGED  ---------------------->  UNFENCED
+ *                 <---------------------------           <----------------------
+ *                       every 512th write                     the next claim
+ *
+ * A counted reader adds to `count`. A flagged one sets its flag, with a fence. An unfenced one
+ * leaves the fence out, and the next claimant makes up for that by fencing all threads with
+ * membarrier. Readers move the mode to the right, by an exchange that fails if there is a claim.
+ * Only a claimant moves it to the left. A reader may be counted in any mode.
+ *
+ * THE DOOR
+ *
+ *              a thread joins              it is overdue
+ *        OPEN  -------------->  AJAR  ------------------->  SHUT
+ *              <--------------        <-------------------
+ *              the last leaves        the head leaves, and the next is appointed
+ *
+ * The head may leave at an ajar door too, and the last to leave opens a shut one. The head shuts
+ * the door, or any thread that comes to pass it: they are running, and the head may not be.
+ *
+ * THE FOUR PATHS
+ *
+ *   read_lock:     if the door lets me pass and HELD is clear:
+ *                      show myself; if HELD is still clear, I am in; else hide again
+ *                  otherwise wait
+ *   read_unlock:   note HEAD_ASLEEP and clear it; hide; if it was set, wake the head
+ *   write_lock:    if the door lets me pass and I can set HELD:
+ *                      if no reader shows itself, I am in
+ *                  otherwise wait
+ *   write_unlock:  note HEAD_ASLEEP and clear it; clear HELD; if it was set, wake the head
+ *
+ *   wait:          spin briefly; give up any claim; join the queue
+ *                  until I am in or my deadline has passed:
+ *                      leave the CPU: at first by yielding, and later by sleeping
+ *                      try as above; the head passes any door, and keeps its claim at a shut one
+ *                  leave the queue
+ *
+ * A flagged read_unlock does not touch the lock at all, unless the head has marked its slot.
+ *
+ * WHY EXCLUSION HOLDS
+ *
+ * Two writers cannot both set HELD. A writer sets HELD and then looks for readers; a reader shows
+ * itself and then looks at HELD. Each has a full fence in between, so at least one sees the other,
+ * and that one does not enter. An unfenced reader's fence is the claimant's membarrier, which comes
+ * before it looks. A writer looks only in `lanes`, so a flagged reader also checks that its lane is
+ * there, and that no claim began or ended meanwhile: lanes are cleared only by a claimant that has
+ * drained the lock. After a membarrier it looks in all lanes. The door and the queue play no part
+ * in this.
+ *
+ * WHY NOBODY WAITS FOR EVER
+ *
+ * A waiter that is not the head sleeps on a word of its own, which the thread that appoints it
+ * changes before waking it. So the head is the only one that has to be woken by an unlock.
+ *
+ * At an ajar door the head sleeps no longer than until the door is due, and then shuts it. At a
+ * shut door only those already on their way can get in before it. So each head gets its turn, in
+ * order of arrival, and neither a side nor a single thread can starve.
+ *
+ * To sleep, the head sets HEAD_ASLEEP and then checks that there is a holder, whose unlock will see
+ * that. An unlock must look before it releases, since the lock may be freed right after. So if it
+ * is preempted between the look and the release, and the head goes to sleep just then, it wakes
+ * nobody. Closing that gap would cost every unlock an atomic operation. Instead the head wakes by
+ * itself after 1 ms, and then ever less often, so the delay is about as long as the preemption was.
+ *
+ * FILES
+ *
+ * steps.h is the protocol of exclusion. wait.c, queue.c, door.c and yield.c are the waiting.
+ * modes.c and tactic.c choose the mode and whether to take stints; tuning.h has their numbers.
+ * readers.c keeps the roll. tests/relacy runs this source on a weak memory model, and tests/spin
+ * models the waiting.
+ */
+#include <pthread.h>
+
+#include "adaptive/door.h"
+#include "adaptive/steps.h"
+#include "adaptive/wait.h"
 #include "core/builtin.h"
 #include "support/acquisitions.h"
 
-/*
- * The common cases run straight through with no stack frame: whatever is rare is left to a function
- * that is called last and finishes the job.
- */
-enum attempt { ENTERED, ENTERED_DUE_REVIEW, REFUSED, MUST_BACK_OUT };
+/* Whatever is rare is left to a function that is called last, so the rest saves no registers. */
 
-LB_INLINE struct lb_rwlock **my_slot(const struct lb_rwlock *lock)
+LB_INLINE bool may_pass_at_once(struct lb_rwlock *lock)
 {
-    return &LB_MINE(lb_rwlock_local).reader->slots[lb_address_hash(lock, LB_SLOT_BITS)];
+    const uint32_t door = lb_load(&lock->door, RELAXED);
+    return LB_LIKELY(door == LB_OPEN) || lb_rwlock_has_free_pass(door);
 }
 
-LB_INLINE enum attempt enter_unfenced(struct lb_rwlock *lock, struct lb_rwlock **slot)
+static LB_NOINLINE bool finish_read(struct lb_rwlock *lock, enum lb_attempt_result attempt,
+                                    uint64_t deadline)
 {
-    lb_store(slot, lock, RELAXED);
-    lb_light_fence(); /* pairs with the heavy one in lb_rwlock_restore_fences */
-    const uint32_t state = lb_load(&lock->state, ACQUIRE); /* pairs with release_claim */
-    return LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_UNFENCED) ? ENTERED : MUST_BACK_OUT;
-}
-
-LB_INLINE enum attempt enter_flagged(struct lb_rwlock *lock, struct lb_rwlock **slot,
-                                     uint32_t state)
-{
-    struct lb_local *local = &LB_MINE(lb_rwlock_local);
-    (void)lb_swap(slot, lock, SEQ_CST);
-    /*
-     * Against claim. The lane counts only if no writer was about while we looked at it: one could
-     * reset it just after, or have passed it by before another thread of the lane set it.
-     */
-    if (LB_UNLIKELY(!(lb_load(&lock->lanes, SEQ_CST) & local->lane_bit) ||
-                    lb_load(&lock->state, SEQ_CST) != state))
-        return MUST_BACK_OUT;
-    return LB_UNLIKELY(--local->reads_to_review == 0) ? ENTERED_DUE_REVIEW : ENTERED;
-}
-
-LB_INLINE enum attempt enter_counted(struct lb_rwlock *lock)
-{
-    const uint64_t count = lb_add(&lock->count, LB_ONE_ARRIVAL + 1, SEQ_CST);
-    if (LB_UNLIKELY(lb_load(&lock->state, SEQ_CST) & LB_HELD)) /* against claim */
-        return MUST_BACK_OUT;
-    return LB_UNLIKELY((count / LB_ONE_ARRIVAL + 1) % LB_COUNTED_REVIEW == 0) ? ENTERED_DUE_REVIEW
-                                                                              : ENTERED;
-}
-
-/* A thread whose slot is taken by another lock is counted, whatever the mode. */
-LB_INLINE enum attempt attempt_read(struct lb_rwlock *lock)
-{
-    struct lb_rwlock **slot = my_slot(lock);
-    const uint32_t state = lb_load(&lock->state, ACQUIRE); /* from release_claim, for the lanes */
-    if (LB_LIKELY(!lb_load(slot, RELAXED))) {
-        if (LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_UNFENCED))
-            return enter_unfenced(lock, slot);
-        if (LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_FLAGGED))
-            return enter_flagged(lock, slot, state);
+    /* We may have had the door before us, and then a lane to note. Neither is a collision. */
+    for (uint32_t tries = 0; tries < 2; tries++) {
+        if (attempt != LB_REFUSED && lb_rwlock_conclude_read(lock, attempt))
+            return true;
+        attempt = lb_rwlock_may_pass(lock) ? attempt_read(lock) : LB_REFUSED;
+        if (attempt == LB_ENTERED)
+            return true;
     }
-    return state & LB_HELD ? REFUSED : enter_counted(lock);
-}
-
-LB_INLINE void release_read_in(struct lb_rwlock *lock, struct lb_rwlock **slot)
-{
-    if (LB_LIKELY(lb_load(slot, RELAXED) == lock))
-        lb_store(slot, (struct lb_rwlock *)NULL, RELEASE); /* pairs with has_readers */
-    else
-        lb_sub(&lock->count, UINT64_C(1), RELEASE); /* likewise */
-    lb_rwlock_released(lock);
-}
-
-LB_INLINE void release_read(struct lb_rwlock *lock)
-{
-    release_read_in(lock, my_slot(lock));
-}
-
-void lb_rwlock_read_unlock_for(struct lb_rwlock *lock, struct lb_reader *reader)
-{
-    release_read_in(lock, &reader->slots[lb_address_hash(lock, LB_SLOT_BITS)]);
-}
-
-/* Does what an attempt has left to do, and says whether it got in. */
-static bool conclude_read(struct lb_rwlock *lock, enum attempt attempt)
-{
-    const struct lb_local *local = &LB_MINE(lb_rwlock_local);
-    const bool flagged = lb_load(my_slot(lock), RELAXED) == lock;
-    if (attempt == MUST_BACK_OUT) {
-        release_read(lock);
-        if (flagged && !(lb_load(&lock->lanes, RELAXED) & local->lane_bit))
-            lb_or(&lock->lanes, local->lane_bit, SEQ_CST); /* to has_readers */
-    } else if (attempt == ENTERED_DUE_REVIEW) {
-        (flagged ? lb_rwlock_review_flagged : lb_rwlock_review_counted)(lock);
-    }
-    return attempt == ENTERED || attempt == ENTERED_DUE_REVIEW;
-}
-
-/* Safe to sleep on: it fails on seeing a writer, whose unlock rings, or by backing out, which does.
- */
-static bool enter_as_reader(struct lb_rwlock *lock)
-{
-    return conclude_read(lock, attempt_read(lock));
-}
-
-/* Sets HELD, which keeps out other writers and new readers. Fails only on seeing another writer. */
-LB_INLINE bool claim(struct lb_rwlock *lock)
-{
-    return !(lb_or(&lock->state, LB_HELD, SEQ_CST) & LB_HELD); /* pairs with release_claim */
-}
-
-LB_INLINE void release_claim(struct lb_rwlock *lock)
-{
-    const uint32_t state = lb_load(&lock->state, RELAXED);
-    lb_store(&lock->state, state + LB_ONE_WRITE - LB_HELD, RELEASE); /* to claim and to readers */
-    lb_rwlock_released(lock);
-}
-
-static bool claim_if_free(struct lb_rwlock *lock)
-{
-    return !(lb_load(&lock->state, RELAXED) & LB_HELD) && claim(lock);
-}
-
-LB_INLINE bool has_readers(struct lb_rwlock *lock)
-{
-    if (lb_load(&lock->count, SEQ_CST) & LB_READERS_INSIDE) /* pairs with release_read */
-        return true;
-    const uint32_t slot = lb_address_hash(lock, LB_SLOT_BITS);
-    for (uint64_t lanes = lb_load(&lock->lanes, SEQ_CST); lanes; lanes &= lanes - 1)
-        for (struct lb_reader *reader = lb_load(&lb_rwlock_lanes[__builtin_ctzll(lanes)], SEQ_CST);
-             reader; reader = reader->next)
-            if (lb_load(&reader->slots[slot], SEQ_CST) == lock) /* likewise */
-                return true;
-    return false;
-}
-
-/* For the claimant. Now and then it forgets the lanes, to shed idle threads, and tries the count.
- */
-static bool is_drained(struct lb_rwlock *lock)
-{
-    if (LB_UNLIKELY(lb_load(&lock->state, RELAXED) & LB_UNFENCED))
-        lb_rwlock_restore_fences(lock);
-    if (has_readers(lock))
-        return false;
-    const uint32_t state = lb_load(&lock->state, RELAXED);
-    const bool due = state / LB_ONE_WRITE % LB_FLAGGED_WRITES == 0;
-    if (LB_UNLIKELY(due || lb_load(&lock->lanes, RELAXED) == UINT64_MAX)) {
-        lb_store(&lock->lanes, UINT64_C(0), RELAXED);
-        lb_store(&lock->reviewed_state, state, RELAXED);
-        lb_store(&lock->state, due ? state & ~LB_MODE : state, RELAXED);
-    }
-    return true;
-}
-
-LB_INLINE bool doors_are_open(struct lb_rwlock *lock)
-{
-    return LB_LIKELY(lb_load(&lock->doors, RELAXED) == LB_OPEN);
-}
-
-static bool enter_as_newcomer(struct lb_rwlock *lock)
-{
-    return !lb_rwlock_is_shut(lock, LB_EITHER_DOOR(LB_SHUT)) && enter_as_reader(lock);
-}
-
-static bool claim_as_newcomer(struct lb_rwlock *lock)
-{
-    return !lb_rwlock_is_shut(lock, LB_EITHER_DOOR(LB_SHUT)) && claim_if_free(lock);
-}
-
-/* Of two heads, the reader goes first if its door is shut, and otherwise the writer. */
-static bool enter_as_head(struct lb_rwlock *lock)
-{
-    return lb_rwlock_is_shut(lock, LB_DOOR(LB_READERS, LB_SHUT)) && enter_as_reader(lock);
-}
-
-static bool claim_as_head(struct lb_rwlock *lock)
-{
-    return !lb_rwlock_is_shut(lock, LB_DOOR(LB_READERS, LB_SHUT)) && claim_if_free(lock);
-}
-
-static const struct lb_rwlock_entry readers = {.side = LB_READERS,
-                                               .as_newcomer = enter_as_newcomer,
-                                               .as_head = enter_as_head,
-                                               .as_guest = enter_as_reader};
-static const struct lb_rwlock_entry writers = {
-    .side = LB_WRITERS, .as_newcomer = claim_as_newcomer, .as_head = claim_as_head};
-
-static LB_NOINLINE bool finish_read(struct lb_rwlock *lock, enum attempt attempt, uint64_t deadline)
-{
-    return conclude_read(lock, attempt) || (lb_rwlock_may_pass(lock) && enter_as_reader(lock)) ||
-           (deadline != 0 && lb_rwlock_wait(lock, &readers, deadline));
+    return lb_rwlock_conclude_read(lock, attempt) ||
+           (deadline != 0 && lb_rwlock_wait(lock, LB_READ, false, deadline));
 }
 
 LB_INLINE bool acquire_read(struct lb_rwlock *lock, uint64_t deadline)
 {
-    const enum attempt attempt = doors_are_open(lock) ? attempt_read(lock) : REFUSED;
-    return attempt == ENTERED ? true : finish_read(lock, attempt, deadline);
+    const enum lb_attempt_result attempt = may_pass_at_once(lock) ? attempt_read(lock) : LB_REFUSED;
+    return attempt == LB_ENTERED ? true : finish_read(lock, attempt, deadline);
 }
 
-static LB_NOINLINE bool finish_write(struct lb_rwlock *lock, bool claimed, uint64_t deadline)
+static LB_NOINLINE void finish_release_read(struct lb_rwlock *lock)
 {
-    claimed = claimed || (lb_rwlock_may_pass(lock) && claim_if_free(lock));
-    if (claimed && is_drained(lock))
-        return true;
-    /* Readers in the way are a collision too: if turns are being taken, this is not ours. */
-    if (claimed && (deadline == 0 || lb_rwlock_should_stay_away(lock))) {
-        release_claim(lock);
-        claimed = false;
+    const struct lb_rwlock_roll *roll = lb_load(&lock->roll, RELAXED);
+    /* Another copy of the library may have let this thread in, by a flag that we do not know. */
+    if (roll && roll != LB_MINE(lb_rwlock_local).roll)
+        lb_rwlock_read_unlock_for(lock, (uintptr_t)pthread_self());
+    else
+        lb_rwlock_release_read(lock, shows(my_slot(lock), lock) ? my_slot(lock) : NULL);
+}
+
+LB_INLINE void release_read(struct lb_rwlock *lock)
+{
+    struct lb_rwlock **slot = my_slot(lock);
+    if (LB_LIKELY(lb_load(slot, RELAXED) == lock)) {
+        end_read(lock, slot);
+        return;
     }
-    if (!claimed && (deadline == 0 || !lb_rwlock_wait(lock, &writers, deadline)))
-        return false;
-    if (is_drained(lock) || lb_rwlock_await(lock, is_drained, deadline))
+    /* A lock with a flagged reader inside is never in counted mode. */
+    lb_fetch_for_writing(lock);
+    if (LB_LIKELY(!(lb_load(&lock->door, RELAXED) & LB_HEAD_ASLEEP) &&
+                  !(lb_load(&lock->state, RELAXED) & LB_MODE)))
+        end_read(lock, NULL);
+    else
+        finish_release_read(lock);
+}
+
+static LB_NOINLINE bool finish_write(struct lb_rwlock *lock, bool has_claim, uint64_t deadline)
+{
+    has_claim = has_claim || (lb_rwlock_may_pass(lock) && claim_if_free(lock));
+    if (has_claim && is_drained(lock))
         return true;
-    release_claim(lock);
-    return false;
+    if (has_claim && deadline == 0)
+        lb_rwlock_release_claim(lock);
+    return deadline != 0 && lb_rwlock_wait(lock, LB_WRITE, has_claim, deadline);
 }
 
 LB_INLINE bool acquire_write(struct lb_rwlock *lock, uint64_t deadline)
 {
-    if (LB_UNLIKELY(!doors_are_open(lock) || !claim(lock)))
+    if (LB_UNLIKELY(!may_pass_at_once(lock) || !claim(lock)))
         return finish_write(lock, false, deadline);
-    if (LB_LIKELY(!(lb_load(&lock->count, SEQ_CST) & LB_READERS_INSIDE) &&
-                  !lb_load(&lock->lanes, SEQ_CST) && !(lb_load(&lock->state, RELAXED) & LB_MODE)))
+    const uint32_t state = lb_load(&lock->state, RELAXED);
+    if (LB_LIKELY(!(state & LB_UNFENCED) && !has_readers(lock) && !is_review_due(state)))
         return true;
     return finish_write(lock, true, deadline);
+}
+
+LB_INLINE void release_write(struct lb_rwlock *lock)
+{
+    lb_fetch_for_writing(lock);
+    if (LB_UNLIKELY(lb_load(&lock->door, RELAXED) & LB_HEAD_ASLEEP))
+        lb_rwlock_release_claim(lock);
+    else
+        end_claim(lock);
 }
 
 void lb_rwlock_init(struct lb_rwlock *lock)
@@ -249,7 +218,7 @@ void lb_rwlock_write_lock(struct lb_rwlock *lock)
 
 void lb_rwlock_write_unlock(struct lb_rwlock *lock)
 {
-    release_claim(lock);
+    release_write(lock);
 }
 
 bool lb_rwlock_try_read_lock(struct lb_rwlock *lock)
@@ -279,7 +248,7 @@ static void read_unlock(void *lock, LB_UNUSED void *thread)
 
 static void write_unlock(void *lock, LB_UNUSED void *thread)
 {
-    release_claim(lock);
+    release_write(lock);
 }
 
 LB_DEFINE_ACQUISITIONS(read, acquire_read)

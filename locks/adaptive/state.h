@@ -1,78 +1,95 @@
-/*
- * What the parts of the adaptive lock share. docs/adaptive.md has the design.
- *
- * A writer sets HELD and then looks for readers; a reader shows itself and then looks for HELD. One
- * of the two must see the other. The mode says only how readers show themselves.
- */
+/* The words of the adaptive lock, and the records of its readers. rwlock.c explains the design. */
 #ifndef LB_ADAPTIVE_STATE_H
 #define LB_ADAPTIVE_STATE_H
 
 #include <lockbench/rwlock.h>
 
+#include "core/usage.h"
 #include "support/compiler.h"
 #include "support/seam.h"
 
-/* lock->state. While HELD is set only the holder writes it, so a plain store unlocks. */
+/* lock->state */
 #define LB_HELD 1U
 #define LB_MODE 6U
-#define LB_COUNTED                                                                                 \
-    0U                  /* readers add to lock->count: the fewest cache lines, for frequent writes \
-                         */
-#define LB_FLAGGED 2U   /* readers fill a slot of their own, with a fence */
-#define LB_UNFENCED 4U  /* the same with no fence; the next writer pays for a heavy one */
-#define LB_ONE_WRITE 8U /* the bits above count writes */
+#define LB_COUNTED 0U
+#define LB_FLAGGED 2U
+#define LB_UNFENCED 4U
+#define LB_ONE_WRITE 8U /* the bits from here up count claims that have ended */
 
-/* lock->count: the counted readers inside, and above them all that ever came. */
+/* lock->count */
 #define LB_READERS_INSIDE UINT64_C(0xffffffff)
 #define LB_ONE_ARRIVAL (UINT64_C(1) << 32)
 
-/* Each side has a queue, and a door: 16 bits of lock->doors. An ajar one also says since when. */
-enum lb_rwlock_side { LB_READERS, LB_WRITERS };
-#define LB_DOOR(side, value) ((uint32_t)(value) << 16 * (side))
-#define LB_EITHER_DOOR(value) (LB_DOOR(LB_READERS, value) | LB_DOOR(LB_WRITERS, value))
-#define LB_OPEN 0U /* the queue is empty */
-#define LB_SHUT 1U /* the lock is kept for its head */
-#define LB_AJAR 2U /* its head is not running yet, so newcomers may pass meanwhile */
+/* lock->door */
+#define LB_OPEN 0U
+#define LB_AJAR 1U
+#define LB_SHUT 2U
+#define LB_HEAD_ASLEEP 4U
+#define LB_ONE_TICK 8U /* the bits from here up say when the door is due to shut */
 
-enum { LB_SLOT_BITS = 3, LB_LANES = 64 };
+/* Added to the address in a slot, it sends that reader's unlock to look at the door. */
+#define LB_AWAITED ((uintptr_t)1)
 
-/* A thread's flags. Records are reused, never freed, so writers can scan them with no lock. */
+enum { LB_SLOT_BITS = 3, LB_LANE_BITS = 6, LB_LANES = 1 << LB_LANE_BITS };
+
+/* Other copies of the library read rolls and records. This changes if their layout does. */
+enum { LB_ROLL_VERSION = 1 };
+
+/* A thread's flags. */
 struct lb_reader {
     struct lb_rwlock *slots[1 << LB_SLOT_BITS];
     struct lb_reader *next; /* in the same lane */
-    uint64_t lane_bit;
-    bool taken;
+    uintptr_t thread;       /* pthread_self() */
+    uint64_t owner;         /* the kernel's numbers for its process and its thread */
 };
 
+/* All the records of one copy of the library. Neither it nor they are ever freed. */
+struct lb_rwlock_roll {
+    uint32_t version;
+    struct lb_reader *lanes[LB_LANES];
+};
+
+/* What each thread keeps to itself. */
 struct lb_local {
-    struct lb_reader *reader; /* one with no free slot, until the thread has its own */
+    struct lb_reader *reader; /* until it has its own, one whose slots are never free */
+    struct lb_rwlock_roll *roll;
     uint64_t lane_bit;
     bool may_register;
+
+    /* The rest feeds the heuristics. */
+    uint32_t counted_reads, reviewed_arrivals;
     uint32_t reads_to_review, reviewed_state;
     const struct lb_rwlock *reviewed_lock;
-    uint32_t collisions, door, door_passes;
-    uint64_t first_pass_at;
+    uint32_t collisions, door, passes, free_passes, drains_skipped;
 };
 
 extern LB_PER_THREAD(struct lb_local, lb_rwlock_local);
 
-/* Every record is in one of these lists; lock->lanes says which a writer must look through. */
-extern struct lb_reader *lb_rwlock_lanes[LB_LANES];
-
-/* Gives the calling thread a record. Without memory it goes on as a counted reader. */
-void lb_rwlock_register(void);
-
-static inline uint32_t lb_address_hash(const struct lb_rwlock *lock, uint32_t bits)
+/* Some bits that depend on all of an address. */
+static inline uint32_t lb_address_hash(uintptr_t address, uint32_t bits)
 {
-    return (uint32_t)(uintptr_t)lock * UINT32_C(0x9e3779b1) >> (32 - bits);
+    return (uint32_t)address * UINT32_C(0x9e3779b1) >> (32 - bits);
 }
 
+/* The slot that a lock has in a record. */
+static inline struct lb_rwlock **lb_slot_in(struct lb_reader *reader, const struct lb_rwlock *lock)
+{
+    return &reader->slots[lb_address_hash((uintptr_t)lock, LB_SLOT_BITS)];
+}
+
+/* The lane of a thread's record, in any roll. */
+static inline uint32_t lb_lane_of(uintptr_t thread)
+{
+    return lb_address_hash(thread >> 12, LB_LANE_BITS);
+}
+
+/* How many claims ended between two readings of lock->state. */
 static inline uint32_t lb_writes_between(uint32_t earlier_state, uint32_t state)
 {
     return ((state | (LB_ONE_WRITE - 1)) - earlier_state) / LB_ONE_WRITE;
 }
 
-/* About microseconds, wrapping every 73 minutes: for heuristics only. */
+/* A time in units of about a microsecond. It wraps, so it is for heuristics only. */
 static inline uint32_t lb_ticks(uint64_t ns)
 {
     return (uint32_t)(ns >> 10);

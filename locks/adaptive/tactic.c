@@ -10,6 +10,7 @@ enum {
     COLLISIONS_PER_LOOK = 8,
     EPOCHS_AFTER_CHANGE = 4,
     EPOCHS_AFTER_TRIAL = 32,
+    EPOCHS_AFTER_ROUT = 256, /* a trial that lost by a quarter */
     /* Rates are writes per RATE_TICKS. Below one write in 2 us, turns cannot pay. */
     RATE_TICKS = 128,
     LEAST_RATE = RATE_TICKS / 2
@@ -37,7 +38,8 @@ static uint32_t next_tactic(struct lb_rwlock *lock, uint32_t tactic, uint32_t ra
     }
     /* Staying away lengthens waits, so it must win by a margin. */
     if (best == STAY_AWAY ? rate + rate / 16 < best_rate : rate < best_rate + best_rate / 16)
-        return best + EPOCHS_AFTER_TRIAL * ONE_EPOCH;
+        return best + (rate < best_rate - best_rate / 4 ? EPOCHS_AFTER_ROUT : EPOCHS_AFTER_TRIAL) *
+                          ONE_EPOCH;
     lb_store(&lock->best_rate, (uint16_t)rate, RELAXED);
     return (best ^ STAY_AWAY) + EPOCHS_AFTER_CHANGE * ONE_EPOCH;
 }
@@ -59,7 +61,7 @@ static void end_epoch_if_due(struct lb_rwlock *lock)
                  RELAXED);
 }
 
-static bool is_staying_away(struct lb_rwlock *lock)
+bool lb_rwlock_takes_turns(struct lb_rwlock *lock)
 {
     const uint32_t tactic = lb_load(&lock->tactic, RELAXED);
     return (tactic & STAY_AWAY) != is_trial(tactic);
@@ -68,7 +70,8 @@ static bool is_staying_away(struct lb_rwlock *lock)
 bool lb_rwlock_should_stay_away(struct lb_rwlock *lock)
 {
     /* A thread that will try again at once can seldom spare the time to read the clock. */
-    if (is_staying_away(lock) || ++LB_MINE(lb_rwlock_local).collisions % COLLISIONS_PER_LOOK == 0)
+    if (lb_rwlock_takes_turns(lock) ||
+        ++LB_MINE(lb_rwlock_local).collisions % COLLISIONS_PER_LOOK == 0)
         end_epoch_if_due(lock);
-    return is_staying_away(lock);
+    return lb_rwlock_takes_turns(lock);
 }

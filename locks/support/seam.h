@@ -19,6 +19,7 @@
 #define lb_add(place, value, order) __atomic_fetch_add(place, value, __ATOMIC_##order)
 #define lb_sub(place, value, order) __atomic_fetch_sub(place, value, __ATOMIC_##order)
 #define lb_or(place, value, order) __atomic_fetch_or(place, value, __ATOMIC_##order)
+#define lb_and(place, value, order) __atomic_fetch_and(place, value, __ATOMIC_##order)
 #define lb_cas(place, expected, value, order)                                                      \
     __atomic_compare_exchange_n(place, expected, value, false, __ATOMIC_##order, __ATOMIC_RELAXED)
 #define lb_fence(order) __atomic_thread_fence(__ATOMIC_##order)
@@ -30,7 +31,14 @@ bool lb_heavy_fence(void);
 /* Whether the kernel has allowed that so far. */
 bool lb_has_heavy_fence(void);
 
-#define LB_PER_THREAD(type, name) _Thread_local __attribute__((tls_model("initial-exec"))) type name
+/* What a protocol relies on. Debug and sanitizer builds check it, and so does the model checker. */
+#if defined(NDEBUG) && !defined(LB_SANITIZED)
+#define lb_invariant(condition) ((void)sizeof(condition))
+#else
+#define lb_invariant(condition) ((condition) ? (void)0 : lb_must_fail(#condition, ENOTRECOVERABLE))
+#endif
+
+#define LB_PER_THREAD(type, name) _Thread_local __attribute__((visibility("hidden"))) type name
 #define LB_MINE(name) (name)
 
 /* One turn of a spin loop, which tells the CPU that it is one. */
@@ -43,6 +51,22 @@ static inline void lb_pause(void)
 #else
     __asm__ volatile("" ::: "memory");
 #endif
+}
+
+/* Fetches the lock's cache line for writing. A plain read would make the lock fetch it twice. */
+static inline void lb_fetch_for_writing(const void *lock)
+{
+#ifdef __x86_64__
+    __asm__ volatile("prefetchw %0" : : "m"(*(const char *)lock));
+#else
+    __builtin_prefetch(lock, 1);
+#endif
+}
+
+/* The CPU that the caller was on a moment ago, or any number if that is unknown. */
+static inline uint32_t lb_cpu(void)
+{
+    return (uint32_t)sched_getcpu();
 }
 
 /* Offers the CPU to another thread. */

@@ -85,7 +85,7 @@ static void *wait_often(void *as_writer)
 
 static void behind_a_sleeper(bool writer_holds)
 {
-    const uint32_t holds = 50;
+    const uint32_t holds = 10;
     pthread_t threads[WAITERS];
     finished = false;
     LB_MUST(lb_barrier_init(&barrier, WAITERS + 1));
@@ -97,7 +97,7 @@ static void behind_a_sleeper(bool writer_holds)
         else
             lb_rwlock_read_lock(&lock);
         (void)lb_barrier_wait(&barrier);
-        lb_sleep_until(lb_now() + 10 * LB_MS);
+        lb_sleep_until(lb_now() + 100 * LB_MS);
         if (writer_holds)
             lb_rwlock_write_unlock(&lock);
         else
@@ -107,8 +107,8 @@ static void behind_a_sleeper(bool writer_holds)
     uint64_t most = 0;
     for (size_t i = 0; i < WAITERS; i++)
         most = LB_MAX(lb_thread_cpu_ns(threads[i]), most);
-    printf("behind a %s that sleeps 10 ms, the busiest of %d waiters used %.2f%% of a CPU\n",
-           writer_holds ? "writer" : "reader", WAITERS, 100 * (double)most / (holds * 10e6));
+    printf("behind a %s that sleeps 100 ms, the busiest of %d waiters used %.2f%% of a CPU\n",
+           writer_holds ? "writer" : "reader", WAITERS, 100 * (double)most / (holds * 100e6));
     finished = true;
     (void)lb_barrier_wait(&barrier);
     for (size_t i = 0; i < WAITERS; i++)

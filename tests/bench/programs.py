@@ -16,7 +16,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 RATE = r"readwhilewriting .* ([0-9]+) ops/sec"
-LIBRARIES = "pthread-writer,mutex,tbb,tbb-spin,absl,nsync"
+LIBRARIES = "tbb,tbb-spin,absl,nsync"
 
 
 @dataclass

@@ -1,54 +1,84 @@
 """adaptive against the best drop-in library or system lock of each cell, from `lockbench run`.
 
-Usage: targets.py BUILD_DIR [ROUNDS]
+Usage: targets.py BUILD roomy|crowded|roles|thousands|beside-hogs [ROUNDS]
 """
 import csv
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
 
-PEERS = ("pthread,pthread-writer,pthread-spin,mutex,std-shared-mutex,bravo,ck-rwlock,ck-pflock,"
-         "ck-brlock,ck-ticket,ck-mcs,nsync,tbb-spin,tbb,absl")
-CELLS = [("1", "100,0", "20ms"), ("2", "100,99.9,99,90,50,0", "20ms"), ("8", "99,50", "60ms")]
+Row = dict[str, str]
+# Locks that only spin are left out where threads outnumber CPUs, since they do next to nothing there.
+YIELDING = "pthread,pthread-writer,mutex,bravo,nsync,tbb-spin,tbb,absl"
+ALL = f"{YIELDING},pthread-spin,std-shared-mutex,ck-rwlock,ck-pflock,ck-brlock,ck-ticket,ck-mcs"
 LOADS = ["--workload counter", "--hold 100ns --think 200ns", "--workload map", "--workload array"]
 
 
-def run(options: str) -> list[dict[str, str]]:
-    rounds = sys.argv[2] if len(sys.argv) > 2 else "11"
+def run(peers: str, options: str) -> list[list[Row]]:
+    """The results of each scenario, with adaptive's first."""
+    rounds = sys.argv[3] if len(sys.argv) > 3 else "11"
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([f"{sys.argv[1]}/bin/lockbench", "run", "--no-report", "--warmup", "5ms", "--repeat",
-                        rounds, "--out", folder, *options.split()], check=True, capture_output=True)
+        subprocess.run([f"{sys.argv[1]}/bin/lockbench", "run", "--no-report", "--warmup", "5ms", "--repeat", rounds,
+                        "--locks", f"adaptive,{peers}", "--baseline", "adaptive", "--out", folder, *options.split()],
+                       check=True, capture_output=True)
+        cells: dict[str, list[Row]] = {}
         with open(f"{folder}/summary.csv", newline="") as file:
-            return list(csv.DictReader(file))
+            for row in sorted(csv.DictReader(file), key=lambda row: row["lock"] != "adaptive"):
+                cells.setdefault(title(row), []).append(row)
+        return list(cells.values())
 
 
-def throughput(load: str) -> None:
-    ratios, fairness = [], []
-    print(f"\n{load}\nthreads/reads  best peer         Mops/s  adaptive/best (95% interval)")
-    for threads, reads, duration in CELLS:
-        summary = run(f"{load} --locks adaptive,{PEERS} --baseline adaptive --threads {threads} "
-                      f"--reads {reads} --duration {duration}")
-        for share in reads.split(","):
-            cell = {row["lock"]: row for row in summary if row["read_pct"] == share}
-            ours = cell.pop("adaptive")
-            fairness += [float(ours["fairness"])] * (threads == "2")
-            best = max(cell.values(), key=lambda row: float(row["ratio"]))
-            ratio, low, high = (1 / float(best[key] or "nan") for key in ("ratio", "ratio_high", "ratio_low"))
-            ratios.append(ratio)
-            print(f"{threads + '/' + share:14} {best['lock']:16} {float(best['ops_per_sec']) / 1e6:7.1f}"
-                  f"  {ratio:.2f} ({low:.2f} to {high:.2f})")
-    print(f"geometric mean {statistics.geometric_mean(ratios):.2f}, lowest {min(ratios):.2f}, "
-          f"lowest fairness on two threads {min(fairness):.2f}", flush=True)
+def title(row: Row) -> str:
+    mix = f"{row['threads']}/{row['read_pct']}" if row["read_pct"] else f"{row['readers']}:{row['writers']}"
+    return f"{row['workload']:8} hold {row['hold_ns']:6} {mix:8}"
 
 
-def starvation() -> None:
-    print("\nThe minority's p99 wait under --hold 20us")
-    for row in run("--locks adaptive,hoare --roles 3:1,1:3 --hold 20us --duration 300ms"):
-        wait = float(row["write_p99_ns" if row["writers"] == "1" else "read_p99_ns"] or "nan")
-        print(f"--roles {row['readers']}:{row['writers']}  {row['lock']:9} {wait / 1e3:.0f} us")
+def compare(cells: list[list[Row]]) -> None:
+    ratios = []
+    for ours, *peers in cells:
+        best = max(peers, key=lambda row: float(row["ratio"] or 0))
+        ratio, low, high = (1 / float(best[key] or "nan") for key in ("ratio", "ratio_high", "ratio_low"))
+        ratios.append(ratio)
+        print(f"{title(ours)} {ratio:.2f} ({low:.2f} to {high:.2f}) of {best['lock']:16} fairness {float(ours['fairness']):.2f}")
+    print(f"geometric mean {statistics.geometric_mean(ratios):.2f}, lowest {min(ratios):.2f}\n", flush=True)
 
 
-for each in LOADS:
-    throughput(each)
-starvation()
+def roomy() -> None:
+    for load in LOADS:
+        compare(run(ALL, f"{load} --threads 1 --reads 100,90,50,0 --duration 10ms")
+                + run(ALL, f"{load} --threads 2 --reads 100,99.9,99,90,50,0 --duration 20ms")
+                + run(YIELDING, f"{load} --threads 8 --reads 99,50 --duration 60ms"))
+
+
+def crowded() -> None:
+    for load in "--hold 200ns,2us,20us --think 1us", "--workload map,array":
+        compare(run(YIELDING, f"{load} --threads 3,8,64 --reads 50,90,99"))
+    compare(run(YIELDING, "--threads 8 --reads 0 --hold 100ns --think 200ns"))
+
+
+def roles() -> None:
+    cells = run(f"{YIELDING},hoare", "--roles 3:1,1:3 --hold 20us --duration 300ms")
+    for ours, *_ in cells:
+        wait = float(ours["write_p99_ns" if ours["writers"] == "1" else "read_p99_ns"] or "nan")
+        print(f"{title(ours)} the lone thread's p99 wait is {wait / 1e6:.2f} ms")
+    compare([[row for row in cell if not row["starved"] or row["lock"] == "adaptive"] for cell in cells])
+
+
+def thousands() -> None:
+    compare(run("pthread", "--threads 512,4096 --reads 90 --hold 0,2us --duration 200ms"))
+
+
+def beside_hogs() -> None:
+    hogs = [subprocess.Popen(["taskset", "-c", str(cpu), "sh", "-c", "while :; do :; done"])
+            for cpu in os.sched_getaffinity(0)]
+    try:
+        compare(run("pthread,tbb,absl", "--pin none --threads 2,8 --reads 50,90 --hold 200ns,20us --think 1us --duration 150ms"))
+    finally:
+        for hog in hogs:
+            hog.kill()
+            hog.wait()
+
+
+{"roomy": roomy, "crowded": crowded, "roles": roles, "thousands": thousands, "beside-hogs": beside_hogs}[sys.argv[2]]()

@@ -1,15 +1,17 @@
 /* The direct interface of the adaptive lock, in each of its modes. */
 #include <linux/filter.h>
 #include <linux/seccomp.h>
+#include <signal.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
-#include "adaptive/park.h"
+#include "adaptive/readers.h"
 #include "adaptive/tuning.h"
 #include "support/test.h"
 #include "support/threads.h"
 
-_Static_assert(sizeof(struct lb_rwlock) <= 64, "a lock fits one cache line");
+_Static_assert(sizeof(struct lb_rwlock) == 48 + 2 * sizeof(void *),
+               "programs have the size built in");
 
 static uint32_t mode_of(const struct lb_rwlock *lock)
 {
@@ -70,7 +72,7 @@ TEST(writes_bring_the_count_back_and_the_counters_wrap)
     lock.state = 0U - 100 * LB_ONE_WRITE;
     lock.count = 0 - 10 * LB_ONE_ARRIVAL;
     read_until(&lock, LB_FLAGGED);
-    for (uint32_t i = 0; i <= LB_FLAGGED_WRITES; i++) {
+    for (uint32_t i = 0; i <= 2 * LB_FLAGGED_WRITES; i++) {
         lb_rwlock_write_lock(&lock);
         assert_false(lb_rwlock_try_read_lock(&lock));
         lb_rwlock_write_unlock(&lock);
@@ -101,23 +103,63 @@ static void *read_and_go(void *lock)
     return NULL;
 }
 
-static size_t records(void)
+static size_t records(const struct lb_rwlock *lock)
 {
     size_t count = 0;
     for (size_t lane = 0; lane < LB_LANES; lane++)
-        for (const struct lb_reader *reader = lb_rwlock_lanes[lane]; reader; reader = reader->next)
+        for (const struct lb_reader *reader = lock->roll->lanes[lane]; reader;
+             reader = reader->next)
             count++;
     return count;
 }
 
-TEST(threads_that_come_and_go_reuse_one_record)
+/* The kernel may know a thread for a moment after its join, so a few records may be added. */
+TEST(threads_that_come_and_go_reuse_their_records)
 {
     struct lb_rwlock lock;
     lb_rwlock_init(&lock);
-    const size_t before = records();
-    for (uint32_t i = 0; i < 100; i++)
+    read_until(&lock, LB_FLAGGED);
+    const size_t before = records(&lock);
+    for (uint32_t i = 0; i < 1000; i++)
         join(start(read_and_go, &lock));
-    assert_int_equal(records(), before + 1);
+    assert_true(records(&lock) < before + 250);
+}
+
+TEST(only_one_lock_goes_unfenced_in_each_gap)
+{
+    static struct lb_rwlock locks[100];
+    const uint64_t start_ns = lb_now();
+    size_t unfenced = 0;
+    for (size_t i = 0; i < LB_COUNT(locks); i++) {
+        read_often(&locks[i], 2 * LB_QUIET_READS + 2 * LB_COUNTED_REVIEW);
+        unfenced += mode_of(&locks[i]) == LB_UNFENCED;
+    }
+    assert_true(unfenced <= 1 + (lb_now() - start_ns) / LB_UNFENCING_GAP_NS);
+    assert_true(unfenced > 0 || !lb_has_heavy_fence());
+}
+
+static bool aborts(void (*misuse)(struct lb_rwlock *), struct lb_rwlock *lock)
+{
+    const pid_t child = fork();
+    LB_MUST_SYS(child);
+    if (child == 0) {
+        (void)signal(SIGABRT, SIG_DFL);
+        misuse(lock);
+        _exit(0);
+    }
+    int status;
+    LB_MUST_SYS(waitpid(child, &status, 0));
+    return WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT;
+}
+
+TEST(it_fails_loudly_where_exclusion_cannot_hold)
+{
+    struct lb_rwlock_roll from_the_future = {.version = LB_ROLL_VERSION + 1};
+    struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
+    assert_true(aborts(lb_rwlock_read_unlock, &lock));
+    assert_false(aborts(lb_rwlock_write_lock, &lock));
+    lock = (struct lb_rwlock){.state = LB_FLAGGED, .lanes = 1, .roll = &from_the_future};
+    assert_true(aborts(lb_rwlock_write_lock, &lock));
 }
 
 struct counted {
@@ -163,7 +205,7 @@ static bool hands_over(struct lb_rwlock *lock)
     lb_rwlock_read_lock(lock);
     const bool excluded = !another_can_write(lock);
     const pthread_t writer = start(write_once, lock);
-    AWAIT(lb_load(&lb_rwlock_bells[lb_address_hash(lock, LB_BELL_BITS)], SEQ_CST) & LB_BELL_ARMED);
+    AWAIT(lb_load(&lock->door, SEQ_CST) == (LB_SHUT | LB_HEAD_ASLEEP));
     lb_rwlock_read_unlock(lock);
     join(writer);
     return excluded;
@@ -229,5 +271,7 @@ TEST(it_falls_back_when_membarrier_is_refused)
 RUN_TESTS(CASE(a_reader_keeps_writers_out_in_every_mode),
           CASE(writes_bring_the_count_back_and_the_counters_wrap),
           CASE(a_thread_holds_more_locks_than_it_has_slots),
-          CASE(threads_that_come_and_go_reuse_one_record), CASE(the_last_user_frees_the_lock),
+          CASE(threads_that_come_and_go_reuse_their_records),
+          CASE(only_one_lock_goes_unfenced_in_each_gap),
+          CASE(it_fails_loudly_where_exclusion_cannot_hold), CASE(the_last_user_frees_the_lock),
           CASE(it_works_after_fork), CASE(it_falls_back_when_membarrier_is_refused))

@@ -7,7 +7,7 @@
 
 namespace
 {
-constexpr size_t most_variables = 112;
+constexpr size_t most_variables = 128;
 const char *weakened = "";
 
 struct world : rl::test_suite<world, MODEL_THREADS> {
@@ -89,6 +89,8 @@ uint64_t model_apply(model_operation operation, const void *place, uint64_t valu
         return if_not_freed(place, variable.exchange(value, order_of(site), where(site)));
     case MODEL_ADD:
         return if_not_freed(place, variable.fetch_add(value, order_of(site), where(site)));
+    case MODEL_AND:
+        return if_not_freed(place, variable.fetch_and(value, order_of(site), where(site)));
     default:
         return if_not_freed(place, variable.fetch_or(value, order_of(site), where(site)));
     }

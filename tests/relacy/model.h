@@ -12,7 +12,7 @@ extern "C" {
 
 enum { MODEL_THREADS = 4 };
 enum model_order { MODEL_RELAXED, MODEL_ACQUIRE, MODEL_RELEASE, MODEL_SEQ_CST };
-enum model_operation { MODEL_LOAD, MODEL_STORE, MODEL_SWAP, MODEL_ADD, MODEL_OR };
+enum model_operation { MODEL_LOAD, MODEL_STORE, MODEL_SWAP, MODEL_ADD, MODEL_OR, MODEL_AND };
 
 struct model_site {
     const char *function, *file;

@@ -1,126 +1,125 @@
 /*
- * The sleep and hand-off protocol of locks/adaptive/, with counted readers. Spinning is left out,
- * and a newcomer may shut an ajar door at any time. -DTIMED lets one reader and one writer time out.
- * -DFAULT leaves out the ring after a time-out; -DNO_DOORS lets newcomers ignore the doors.
+ * The waiting of locks/adaptive/, with counted readers. Spinning is left out, and an ajar door may
+ * fall due at any time. -DTIMED lets one reader and one writer time out.
+ *
+ * At a shut door the head's nap ends only where rwlock.c says that it has to: when the head asked to
+ * be woken while an unlock was between its look and its release. So any other lost wake-up shows.
+ * Faults: -DNO_NAP leaves out even that one, and -DNO_DOOR lets all pass a shut door.
  */
 #include "common.pml"
-#define R 0
-#define W 1
-#define SIDE (IS_READER -> R : W)
 #define OPEN 0
-#define SHUT 1
-#define AJAR 2
-#define HEAD 1
-#define INVITED 2
+#define AJAR 1
+#define SHUT 2
+#define ME (1 << _pid)
+#define IS_HEAD (queue[0] ? [eval(_pid)])
 #ifdef TIMED
 #define MAY_TIME_OUT (_pid == 0 || _pid == N - 1)
 #else
 #define MAY_TIME_OUT false
 #endif
-#ifdef NO_DOORS
-#define ANY_SHUT false
+#ifdef NO_DOOR
+#define MAY_PASS true
 #else
-#define ANY_SHUT (door[R] == SHUT || door[W] == SHUT)
+#define MAY_PASS (door != SHUT)
+#endif
+#ifdef NO_NAP
+#define NAP_ENDS false
+#else
+#define NAP_ENDS raced
 #endif
 
-bool held;
-byte count, door[2], signal[N];
-byte armed_by; /* a bit for each sleeper that has armed the bell since it last rang */
-hidden byte i;
+bool held, head_asleep, in_futex, raced;
+byte count, door;
+byte claimants; /* a bit for each thread that has a claim; there is at most one */
+byte unlocking; /* likewise, for those between the look and the release */
+byte waking;    /* and for those that have taken on the waking */
 
-#define ring armed_by = 0
-#define ME (1 << _pid)
+#define release(what) \
+    atomic { \
+        unlocking = unlocking | ME; \
+        if :: head_asleep -> head_asleep = false; waking = waking | ME :: else fi \
+    }; \
+    atomic { what; unlocking = unlocking & ~ME }; \
+    if :: waking & ME -> atomic { in_futex = false; waking = waking & ~ME } :: else fi
 
-inline enter_as_reader() {
+inline read_unlock() { release(count--) }
+inline write_unlock() { release(held = false; claimants = claimants & ~ME) }
+inline give_claim_back() { if :: claimants & ME -> write_unlock() :: else fi }
+
+inline look() {
     if
-    :: held
-    :: else -> count++; if :: held -> count--; ring :: else -> got_in = true fi
+    :: IS_READER ->
+       if
+       :: held
+       :: else -> count++; if :: held -> read_unlock() :: else -> got_in = true fi
+       fi
+    :: else ->
+       atomic { if :: !held -> held = true; claimants = claimants | ME :: else fi };
+       got_in = claimants & ME && count == 0
     fi
 }
 
-inline claim() { atomic { got_in = !held; held = true } }
+inline shut_door() { atomic { door = SHUT; head_asleep = false; in_futex = false } }
 
-inline as_head() {
+inline pass() {
     if
-    :: IS_READER && door[R] == SHUT -> enter_as_reader()
-    :: !IS_READER && door[R] != SHUT -> claim()
-    :: else
+    :: MAY_PASS -> look()
+    :: atomic { door == AJAR -> shut_door() }
+    :: !MAY_PASS
     fi
 }
 
-inline is_drained() { got_in = count == 0 }
+inline sleep_until_release() {
+    atomic { head_asleep = true; raced = unlocking != 0 };
+    if
+    :: (!(claimants & ME) && held) || (claimants & ME && count > 0) ->
+       in_futex = head_asleep;
+       if
+       :: !in_futex
+       :: NAP_ENDS
+       :: MAY_TIME_OUT -> gave_up = true
+       fi;
+       atomic { in_futex = false; raced = false }
+    :: else -> raced = false
+    fi
+}
 
-/* lb_rwlock_await: arm the bell, look again, and sleep until it rings. */
-#define await(attempt) \
-    do \
-    :: armed_by = armed_by | ME; attempt; \
-       if \
-       :: got_in -> break \
-       :: !got_in && !(armed_by & ME) \
-       :: !got_in && MAY_TIME_OUT -> gave_up = true; break \
-       fi \
+/* At an ajar door the head's timer wakes it. It then looks once more, and the door falls due. */
+inline wait_as_head() {
+    do
+    :: door == SHUT -> look(); if :: !got_in -> sleep_until_release() :: else fi;
+       if :: got_in || gave_up -> break :: else fi
+    :: door == AJAR -> look();
+       if
+       :: got_in -> break
+       :: !got_in && MAY_TIME_OUT -> gave_up = true; break
+       :: !got_in -> give_claim_back(); shut_door()
+       fi
     od
-
-inline leave_queue() {
-    atomic {
-        queue[SIDE] ?? eval(_pid);
-        if
-        :: signal[_pid] & HEAD ->
-           if :: !IS_READER && len(queue[R]) > 0 -> door[R] = SHUT :: else fi;
-           door[SIDE] = (len(queue[SIDE]) > 0 -> AJAR : OPEN);
-           if :: len(queue[SIDE]) > 0 -> queue[SIDE] ? <i>; signal[i] = signal[i] | HEAD :: else fi;
-           for (i : 0 .. READERS - 1) {
-               if
-               :: IS_READER && got_in && !invited && queue[R] ?? [eval(i)] -> signal[i] = signal[i] | INVITED
-               :: else
-               fi
-           }
-        :: else
-        fi;
-        signal[_pid] = 0;
-        invited = false
-    }
 }
 
 inline wait_in_queue() {
-    atomic { signal[_pid] = (len(queue[SIDE]) > 0 -> 0 : HEAD); queue[SIDE] ! _pid };
-    do
-    :: signal[_pid] & INVITED ->
-       enter_as_reader();
-       if :: got_in -> invited = true; break :: else -> signal[_pid] = signal[_pid] & HEAD fi
-    :: signal[_pid] == HEAD ->
-       if :: !IS_READER || held || door[W] != SHUT -> door[SIDE] = SHUT :: else fi;
-       await(as_head());
-       break
-    :: signal[_pid] == 0 && MAY_TIME_OUT -> gave_up = true; break
-    od;
-    leave_queue();
-#ifndef FAULT
-    if :: gave_up -> ring :: else fi
-#endif
+    atomic { if :: len(queue[0]) == 0 -> door = AJAR :: else fi; queue[0] ! _pid };
+    /* One look stands for all that a thread takes between yields. */
+    if :: !IS_HEAD -> pass(); if :: !got_in -> give_claim_back() :: else fi :: skip fi;
+    if
+    :: got_in
+    :: !got_in && IS_HEAD -> wait_as_head()
+    :: !got_in && MAY_TIME_OUT -> gave_up = true
+    fi;
+    if :: gave_up -> give_claim_back() :: else fi;
+    atomic {
+        if :: IS_HEAD -> door = (len(queue[0]) > 1 -> AJAR : OPEN); head_asleep = false :: else fi;
+        queue[0] ?? eval(_pid)
+    }
 }
 
 inline acquire() {
-    if
-    :: !ANY_SHUT -> if :: IS_READER -> enter_as_reader() :: else -> claim() fi
-    :: atomic {
-           !ANY_SHUT && door[R] + door[W] > 0 ->
-           door[R] = (door[R] == OPEN -> OPEN : SHUT); door[W] = (door[W] == OPEN -> OPEN : SHUT)
-       }
-    :: ANY_SHUT
-    fi;
-    if :: !got_in -> wait_in_queue() :: else fi;
+    pass();
+    if :: !got_in -> give_claim_back(); wait_in_queue() :: else fi;
     got_in = false
 }
 
 inline read_lock() { acquire() }
-inline read_unlock() { count--; ring }
-inline write_unlock() { held = false; ring }
-inline write_lock() {
-    acquire();
-    if
-    :: !gave_up -> await(is_drained()); got_in = false; if :: gave_up -> write_unlock() :: else fi
-    :: else
-    fi
-}
+inline write_lock() { acquire() }
 #include "users.pml"

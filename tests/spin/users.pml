@@ -1,7 +1,7 @@
-/* The threads, for a model that has defined the four operations. */
+/* The threads, for a model that has defined the four operations. Under -DONCE each takes one turn. */
 active [N] proctype user()
 {
-    bool gave_up, got_in, invited;
+    bool gave_up, got_in;
 end:
     do
     :: waiting[_pid] = true;
@@ -21,6 +21,9 @@ end:
           atomic { assert(writers_inside == 1 && readers_inside == 0); writers_inside-- };
           write_unlock()
        fi
+#ifdef ONCE
+       ; break
+#endif
     :: break
     od
 }

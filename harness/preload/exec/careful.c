@@ -1,6 +1,7 @@
 #include "preload/exec/careful.h"
 
-#include "adaptive/proxy.h"
+#include "adaptive/readers.h"
+#include "core/builtin.h"
 #include "preload/exec/fork.h"
 #include "preload/exec/holds.h"
 #include "preload/exec/latch.h"
@@ -178,8 +179,9 @@ static bool unlock_for(struct lb_thread *reader, uint32_t number)
     if (is_held)
         lb_store(&hold->recursions, hold->recursions - 1, RELAXED);
     lb_inside++;
-    if (is_last && reader->adaptive_reader)
-        lb_rwlock_read_unlock_for(lb_records[number].stand_in, reader->adaptive_reader);
+    /* `adaptive` has no seats: it knows its readers by their threads. */
+    if (is_last && lb_stand_in.read_lock == lb_adaptive_type.read_lock)
+        lb_rwlock_read_unlock_for(lb_records[number].stand_in, (uintptr_t)reader->tenant);
     else if (is_last)
         lb_leave(&lb_records[number], hold->seat, LB_READ);
     lb_inside--;

@@ -1,7 +1,5 @@
 #include "preload/exec/holds.h"
 
-#include "adaptive/proxy.h"
-#include "core/builtin.h"
 #include "preload/common/tenancy.h"
 #include "preload/exec/latch.h"
 #include "preload/exec/storage.h"
@@ -62,11 +60,7 @@ bool lb_register_thread(void)
         hold->serial = 0; /* so that each seat is attached anew */
     lb_me = thread;
     lb_my_chains = thread->chains;
-    if (lb_stand_in.read_lock == lb_adaptive_type.read_lock) {
-        lb_inside++;
-        thread->adaptive_reader = lb_rwlock_identify_reader();
-        lb_inside--;
-    }
+    thread->tenant = pthread_self();
     return true;
 }
 

@@ -91,7 +91,7 @@ static void take_back(struct lb_record *record)
 
 static void reprieve(struct lb_record *record)
 {
-    (void)__atomic_fetch_and(&record->tag, ~LB_RETIRING, __ATOMIC_RELAXED);
+    (void)lb_and(&record->tag, ~LB_RETIRING, RELAXED);
 }
 
 static void sweep(void)

@@ -67,7 +67,7 @@ struct lb_hold {
 struct lb_thread {
     struct lb_hold chains[LB_HOLD_CHAINS]; /* by record number */
     struct lb_thread *next;
-    struct lb_reader *adaptive_reader; /* its identity, if the stand-in is `adaptive` */
+    pthread_t tenant;
     uint32_t latch;
     uint32_t tenants; /* how many threads have had it */
     pthread_mutex_t tenancy;

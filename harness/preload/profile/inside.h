@@ -58,14 +58,4 @@ static inline bool lb_mutex_is_recursing(const pthread_mutex_t *mutex, pid_t thr
            lb_load(&mutex->__data.__owner, RELAXED) == thread;
 }
 
-/* Fetches the lock's cache line for writing. A plain read would make the lock fetch it twice. */
-static inline void lb_fetch_for_writing(const void *lock)
-{
-#ifdef __x86_64__
-    __asm__ volatile("prefetchw %0" : : "m"(*(const char *)lock));
-#else
-    __builtin_prefetch(lock, 1);
-#endif
-}
-
 #endif

@@ -5,7 +5,7 @@
  *
  * It is not recursive: a second read lock deadlocks if a writer asks in between. After fork, the
  * child may use only locks that no other thread held or wanted. It works within one process, and
- * not from signal handlers.
+ * not from signal handlers. Several copies of the library in that process may share a lock.
  */
 #ifndef LOCKBENCH_RWLOCK_H
 #define LOCKBENCH_RWLOCK_H
@@ -21,19 +21,20 @@ extern "C" {
 /* The fields are private. All zeros is a free lock. */
 struct lb_rwlock {
     uint32_t state;
-    uint32_t doors;
+    uint32_t door;
     uint64_t count;
     uint64_t lanes;
-    struct lb_rwlock_waiter *queues[2];
+    struct lb_rwlock_roll *roll;
+    struct lb_rwlock_waiter *queue;
     uint32_t queue_guard;
     uint32_t reviewed_state;
-    uint32_t unfence_after;
+    uint16_t waiters, drain_debt;
     uint32_t epoch_began, epoch_state;
     uint16_t best_rate, tactic;
 };
 
 /* clang-format off */
-#define LB_RWLOCK_INITIALIZER {0, 0, 0, 0, {0, 0}, 0, 0, 0, 0, 0, 0, 0}
+#define LB_RWLOCK_INITIALIZER {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
 /* clang-format on */
 
 /* Makes a free lock, as LB_RWLOCK_INITIALIZER does. There is nothing to destroy. */

@@ -18,11 +18,12 @@
 #define lb_add(place, value, order) MODEL_CHANGE(ADD, place, value, order)
 #define lb_sub(place, value, order) MODEL_CHANGE(ADD, place, 0 - (uint64_t)(value), order)
 #define lb_or(place, value, order) MODEL_CHANGE(OR, place, value, order)
+#define lb_and(place, value, order) MODEL_CHANGE(AND, place, value, order)
 #define lb_cas(place, expected, value, order)                                                      \
     __extension__({                                                                                \
-        uint64_t seen = (uint64_t)(*(expected));                                                   \
-        const bool swapped = model_cas(place, &seen, (uint64_t)(value), MODEL_SITE(order));        \
-        *(expected) = (__typeof__(*(place)))seen;                                                  \
+        uint64_t model_seen = (uint64_t)(*(expected));                                             \
+        const bool swapped = model_cas(place, &model_seen, (uint64_t)(value), MODEL_SITE(order));  \
+        *(expected) = (__typeof__(*(place)))model_seen;                                            \
         swapped;                                                                                   \
     })
 #define lb_fence(order) model_fence(MODEL_SITE(order))
@@ -36,6 +37,9 @@
 #define lb_futex_wake model_wake
 #define lb_pause model_yield
 #define lb_yield model_yield
+#define lb_cpu() 0U
+#define lb_fetch_for_writing(lock) ((void)(lock))
+#define lb_invariant(condition) model_require(condition)
 #define LB_PER_THREAD(type, name) type name[MODEL_THREADS]
 #define LB_MINE(name) ((name)[model_thread()])
 
