@@ -21,11 +21,10 @@ static void drop_guard(struct lb_rwlock *lock)
 
 static uint64_t ajar_ns(struct lb_rwlock *lock)
 {
-    if (lock->waiters == 1 && lock->queue->side == LB_WRITE)
-        return LB_LONE_WRITER_NS;
     /* A stint has to be long as well, to repay the moving of the data to another CPU. */
-    const bool is_long = lock->waiters > (lb_rwlock_takes_turns(lock) ? 1 : LB_SHORT_QUEUE);
-    return is_long ? LB_TIME_SLICE_NS : lock->waiters * LB_AJAR_NS_PER_WAITER;
+    if (lock->waiters > (lb_rwlock_takes_turns(lock) ? 1 : LB_SHORT_QUEUE))
+        return LB_TIME_SLICE_NS;
+    return lock->queue->side == LB_READ ? LB_AJAR_FOR_READER_NS : LB_AJAR_FOR_WRITER_NS;
 }
 
 /* Makes a waiter the head, under the guard. Returns whether it has to be woken. */

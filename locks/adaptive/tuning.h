@@ -14,13 +14,9 @@
  */
 #define LB_YIELDING_NS LB_MS
 
-/* The door stays ajar this long for each thread in a short queue. */
-#define LB_AJAR_NS_PER_WAITER (100 * LB_US)
-/*
- * A writer that waits alone lets readers go on for longer, since only they can work side by
- * side.
- */
-#define LB_LONE_WRITER_NS (900 * LB_US)
+/* How long the door stays ajar. A writer waits longer, since only readers can work side by side. */
+#define LB_AJAR_FOR_READER_NS (30 * LB_US)
+#define LB_AJAR_FOR_WRITER_NS (600 * LB_US)
 /* A long queue means that CPUs are short. A hand-over is then worth its cost once a time slice. */
 #define LB_TIME_SLICE_NS (4 * LB_MS)
 
