@@ -10,6 +10,7 @@ PAGES = [SOURCE / "README.md", SOURCE / "CONTRIBUTING.md", *sorted(SOURCE.glob("
 SHORTENED = {
     # The verdict of a regression gate depends on timing, so either is accepted.
     "lockbench": f'''[ "$1" != run ] || set -- "$@" --duration 2ms --warmup 0 --repeat 1
+[ "$1" != race ] || {{ shift; set -- race --repeat 1 "$@"; }}
 "{BUILD}/bin/lockbench" "$@" || [ "$?$1" = 1compare ]''',
     "lockbench-micro": f'exec "{BUILD}/bin/lockbench-micro" "$@" --benchmark_min_time=0.001',
 }
@@ -50,6 +51,6 @@ class Docs(Case):
             self.assertIn(f"`{re.sub(r'^write_(?=.*_ns)', 'read_', column)}`", described)
 
 
-COMPLETE = (all(map(shutil.which, ["gnuplot", "parallel"]))
+COMPLETE = (all(map(shutil.which, ["gnuplot", "parallel", "kccachetest"]))
             and all((BUILD / name).exists() for name in ("bin/lockbench-micro", "lib/lockbench/ck.so")))
-main(COMPLETE and not SANITIZER, "needs gnuplot, parallel, libck-dev and libbenchmark-dev, and no sanitizer")
+main(COMPLETE and not SANITIZER, "needs gnuplot, parallel, kyotocabinet-utils, libck-dev and libbenchmark-dev, and no sanitizer")

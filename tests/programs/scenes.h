@@ -79,7 +79,7 @@ static inline void start_waiter(struct waiter *waiter, void *(*body)(void *))
 
 static inline void await_child(pid_t child)
 {
-    int status;
+    int status = -1;
     EXPECT(child > 0 && waitpid(child, &status, 0) == child, true);
     OK(status);
 }

@@ -8,16 +8,15 @@
 #include <elfutils/libdwfl.h>
 #include <stdlib.h>
 
-#define FUNCTIONS(X)                                                                               \
-    X(dwfl_begin)                                                                                  \
-    X(dwfl_end)                                                                                    \
-    X(dwfl_report_elf)                                                                             \
-    X(dwfl_report_end)                                                                             \
-    X(dwfl_standard_find_debuginfo)                                                                \
-    X(dwfl_module_build_id) X(dwfl_module_addrinfo) X(dwfl_module_addrdie) X(dwfl_module_nextcu)   \
-        X(dwarf_haspc) X(dwarf_getsrc_die) X(dwarf_linesrc) X(dwarf_lineno) X(dwarf_child)         \
-            X(dwarf_siblingof) X(dwarf_tag) X(dwarf_attr_integrate) X(dwarf_formstring)            \
-                X(dwarf_formudata) X(dwarf_getsrcfiles) X(dwarf_filesrc)
+/* clang-format off */
+#define FUNCTIONS(X) \
+    X(dwfl_begin) X(dwfl_end) X(dwfl_report_elf) X(dwfl_report_end) \
+    X(dwfl_standard_find_debuginfo) X(dwfl_module_build_id) X(dwfl_module_addrinfo) \
+    X(dwfl_module_addrdie) X(dwfl_module_nextcu) X(dwarf_haspc) X(dwarf_getsrc_die) \
+    X(dwarf_linesrc) X(dwarf_lineno) X(dwarf_child) X(dwarf_siblingof) X(dwarf_tag) \
+    X(dwarf_attr_integrate) X(dwarf_formstring) X(dwarf_formudata) X(dwarf_getsrcfiles) \
+    X(dwarf_filesrc)
+/* clang-format on */
 
 #define MEMBER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses) */
 static struct {

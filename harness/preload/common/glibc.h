@@ -9,15 +9,13 @@
 /* Preloaded libraries always have room in the static TLS block, which is the quickest to reach. */
 #define LB_THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
 
-#define LB_GLIBC_FUNCTIONS(X)                                                                      \
-    X(rwlock_rdlock)                                                                               \
-    X(rwlock_wrlock)                                                                               \
-    X(rwlock_tryrdlock)                                                                            \
-    X(rwlock_trywrlock)                                                                            \
-    X(rwlock_clockrdlock)                                                                          \
-    X(rwlock_clockwrlock)                                                                          \
-    X(rwlock_unlock) X(rwlock_destroy) X(mutex_lock) X(mutex_trylock) X(mutex_timedlock)           \
-        X(mutex_clocklock) X(mutex_unlock) X(cond_wait) X(cond_timedwait) X(cond_clockwait)
+/* clang-format off */
+#define LB_GLIBC_FUNCTIONS(X) \
+    X(rwlock_rdlock) X(rwlock_wrlock) X(rwlock_tryrdlock) X(rwlock_trywrlock) \
+    X(rwlock_clockrdlock) X(rwlock_clockwrlock) X(rwlock_unlock) X(rwlock_destroy) X(mutex_lock) \
+    X(mutex_trylock) X(mutex_timedlock) X(mutex_clocklock) X(mutex_unlock) X(cond_wait) \
+    X(cond_timedwait) X(cond_clockwait)
+/* clang-format on */
 
 #define LB_GLIBC_MEMBER(name)                                                                      \
     __typeof__(pthread_##name) *name; /* NOLINT(bugprone-macro-parentheses) */
