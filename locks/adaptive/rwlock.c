@@ -122,7 +122,7 @@ LB_INLINE bool may_pass_at_once(struct lb_rwlock *lock)
 static LB_NOINLINE bool finish_read(struct lb_rwlock *lock, enum lb_attempt_result attempt,
                                     uint64_t deadline)
 {
-    /* We may have had the door before us, and then a lane to note. Neither is a collision. */
+    /* One attempt may fail at an ajar door, and one to note our lane. Neither is a collision. */
     for (uint32_t tries = 0; tries < 2; tries++) {
         if (attempt != LB_REFUSED && lb_rwlock_conclude_read(lock, attempt))
             return true;

@@ -76,6 +76,12 @@ class Profile(ProgramCase):
         self.assertEqual((row["writes"], row["contended"]), ("20", "0"))
         self.assertLess(float(row["write_hold_ns"]), 10e6)  # Each wait takes 20 ms.
 
+    def test_the_loop_is_like_the_lock_that_matters(self):
+        self.profile(KNOWN, "waiting", "only-mutexes")
+        self.assertIn("like its hottest rwlock", self.done.stdout)
+        self.profile(KNOWN, "only-mutexes")
+        self.assertIn("like its hottest mutex", self.done.stdout)
+
     def test_a_holder_that_leaves_its_cpu_goes_into_the_loop(self):
         for scene, percent in ("yielding", 100), ("brief", 0):
             self.assertEqual(self.profile(KNOWN, scene)[0]["stalled_pct"], str(percent))

@@ -60,6 +60,10 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile, lb_strings f
     for (size_t i = profile->families.count; i-- > 0;)
         if (!profile->families.at[i].is_mutex)
             rwlock = &profile->families.at[i];
+    /* Only rwlocks can be swapped, so a mutex is the model only if it matters far more. */
+    const struct lb_family *hottest = &profile->families.at[0];
+    if (rwlock && rwlock->lost_seconds >= hottest->lost_seconds / 10)
+        hottest = rwlock;
     struct lb_findings findings = {
         .summary = lb_format("%s ran for %s, and used %s of CPU time.",
                              lb_one_line(profile->command), lb_time_text(profile->seconds * 1e9),
@@ -69,8 +73,8 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile, lb_strings f
             {"The program took no rwlock, so there is nothing to race: mutexes are not swapped.",
              ""},
         .run = {lb_format("To try locks in a loop that is like its hottest %s:",
-                          rwlock ? "rwlock" : "mutex"),
-                lb_run_like(rwlock ? rwlock : &profile->families.at[0], field)}};
+                          hottest->is_mutex ? "mutex" : "rwlock"),
+                lb_run_like(hottest, field)}};
     if (rwlock)
         findings.race = (struct lb_next_step){"To time the program on other locks:",
                                               lb_format("lockbench race -- %s", profile->command)};
