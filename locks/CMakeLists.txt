@@ -9,10 +9,11 @@ target_include_directories(lockbench_locks
   PRIVATE .)
 target_compile_options(lockbench_locks PRIVATE -fno-semantic-interposition)
 # A module must load whatever thread-local data it has, so the library may not ask for static TLS.
-# With descriptors that costs a program nothing, and a module little. Arm has them by default.
+# With descriptors that costs a program nothing, and a module little. 64-bit Arm has them by default;
+# on 32-bit Arm a module that used them crashed.
 include(CheckCCompilerFlag)
 check_c_compiler_flag(-mtls-dialect=gnu2 LOCKBENCH_HAS_TLS_DESCRIPTORS)
-if(LOCKBENCH_HAS_TLS_DESCRIPTORS)
+if(LOCKBENCH_HAS_TLS_DESCRIPTORS AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_compile_options(lockbench_locks PRIVATE -mtls-dialect=gnu2)
 endif()
 target_link_libraries(lockbench_locks PUBLIC Threads::Threads)
