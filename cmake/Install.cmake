@@ -47,7 +47,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox (>= 5.4) | gnuplot-x11 (>= 5.4) | gnuplot-qt (>= 5.4)")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libdw1 | libdw1t64")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libdw1 | libdw1t64, libzydis4.0 | libzydis4.1")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "lockbench finds out which reader-writer lock suits a workload on a machine.")
 include(CPack)

@@ -32,11 +32,6 @@ lb_case lb_check_reader_progress; /* nor writers a reader */
 /* lock_free.c: optimistic and copy-on-write reading. */
 lb_case lb_check_lock_free_reads; /* validation and grace periods work */
 
-/* races.c: one thread is paused at each instruction in turn. */
-lb_case lb_check_races;     /* in blocking calls */
-lb_case lb_check_try_races; /* in try calls */
-lb_case lb_check_freeing;   /* in an unlock, while the lock's memory is taken away */
-
 /* stress.c: random use with delays. */
 lb_case lb_check_stress;       /* of blocking calls */
 lb_case lb_check_try_stress;   /* with try calls among them */

@@ -1,6 +1,6 @@
 #include "check/moves.h"
 
-#include "check/stepper.h"
+#include "measuring/process/child.h"
 #include "support/seam.h"
 
 static const uint64_t one_writer = UINT64_C(1) << 32;
@@ -29,7 +29,6 @@ static bool call_lock(struct lb_actor *actor, uint64_t deadline)
     const bool reading = actor->request.side == LB_READ;
     const struct timespec until = lb_timespec_of(deadline);
     const enum lb_way way = actor->request.way;
-    lb_start_stepping(actor);
     if (way == LB_TRYING)
         return reading ? type->try_read_lock(handle->state, handle->thread)
                        : type->try_write_lock(handle->state, handle->thread);
@@ -58,7 +57,6 @@ void lb_acquire(struct lb_actor *actor)
     const bool timed = actor->request.way == LB_TIMED;
     const uint64_t deadline = timed ? lb_now() + actor->request.timeout_ns : 0;
     actor->holding = call_lock(actor, deadline);
-    lb_stop_stepping(actor);
     if (!actor->holding && timed && lb_now() < deadline)
         lb_fail(stage, "a timed %s gave up before its deadline", lb_side_names[side]);
     if (!actor->holding || !weight_of(actor))
@@ -86,12 +84,10 @@ void lb_release(struct lb_actor *actor)
         lb_put(&stage->pair[1], actor->value);
     atomic_fetch_sub_explicit(&stage->inside, weight_of(actor), memory_order_relaxed);
     actor->holding = false;
-    lb_start_stepping(actor);
     if (reading)
         lb_read_unlock(&actor->handle);
     else
         lb_write_unlock(&actor->handle);
-    lb_stop_stepping(actor);
 }
 
 void lb_pass_through(struct lb_actor *actor)
@@ -99,6 +95,15 @@ void lb_pass_through(struct lb_actor *actor)
     lb_acquire(actor);
     if (actor->holding)
         lb_release(actor);
+}
+
+void lb_pass_many_times(struct lb_actor *actor)
+{
+    for (uint64_t n = 0; n < actor->repeats; n++) {
+        lb_pass_through(actor);
+        if (n % 256 == 0)
+            lb_sign_of_life(0);
+    }
 }
 
 bool lb_ask(struct lb_actor *actor, struct lb_request request)

@@ -20,6 +20,8 @@ void lb_acquire(struct lb_actor *actor);
 void lb_release(struct lb_actor *actor);
 /* A task: acquires and, if that succeeded, releases. */
 void lb_pass_through(struct lb_actor *actor);
+/* A task: does that actor->repeats times. */
+void lb_pass_many_times(struct lb_actor *actor);
 
 /* Has the actor ask. Returns once it is done (true) or waiting (false). */
 bool lb_ask(struct lb_actor *actor, struct lb_request request);

@@ -32,17 +32,11 @@ void lb_trip_up(const struct lb_actor *actor)
     send(actor, SIGURG, stumble, SA_RESTART);
 }
 
-void lb_wait_for_thaw(struct lb_actor *actor)
-{
-    const int saved = errno;
-    while (lb_load(&actor->frozen, ACQUIRE))
-        lb_futex_wait(&actor->frozen, 1, LB_FOREVER);
-    errno = saved;
-}
-
 static void stand_still(LB_UNUSED int signal)
 {
-    lb_wait_for_thaw(lb_this_actor());
+    struct lb_actor *actor = lb_this_actor();
+    while (lb_load(&actor->frozen, ACQUIRE))
+        lb_futex_wait(&actor->frozen, 1, LB_FOREVER);
 }
 
 void lb_freeze(struct lb_actor *actor)

@@ -10,9 +10,7 @@ void lb_interrupt(const struct lb_actor *actor);
 void lb_trip_up(const struct lb_actor *actor);
 /* Keeps the actor from running until it is thawed. */
 void lb_freeze(struct lb_actor *actor);
-/* Lets a frozen or paused actor go on. */
+/* Lets a frozen actor go on. */
 void lb_thaw(struct lb_actor *actor);
-/* The frozen actor's side of that. It is safe in a signal handler. */
-void lb_wait_for_thaw(struct lb_actor *actor);
 
 #endif

@@ -1,5 +1,6 @@
 #include "check/stage.h"
 
+#include <signal.h>
 #include <stdarg.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -46,14 +47,45 @@ static void finish_task(struct lb_actor *actor)
     lb_sem_give(&actor->stage->event);
 }
 
+/*
+ * Zeroed pages. Some locks hash the addresses that they are given, so a history can be replayed
+ * only if those are the same in every run. The kernel picks others where it cannot follow the hint.
+ */
+static void *place_at(size_t slot, size_t size)
+{
+    const uint64_t hint = UINT64_C(0x7e0000000000) / 2 + slot * UINT64_C(0x1003000);
+    void *memory = mmap((void *)(uintptr_t)hint, size + 1, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED)
+        lb_must_fail("mmap", errno);
+    return memory;
+}
+
+static void attach(struct lb_actor *actor)
+{
+    struct lb_stage *stage = actor->stage;
+    const struct lb_lock_type *type = stage->lock.type;
+    actor->handle = (struct lb_handle){
+        .type = type,
+        .state = stage->lock.state,
+        .thread = type->thread_size ? place_at(stage->slots++, type->thread_size) : NULL};
+    const int error = type->attach ? type->attach(stage->lock.state, actor->handle.thread) : 0;
+    if (error)
+        lb_fail(stage, "attach failed: %s", strerror(error));
+}
+
+static void detach(struct lb_actor *actor)
+{
+    if (actor->handle.type->detach)
+        actor->handle.type->detach(actor->handle.state, actor->handle.thread);
+}
+
 static void *act(void *argument)
 {
     struct lb_actor *actor = argument;
     this_actor = actor;
     actor->id = gettid();
-    const int error = lb_attach(&actor->handle, &actor->stage->lock);
-    if (error)
-        lb_fail(actor->stage, "attach failed: %s", strerror(error));
+    attach(actor);
     for (;;) {
         finish_task(actor);
         lb_sem_take(&actor->cue);
@@ -62,7 +94,7 @@ static void *act(void *argument)
         atomic_store(&actor->started, true);
         actor->task(actor);
     }
-    lb_detach(&actor->handle);
+    detach(actor);
     return NULL;
 }
 
@@ -116,8 +148,7 @@ bool lb_settle(struct lb_actor *actor)
     while (atomic_load(&actor->busy)) {
         if (atomic_load(&actor->started)) {
             const uint64_t cpu = lb_thread_cpu_ns(actor->thread);
-            /* Single-stepping burns CPU without waiting for anything. */
-            if (!cpu_at_first || atomic_load(&actor->pause_at))
+            if (!cpu_at_first)
                 cpu_at_first = cpu;
             if (lb_is_asleep(actor) || cpu - cpu_at_first > plainly_spinning)
                 return !atomic_load(&actor->busy);
@@ -137,36 +168,60 @@ bool lb_settle_surely(struct lb_actor *actor)
 
 static void create_lock(struct lb_stage *stage, const struct lb_lock_type *type)
 {
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
-    stage->lock_bytes = (type->size / page + 1) * page;
     stage->lock.type = type;
-    stage->lock.state =
-        mmap(NULL, stage->lock_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (stage->lock.state == MAP_FAILED)
-        lb_must_fail("mmap", errno);
+    stage->lock.state = place_at(stage->slots++, type->size);
     const int error = type->init ? type->init(stage->lock.state) : 0;
     if (error)
         lb_fail(stage, "init failed: %s", strerror(error));
 }
 
-void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report)
+struct lb_stage *lb_open_stage(const struct lb_lock_type *type, struct lb_case_report *report)
 {
     static struct lb_stage stage;
     stage.report = report;
     stage.kind = lb_kind_of(type);
     LB_MUST_SYS(sem_init(&stage.event, 0, 0));
+    /* A signal that the user's shell has blocked would let a lock pass the cases that send it. */
+    sigset_t none;
+    LB_MUST_SYS(sigemptyset(&none));
+    LB_MUST(pthread_sigmask(SIG_SETMASK, &none, NULL));
     /* These two only make the director quicker among spinning actors, so they may fail. */
     lb_ask_for_short_slices();
     (void)prctl(PR_SET_TIMERSLACK, 1UL);
     lb_scene(&stage, "init and attach");
     create_lock(&stage, type);
-    play(&stage);
-    lb_scene(&stage, "detach and destroy");
-    for (size_t i = 0; i < stage.cast; i++) {
-        lb_tell(&stage.actors[i], NULL);
-        LB_MUST(pthread_join(stage.actors[i].thread, NULL));
+    return &stage;
+}
+
+static void tell_each(struct lb_stage *stage, lb_task *task)
+{
+    for (size_t i = 0; i < stage->cast; i++) {
+        lb_tell(&stage->actors[i], task);
+        lb_await(&stage->actors[i]);
+    }
+}
+
+void lb_renew_lock(struct lb_stage *stage)
+{
+    lb_scene(stage, "detach and destroy");
+    tell_each(stage, detach);
+    if (stage->lock.type->destroy)
+        stage->lock.type->destroy(stage->lock.state);
+    lb_scene(stage, "init and attach");
+    create_lock(stage, stage->lock.type);
+    tell_each(stage, attach);
+}
+
+void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report)
+{
+    struct lb_stage *stage = lb_open_stage(type, report);
+    play(stage);
+    lb_scene(stage, "detach and destroy");
+    for (size_t i = 0; i < stage->cast; i++) {
+        lb_tell(&stage->actors[i], NULL);
+        LB_MUST(pthread_join(stage->actors[i].thread, NULL));
         lb_sign_of_life(0);
     }
     if (type->destroy)
-        type->destroy(stage.lock.state);
+        type->destroy(stage->lock.state);
 }

@@ -39,9 +39,7 @@ struct lb_actor {
     bool holding; /* the director may look while the actor is idle */
     uint64_t random, repeats, value;
 
-    _Atomic uint32_t pause_at; /* see stepper.h */
-    uint32_t frozen;           /* a futex word, accessed through the seam */
-    _Atomic bool paused;
+    uint32_t frozen; /* a futex word, accessed through the seam */
 
     pthread_t thread;
     pid_t id;
@@ -52,7 +50,7 @@ struct lb_actor {
 
 struct lb_stage {
     struct lb_lock lock;
-    size_t lock_bytes; /* whole pages of its own */
+    size_t slots; /* of memory, handed out so far */
     enum lb_kind kind;
     struct lb_actor actors[LB_MOST_ACTORS];
     size_t cast;
@@ -65,6 +63,10 @@ struct lb_stage {
 
 typedef void lb_case(struct lb_stage *stage);
 
+/* In a child process: creates the lock, on the process's one stage. */
+struct lb_stage *lb_open_stage(const struct lb_lock_type *type, struct lb_case_report *report);
+/* Destroys the lock, which must be free, and gives the actors a new one. */
+void lb_renew_lock(struct lb_stage *stage);
 /* In a child process: creates the lock, plays the case, and fills in the report. */
 void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report);
 

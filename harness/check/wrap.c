@@ -76,15 +76,6 @@ void lb_check_many_readers_waiting(struct lb_stage *stage)
     queue_a_byteful(stage, LB_READ);
 }
 
-static void pass_many_times(struct lb_actor *actor)
-{
-    for (uint64_t n = 0; n < actor->repeats; n++) {
-        lb_pass_through(actor);
-        if (n % 256 == 0)
-            lb_sign_of_life(0);
-    }
-}
-
 /* Two actors hand the lock to and fro `count` times, the next always asking while it is held. */
 static void relay(struct lb_stage *stage, enum lb_side even, uint64_t count)
 {
@@ -116,7 +107,7 @@ static void cross_boundaries(struct lb_stage *stage, enum lb_side side)
         actors[0].request = lb_blocking(side);
         const uint64_t bulk = done + margin < boundary ? boundary - margin - done : 0;
         actors[0].repeats = bulk;
-        lb_tell(&actors[0], pass_many_times);
+        lb_tell(&actors[0], lb_pass_many_times);
         lb_await(&actors[0]);
         const uint64_t relayed = side == LB_WRITE ? 2 * margin : 4 * margin;
         relay(stage, side, relayed);

@@ -1,15 +1,10 @@
-#include "base/wording.h"
+#include "check/history/notation.h"
+#include "check/phases.h"
 #include "check/suite.h"
+#include "check/table.h"
 #include "cli/commands.h"
-#include "core/usage.h"
 #include "measuring/catalog/catalog.h"
 #include "measuring/process/interrupts.h"
-
-static const char *const mark_names[] = {[LB_NOT_APPLICABLE] = "-",
-                                         [LB_PASSED] = "ok",
-                                         [LB_OBSCURED] = "?",
-                                         [LB_NOT_KEPT] = "no",
-                                         [LB_FAILED] = "FAIL"};
 
 /* What is no lock is checked only if it is asked for by name, to watch the checker fail. */
 static lb_lock_list locks_to_check(const struct lb_arguments *arguments)
@@ -27,52 +22,67 @@ static lb_lock_list locks_to_check(const struct lb_arguments *arguments)
     return locks;
 }
 
-static int column_width(enum lb_property property)
+static const char *command_for(const char *lock, const struct lb_arguments *arguments)
 {
-    return property + 1 == LB_PROPERTIES ? 0 : (int)LB_MAX(strlen(lb_property_names[property]), 4);
+    const char *command = "lockbench check";
+    for (size_t i = 0; i < arguments->plugins.count; i++)
+        command = lb_format("%s --plugin %s", command, lb_shell_word(arguments->plugins.at[i]));
+    return lb_format("%s --locks %s", command, lock);
 }
 
-static void check_and_print(const struct lb_lock_type *type, int name_width, lb_strings *failures)
+static enum lb_exit replay(const struct lb_arguments *arguments, lb_lock_list locks)
 {
-    struct lb_finding findings[LB_PROPERTIES];
-    lb_check_lock(type, findings);
-    printf("%-*s", name_width, type->name);
-    for (enum lb_property property = 0; property < LB_PROPERTIES; property++) {
-        const struct lb_finding *finding = &findings[property];
-        const char *mark = lb_format("%-*s", column_width(property), mark_names[finding->mark]);
-        printf(" %s", finding->mark == LB_FAILED ? lb_alarming(mark) : mark);
-        if (finding->mark == LB_FAILED)
-            LB_PUSH(*failures, lb_format("%s fails %s: %s", type->name, lb_property_names[property],
-                                         finding->why));
-    }
-    putchar('\n');
+    const char *word = arguments->given[LB_OPT_REPLAY];
+    struct lb_history *history = LB_NEW(struct lb_history, 1);
+    const char *error = lb_parse_history(word, history);
+    if (error)
+        lb_die(LB_EXIT_USAGE, "--replay: %s", error);
+    if (locks.count != 1)
+        lb_die(LB_EXIT_USAGE, "--replay needs one lock: name it with --locks");
+    struct lb_checked_lock lock = {.name = locks.at[0]->name,
+                                   .command = command_for(locks.at[0]->name, arguments)};
+    const lb_strings story = lb_replay(history, locks.at[0], &lock.findings);
+    if (lock.findings.obstacle)
+        lb_die(LB_EXIT_USAGE, "cannot replay that history on %s: %s", lock.name,
+               lock.findings.obstacle);
+    if (lb_print_failures(&lock))
+        return LB_EXIT_FAILED;
+    lb_print_story(story);
+    printf("No promise is broken in this history. If the lock has changed, search again with: %s\n",
+           lock.command);
+    return LB_EXIT_OK;
 }
 
 static enum lb_exit check_locks(const struct lb_arguments *arguments)
 {
     const lb_lock_list locks = locks_to_check(arguments);
-    size_t name_width = strlen("lock");
-    for (size_t i = 0; i < locks.count; i++)
-        name_width = LB_MAX(name_width, strlen(locks.at[i]->name));
     lb_catch_interrupts();
-    printf("%-*s", (int)name_width, "lock");
-    for (enum lb_property property = 0; property < LB_PROPERTIES; property++)
-        printf(" %-*s", column_width(property), lb_property_names[property]);
-    putchar('\n');
-    lb_strings failures = {0};
+    if (arguments->given[LB_OPT_REPLAY])
+        return replay(arguments, locks);
+    int name_width = (int)strlen("lock");
     for (size_t i = 0; i < locks.count; i++)
-        check_and_print(locks.at[i], (int)name_width, &failures);
-    printf("\n-: not offered or declared   no: not so, and not declared   ?: obscured by another "
-           "fault\n");
-    for (size_t i = 0; i < failures.count; i++)
-        printf("%s%s\n", i ? "" : "\n", failures.at[i]);
-    return failures.count ? LB_EXIT_FAILED : LB_EXIT_OK;
+        name_width = LB_MAX(name_width, (int)strlen(locks.at[i]->name));
+    lb_print_properties(name_width);
+    lb_checked_locks checked = {0};
+    for (size_t i = 0; i < locks.count; i++) {
+        const struct lb_checked_lock lock = {
+            .name = locks.at[i]->name,
+            .command = command_for(locks.at[i]->name, arguments),
+            .findings = lb_check_lock(locks.at[i], arguments->given[LB_OPT_THOROUGH])};
+        lb_print_marks(&lock, name_width);
+        LB_PUSH(checked, lock);
+    }
+    lb_print_coverage(checked, name_width);
+    bool has_failed = false;
+    for (size_t i = 0; i < checked.count; i++)
+        has_failed |= lb_print_failures(&checked.at[i]);
+    return has_failed ? LB_EXIT_FAILED : LB_EXIT_OK;
 }
 
 const struct lb_command lb_check_command = {
     .name = "check",
     .summary = "Test that each lock is correct and keeps its declared promises",
     .examples = "lockbench check --locks textbook\n"
-                "lockbench check --plugin mine.so",
+                "lockbench check --plugin mine.so --thorough",
     .run = check_locks,
 };

@@ -7,28 +7,31 @@
  *
  * TERMS
  *
- *   claim      A writer's setting of HELD. It keeps out other writers and new readers. The writer
- * has the lock once the readers inside have left, which is called draining. flag       A lock's
- * address in a slot of a thread's record. It says "I am reading this lock" without writing to a
- * cache line that other readers use. roll       All records that one copy of this library has made,
- * in 64 lists called lanes. newcomer   A thread that wants the lock and is not in its queue. head
- * The first thread in the queue. door       Whether threads other than the head may try for the
- * lock. stint      A time in which one thread uses the lock again and again while the others stay
- * away.
+ *   claim      A writer's setting of HELD. It keeps out other writers and new readers. The
+ *              writer has the lock once the readers inside have left, which is called draining.
+ *   flag       A lock's address in a slot of a thread's record. It says "I am reading this lock"
+ *              without writing to a cache line that other readers use.
+ *   roll       All records that one copy of this library has made, in 64 lists called lanes.
+ *   newcomer   A thread that wants the lock and is not in its queue.
+ *   head       The first thread in the queue.
+ *   door       Whether threads other than the head may try for the lock.
+ *   stint      A time in which one thread uses the lock again and again while others stay away.
  *
  * FIELDS
  *
  *   state      HELD, the mode, and a count of ended claims. While HELD is set only the claimant
- * changes this word, so a plain store unlocks. The count lets a reader see that a writer came and
- *              went, and tells the heuristics the rate of writes.
+ *              changes this word, so a plain store unlocks. The count lets a reader see that a
+ *              writer came and went, and tells the heuristics the rate of writes.
  *   count      The counted readers that are inside, and above them how many ever came.
- *   lanes      A bit for each lane in which a flag for this lock may be. Writers look in no other,
- * so threads that do not use the lock cost nothing. roll       The roll that those lanes are in. It
- * is set once. Threads that come through another copy of the library are counted, and its writers
- * follow this pointer to the flags. door       OPEN, SHUT, or AJAR with the time at which it is due
- * to shut; and HEAD_ASLEEP. queue      The head of a circular list of waiters, which are on their
- * own stacks. `waiters` is its length. Both are under `queue_guard`, a small mutex. the rest
- * Statistics for modes.c, tactic.c and wait.c. Any value in them is safe.
+ *   lanes      A bit for each lane in which a flag for this lock may be. Writers look in no
+ *              other, so threads that do not use the lock cost nothing.
+ *   roll       The roll that those lanes are in. It is set once. Threads that come through
+ *              another copy of the library are counted, and its writers follow this pointer to
+ *              the flags.
+ *   door       OPEN, SHUT, or AJAR with the time at which it is due to shut; and HEAD_ASLEEP.
+ *   queue      The head of a circular list of waiters, which are on their own stacks. `waiters`
+ *              is its length. Both are under `queue_guard`, a small mutex.
+ *   the rest   Statistics for modes.c, tactic.c and wait.c. Any value in them is safe.
  *
  * MODES
  *

@@ -1,7 +1,10 @@
 """Reading the table of `lockbench check`. LOCKBENCH_CHECK_RUNS repeats every test that uses it."""
 import os
 
+from common import BUILD
+
 RUNS = int(os.environ.get("LOCKBENCH_CHECK_RUNS", "1"))
+CAN_SEARCH = "LB_CAN_SEARCH 1" in (BUILD / "harness/build_info.h").read_text()
 
 
 def marks(output):

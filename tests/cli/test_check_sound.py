@@ -1,4 +1,4 @@
-from checking import RUNS, marks
+from checking import CAN_SEARCH, RUNS, marks
 from common import SANITIZER, Case, main, plugin
 
 
@@ -11,9 +11,9 @@ class Sound(Case):
             with self.subTest(lock):
                 table = marks(self.lockbench("check", "--locks", lock).stdout)[lock]
                 self.assertEqual([table[key] for key in ("exclusion", "wake-up", "signals", "wrap-around")],
-                                 ["ok"] * 4)
-                if lock == "adaptive":
-                    self.assertEqual({mark for key, mark in table.items() if key != "freeing"}, {"ok"})
+                                 ["ok" if CAN_SEARCH else "ok*"] * 3 + ["ok"])
+                if lock == "adaptive" and CAN_SEARCH:
+                    self.assertEqual(set(table.values()), {"ok"})
 
     def test_with_a_plugin_only_its_locks_are_checked(self):
         self.assertEqual(list(marks(self.lockbench("check", *plugin("mine")).stdout)), ["mine"])

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <sched.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -61,6 +62,13 @@ bool lb_thread_is_asleep(pid_t process, pid_t thread)
     text[length] = '\0';
     const char *after_name = strrchr(text, ')');
     return !after_name || !after_name[1] || (after_name[2] != 'R' && after_name[2] != 'D');
+}
+
+size_t lb_count_threads(void)
+{
+    /* Each thread's folder adds a link to the two that any folder has. */
+    struct stat folder;
+    return stat("/proc/self/task", &folder) == 0 && folder.st_nlink > 2 ? folder.st_nlink - 2 : 0;
 }
 
 bool lb_process_is_asleep(pid_t process)

@@ -20,7 +20,9 @@ void lb_ask_for_short_slices(void);
 uint64_t lb_thread_cpu_ns(pthread_t thread);
 /* True if the thread is blocked or gone; false if it is running or waiting for a CPU. */
 bool lb_thread_is_asleep(pid_t process, pid_t thread);
-/* The same for all threads of a process. */
+/* How many threads this process has, or 0 if the kernel does not say. */
+size_t lb_count_threads(void);
+/* Whether all threads of a process are blocked or gone. */
 bool lb_process_is_asleep(pid_t process);
 
 #endif

@@ -134,6 +134,8 @@ static bool supervise(const struct lb_job *job, pid_t child, const sigset_t *sig
         if (signal < 0 && !hung) {
             /* One more look for signals follows: a SIGCONT would show that we were suspended. */
             hung = is_hung(&watch, job->patience_ns);
+            if (job->on_look)
+                job->on_look(mailbox->reply);
             continue;
         }
         put_down(child);

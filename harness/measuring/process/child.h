@@ -15,6 +15,8 @@ struct lb_job {
     void *reply;
     size_t reply_size;
     uint64_t patience_ns; /* how long the child may go without a sign of life */
+    /* Optional. The parent calls it a few times a second, with the reply as it stands. */
+    void (*on_look)(const void *reply);
 };
 
 struct lb_outcome {

@@ -63,8 +63,9 @@ static Dwfl_Module *open_module(const struct lb_module *module, size_t number)
     GElf_Addr where;
     const int size = dw.dwfl_module_build_id(found, &id, &where);
     const size_t compared = size > 0 ? LB_MIN((size_t)size, sizeof(module->build_id)) : 0;
-    if (compared == module->build_id_size &&
-        (!compared || memcmp(id, module->build_id, compared) == 0))
+    if (module->build_id_size == LB_ANY_BUILD ||
+        (compared == module->build_id_size &&
+         (!compared || memcmp(id, module->build_id, compared) == 0)))
         opened[number].module = found;
     return opened[number].module;
 }

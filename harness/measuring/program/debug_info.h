@@ -8,6 +8,9 @@
 #include "format/profile.h"
 #include "preload/common/ledger.h"
 
+/* As the size of a module's build id: the file is not checked against one. */
+#define LB_ANY_BUILD UINT32_MAX
+
 /* Loads libdw, unless that has been tried. Returns NULL, or why there is none. */
 const char *lb_load_libdw(void);
 /*

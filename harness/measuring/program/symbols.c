@@ -2,7 +2,10 @@
 
 #include <dlfcn.h>
 #include <inttypes.h>
+#include <link.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "measuring/program/debug_info.h"
 
@@ -66,18 +69,14 @@ static bool is_wrapper(struct lb_frame_name frame)
            strstr(frame.place, "/c++/");
 }
 
-static void name_frame(const struct lb_ledger *ledger, uint64_t frame, lb_site *site)
+static void name_address(const struct lb_module *module, size_t number, uint64_t address,
+                         lb_site *site)
 {
-    const size_t number = (size_t)(frame >> LB_FRAME_ADDRESS_BITS);
-    const struct lb_module *module =
-        number && number <= LB_MODULES ? &ledger->modules[number - 1] : NULL;
-    /* One before the return address is within the call, and so on the caller's line. */
-    const uint64_t address = (frame & ((UINT64_C(1) << LB_FRAME_ADDRESS_BITS) - 1)) - 1;
     const char *path =
         module ? lb_copy(module->path, strnlen(module->path, sizeof(module->path))) : "";
     const size_t first = site->count;
     if (module)
-        lb_look_up(module, number - 1, address, site);
+        lb_look_up(module, number, address, site);
     if (site->count == first)
         LB_PUSH(*site, ((struct lb_frame_name){.function = "", .place = ""}));
     for (size_t i = first; i < site->count; i++) {
@@ -88,6 +87,45 @@ static void name_frame(const struct lb_ledger *ledger, uint64_t frame, lb_site *
             lb_as_utf8(*name->place ? basename(name->place)
                                     : lb_format("%s+0x%" PRIx64, basename(path), address)));
     }
+}
+
+static void name_frame(const struct lb_ledger *ledger, uint64_t frame, lb_site *site)
+{
+    const size_t number = (size_t)(frame >> LB_FRAME_ADDRESS_BITS);
+    const struct lb_module *module =
+        number && number <= LB_MODULES ? &ledger->modules[number - 1] : NULL;
+    /* One before the return address is within the call, and so on the caller's line. */
+    name_address(module, number - 1, (frame & ((UINT64_C(1) << LB_FRAME_ADDRESS_BITS) - 1)) - 1,
+                 site);
+}
+
+lb_site lb_name_own_code(uint64_t address)
+{
+    static lb_strings paths;
+    lb_site site = {0};
+    Dl_info found;
+    void *map = NULL;
+    if (!dladdr1((void *)(uintptr_t)address, &found, &map, RTLD_DL_LINKMAP) ||
+        paths.count == LB_MODULES) {
+        name_address(NULL, 0, address, &site);
+        return site;
+    }
+    const struct link_map *object = map;
+    struct lb_module module = {.build_id_size = LB_ANY_BUILD};
+    if (*object->l_name || readlink("/proc/self/exe", module.path, sizeof(module.path) - 1) < 0)
+        (void)snprintf(module.path, sizeof(module.path), "%s", found.dli_fname);
+    name_address(&module, lb_add_once(&paths, lb_duplicate(module.path)), address - object->l_addr,
+                 &site);
+    return site;
+}
+
+const char *lb_exported_name(uint64_t address)
+{
+    Dl_info found;
+    if (!dladdr((void *)(uintptr_t)address, &found) || !found.dli_sname)
+        return NULL;
+    /* glibc has aliases that start with underscores. */
+    return found.dli_sname + strspn(found.dli_sname, "_");
 }
 
 lb_site lb_name_stack(const struct lb_ledger *ledger, const struct lb_stack *stack)

@@ -10,6 +10,10 @@
  * fail.
  */
 lb_site lb_name_stack(const struct lb_ledger *ledger, const struct lb_stack *stack);
+/* The same for an instruction of this process. One run of lockbench must not use both. */
+lb_site lb_name_own_code(uint64_t address);
+/* The function that a library of this process exports at that address, or NULL. */
+const char *lb_exported_name(uint64_t address);
 /* Frees what naming has kept. Returns NULL, or a note on why there could be no names. */
 const char *lb_finish_naming(void);
 

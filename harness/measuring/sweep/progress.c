@@ -6,7 +6,7 @@
 #include "base/wording.h"
 #include "support/clock.h"
 
-enum { BAR_WIDTH = 24, LINE_WIDTH = 72 };
+enum { BAR_WIDTH = 24, LINE_WIDTH = 78 };
 
 struct lb_progress lb_progress_start(uint64_t total, uint64_t trial_ns)
 {
@@ -32,8 +32,10 @@ void lb_progress_draw(struct lb_progress *progress)
     memset(bar, '#', BAR_WIDTH * progress->done / progress->total);
     const char *left = lb_long_time_text(each * (double)(progress->total - progress->done));
     fprintf(stderr, "\r%-*s", LINE_WIDTH,
-            lb_format("[%s] %3.0f%%%s", bar, 100 * (double)progress->done / (double)progress->total,
-                      each > 0 ? lb_format(", %s left", left) : ""));
+            lb_format("[%s] %3.0f%%%s%s%.24s", bar,
+                      100 * (double)progress->done / (double)progress->total,
+                      each > 0 ? lb_format(", %s left", left) : "", progress->label ? ": " : "",
+                      progress->label ? progress->label : ""));
 }
 
 void lb_progress_clear(struct lb_progress *progress)

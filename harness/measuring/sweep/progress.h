@@ -8,6 +8,7 @@
 struct lb_progress {
     uint64_t done, total, started_at, drawn_at;
     uint64_t trial_ns; /* the guess until a trial has been timed, or 0 */
+    const char *label; /* what the bar stands for, or NULL */
     bool visible;
 };
 

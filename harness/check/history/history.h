@@ -1,0 +1,128 @@
+/* What the search is asked to do, and what it reports: histories, and the fault in the last one. */
+#ifndef LB_HISTORY_HISTORY_H
+#define LB_HISTORY_HISTORY_H
+
+#include "core/usage.h"
+
+/* A history has at most four threads. The fifth is for the probes that follow it. */
+enum { LB_HISTORY_THREADS = 4, LB_PLAYERS = 5, LB_MOST_STEPS = 2000, LB_MOST_CALLS = 7 };
+
+enum lb_action {
+    /* The calls that an idle thread can make. In each pair the reader's comes first. */
+    LB_READ_LOCK,
+    LB_WRITE_LOCK,
+    LB_TRY_READ,
+    LB_TRY_WRITE,
+    LB_TIMED_READ,
+    LB_TIMED_WRITE,
+    LB_READ_BEGIN,
+    LB_OUTWAIT,
+    LB_UNLOCK, /* after LB_READ_BEGIN, this is read_retry */
+    /* These three end a sleep or move the clock, and then let the thread go on. */
+    LB_EXPIRE,    /* the deadline of its call */
+    LB_RING,      /* a timer of its own */
+    LB_INTERRUPT, /* a signal */
+    LB_GO,
+    LB_DELAY,  /* its stores since its last fence are held back until it next runs */
+    LB_INSIST, /* all threads in a call run, and time passes, until one returns */
+    LB_ACTIONS
+};
+
+/* How a step left its thread. */
+enum lb_status { LB_PAUSED, LB_SPINNING, LB_ASLEEP_IN_CALL, LB_INSIDE, LB_OUTSIDE };
+
+struct lb_place {
+    uint64_t site;    /* the last instruction outside the C library */
+    uint64_t library; /* the function of the C library that the thread is in, or 0 */
+};
+
+struct lb_step {
+    uint32_t thread;
+    enum lb_action action;
+    uint32_t instructions;
+    /* The rest is what came of it. */
+    enum lb_status status;
+    enum lb_action call; /* the thread's latest, other than an unlock */
+    bool is_unlocking;
+    uint32_t woken; /* a bit for each thread */
+    struct lb_place place;
+};
+
+enum lb_fault {
+    LB_NO_FAULT,
+    LB_OVERLAP,     /* the culprit got in while the other was inside */
+    LB_TORN_READ,   /* an optimistic read was accepted though the other wrote */
+    LB_SHORT_GRACE, /* wait_for_readers did not wait for the other */
+    LB_STRANDED,    /* the culprit waits for a free lock */
+    LB_UNSHARED,    /* it is a reader, and waits for other readers alone */
+    LB_LAGGING,     /* the same, but it first waited for a writer; no promise rules that out */
+    LB_TRY_WAITED,
+    LB_TRY_REFUSED, /* again and again, and for no reason */
+    LB_EARLY,       /* a timed call gave up too soon */
+    LB_OVERDUE,     /* or not at all */
+    LB_LATE_TOUCH,  /* an unlock used the lock after the other could have freed it */
+    LB_CRASH,
+    LB_CANNOT_SEARCH /* no fault of the lock's: the report's text says what stood in the way */
+};
+
+struct lb_history {
+    bool is_well_read; /* it starts from a lock that has had many reads, and not from a new one */
+    size_t count;
+    struct lb_step steps[LB_MOST_STEPS];
+};
+
+struct lb_search_request {
+    uint32_t calls;     /* a bit for each action that may start a call */
+    uint32_t needed[2]; /* a history has a call from each of these sets that is not empty */
+    bool has_signal, is_well_read, is_thorough, allows_lag;
+    uint64_t budget; /* in instructions, so that a busy machine searches just as far */
+    const struct lb_history *replay; /* instead of searching */
+};
+
+struct lb_search_report {
+    uint64_t histories, work;
+    /* For each number of calls, all histories with fewer preemptions than this were searched. */
+    uint8_t depths[LB_MOST_CALLS + 1];
+    uint64_t longest_nap_ns; /* that a waiter slept on a free lock until a timer of its own rang */
+    bool has_slept;
+    bool touches_late; /* where the lock does not promise otherwise */
+    enum lb_fault fault;
+    uint32_t culprit, other;
+    char text[200]; /* what the lock printed before it crashed, or why it cannot be searched */
+    struct lb_step ends[LB_PLAYERS]; /* where each thread was at the fault */
+    struct lb_history history;
+};
+
+/* The address of the function behind a call, or 0 if the lock lacks it. */
+static inline uint64_t lb_function_of(const struct lb_lock_type *type, enum lb_action call)
+{
+    const uintptr_t functions[LB_UNLOCK] = {[LB_READ_LOCK] = (uintptr_t)type->read_lock,
+                                            [LB_WRITE_LOCK] = (uintptr_t)type->write_lock,
+                                            [LB_TRY_READ] = (uintptr_t)type->try_read_lock,
+                                            [LB_TRY_WRITE] = (uintptr_t)type->try_write_lock,
+                                            [LB_TIMED_READ] = (uintptr_t)type->timed_read_lock,
+                                            [LB_TIMED_WRITE] = (uintptr_t)type->timed_write_lock,
+                                            [LB_READ_BEGIN] = (uintptr_t)type->read_begin,
+                                            [LB_OUTWAIT] = (uintptr_t)type->wait_for_readers};
+    return functions[call];
+}
+
+/* The side that a call takes. */
+static inline enum lb_side lb_side_of(enum lb_action call)
+{
+    return call % 2 ? LB_WRITE : LB_READ;
+}
+
+/* Whether a call is a try. */
+static inline bool lb_is_try(enum lb_action call)
+{
+    return call == LB_TRY_READ || call == LB_TRY_WRITE;
+}
+
+/* Whether a call has a deadline. */
+static inline bool lb_is_timed(enum lb_action call)
+{
+    return call == LB_TIMED_READ || call == LB_TIMED_WRITE;
+}
+
+#endif

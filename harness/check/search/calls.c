@@ -1,0 +1,243 @@
+#include "check/search/calls.h"
+
+#include "check/search/buffer.h"
+#include "support/clock.h"
+
+/* Some libraries let a try fail for no reason, but not for long. */
+enum { MOST_REFUSALS = 100 };
+/* A try that met another call may owe that one a nap or two, and not the holder. */
+enum { EXCUSED_NAPS = 2 };
+
+/* So far off that it passes only when the search says so. */
+#define DEADLINE_NS (3600 * LB_SECOND)
+#define LONGEST_TRY_NS LB_MS
+
+static uint64_t unlock_for(enum lb_action call)
+{
+    const struct lb_lock_type *type = lb_setting.type;
+    if (call == LB_READ_BEGIN)
+        return (uintptr_t)type->read_retry;
+    return (uintptr_t)(lb_side_of(call) == LB_READ ? type->read_unlock : type->write_unlock);
+}
+
+/* A bit for each player that holds the lock on that side. */
+static uint32_t holders(enum lb_side side)
+{
+    uint32_t found = 0;
+    LB_EACH_PLAYER (player)
+        if (player->status == LB_INSIDE && player->call != LB_READ_BEGIN &&
+            lb_side_of(player->call) == side)
+            found |= 1U << lb_number_of(player);
+    return found;
+}
+
+static uint32_t first_of(uint32_t players)
+{
+    return (uint32_t)__builtin_ctz(players);
+}
+
+/* The holders beside whom a call must not succeed. Under copy-on-write, readers mind nobody. */
+static uint32_t rivals_of(enum lb_action call)
+{
+    if (lb_kind_of(lb_setting.type) == LB_COPY_ON_WRITE)
+        return lb_side_of(call) == LB_WRITE ? holders(LB_WRITE) : 0;
+    return holders(LB_WRITE) | (lb_side_of(call) == LB_WRITE ? holders(LB_READ) : 0);
+}
+
+/* To the others, a call whose stores are delayed is not over. */
+static bool is_anyone_else_in_call(const struct lb_player *self)
+{
+    LB_EACH_PLAYER (player)
+        if (player != self && (lb_is_in_call(player) || lb_has_delayed_stores(player)))
+            return true;
+    return false;
+}
+
+static void enter_function(struct lb_player *player, uint64_t function)
+{
+    struct lb_registers *registers = &player->registers;
+    const struct timespec deadline = lb_timespec_of(player->deadline);
+    const uint64_t deadline_at =
+        lb_setting.players[lb_number_of(player)].stack_top - sizeof(deadline);
+    const uint64_t stack = deadline_at - sizeof(uint64_t);
+    if (player->deadline)
+        lb_poke(deadline_at, &deadline, sizeof(deadline));
+    lb_poke(stack, &(uint64_t){LB_RETURN_ADDRESS}, sizeof(uint64_t));
+    registers->general[LB_RSP] = player->stack_low = stack;
+    registers->general[LB_RDI] = lb_setting.lock;
+    registers->general[LB_RSI] = lb_setting.players[lb_number_of(player)].thread_state;
+    registers->general[LB_RDX] = player->deadline ? deadline_at : player->ticket;
+    registers->next = function;
+    player->status = LB_PAUSED;
+    player->place = (struct lb_place){.site = function};
+    player->began = lb_world.now;
+    player->spent_ns = player->naps = 0;
+    lb_world.turn.first_look = lb_world.turn.looks;
+    lb_world.turn.clock_reads = 0;
+}
+
+void lb_start_call(struct lb_player *player, enum lb_action action)
+{
+    player->is_unlocking = action == LB_UNLOCK;
+    player->is_alone = !is_anyone_else_in_call(player);
+    if (player->is_unlocking) {
+        LB_EACH_PLAYER (other)
+            if (other->call == LB_OUTWAIT)
+                other->overlaps &= ~(1U << lb_number_of(player));
+        enter_function(player, unlock_for(player->call));
+        return;
+    }
+    lb_world.heir = LB_NOBODY;
+    player->call = action;
+    player->has_met_writer = false;
+    LB_EACH_PLAYER (other)
+        player->has_met_writer |=
+            lb_side_of(other->call) == LB_WRITE &&
+            (other->status == LB_INSIDE || (lb_is_in_call(other) && other->is_unlocking));
+    player->deadline = lb_is_timed(action) ? lb_world.now + DEADLINE_NS : 0;
+    player->overlaps = action == LB_OUTWAIT ? holders(LB_READ) : 0;
+    enter_function(player, lb_function_of(lb_setting.type, action));
+}
+
+/* What a call leaves behind would make equal states look different. */
+static void clear_up(struct lb_player *player)
+{
+    const uint64_t top = lb_setting.players[lb_number_of(player)].stack_top;
+    for (uint64_t word = player->stack_low & -LB_WORD; word < top; word += LB_WORD)
+        if (lb_word_at(word))
+            lb_poke(word, &(uint64_t){0}, sizeof(uint64_t));
+    lb_clear_registers(&player->registers);
+    player->vectors = NULL;
+    player->spin = (struct lb_spin){0};
+}
+
+static void note_entry(struct lb_player *self)
+{
+    const uint32_t rivals = rivals_of(self->call);
+    self->status = LB_INSIDE;
+    if (rivals)
+        lb_find_fault(LB_OVERLAP, lb_number_of(self), first_of(rivals));
+    LB_EACH_PLAYER (player) {
+        if (player->call == LB_READ_BEGIN && player->status == LB_INSIDE)
+            player->overlaps |= holders(LB_WRITE);
+        player->has_met_writer |= lb_side_of(self->call) == LB_WRITE;
+    }
+}
+
+/* The last to unlock may free the lock, if all who are still unlocking held it before. */
+static void note_exit(const struct lb_player *self)
+{
+    LB_EACH_PLAYER (player) {
+        const bool was_before = lb_is_in_call(player) && player->is_unlocking &&
+                                player->call != LB_READ_BEGIN &&
+                                self->predecessors >> lb_number_of(player) & 1;
+        if (player->status != LB_OUTSIDE && !was_before)
+            return;
+    }
+    lb_world.heir = is_anyone_else_in_call(self) ? lb_number_of(self) : LB_NOBODY;
+}
+
+static void note_predecessors(struct lb_player *self)
+{
+    const bool is_writer = lb_side_of(self->call) == LB_WRITE;
+    const bool has_free_readers = lb_kind_of(lb_setting.type) == LB_COPY_ON_WRITE;
+    LB_EACH_PLAYER (player) {
+        const uint32_t writers = is_writer + (uint32_t)(lb_side_of(player->call) == LB_WRITE);
+        if (lb_is_in_call(player) && player->is_unlocking && writers > has_free_readers)
+            self->predecessors |= 1U << lb_number_of(player);
+    }
+}
+
+/* Returns whether the try is to be made again. */
+static bool judge_refusal(struct lb_player *player)
+{
+    const uint32_t number = lb_number_of(player);
+    if (lb_is_timed(player->call) && lb_world.now < player->deadline)
+        lb_find_fault(LB_EARLY, number, LB_NOBODY);
+    if (!lb_is_try(player->call) || is_anyone_else_in_call(player))
+        return false;
+    const uint32_t rivals = rivals_of(player->call) |
+                            (lb_setting.type->traits & LB_SHARED_READS ? 0 : holders(LB_READ));
+    const uint64_t took = lb_world.now - player->began + player->spent_ns;
+    if (rivals &&
+        (player->is_alone ? player->naps || took >= LONGEST_TRY_NS : player->naps > EXCUSED_NAPS))
+        lb_find_fault(LB_TRY_WAITED, number, first_of(rivals));
+    if (rivals || !player->is_alone)
+        return false;
+    if (++player->refusals == MOST_REFUSALS)
+        lb_find_fault(LB_TRY_REFUSED, number, LB_NOBODY);
+    return true;
+}
+
+void lb_end_call(struct lb_player *player)
+{
+    const uint32_t number = lb_number_of(player);
+    const uint64_t result = player->registers.general[LB_RAX];
+    const bool said_yes = (uint8_t)result;
+    clear_up(player);
+    player->status = LB_OUTSIDE;
+    if (player->is_unlocking && player->call == LB_READ_BEGIN) {
+        if (!said_yes && player->overlaps)
+            lb_find_fault(LB_TORN_READ, number, first_of(player->overlaps));
+    } else if (player->is_unlocking) {
+        note_exit(player);
+    } else if (player->call == LB_READ_BEGIN) {
+        player->status = LB_INSIDE;
+        player->ticket = result;
+        player->overlaps = holders(LB_WRITE);
+        return;
+    } else if (player->call == LB_OUTWAIT) {
+        if (player->overlaps)
+            lb_find_fault(LB_SHORT_GRACE, number, first_of(player->overlaps));
+    } else if (said_yes || player->call <= LB_WRITE_LOCK) {
+        note_entry(player);
+        note_predecessors(player);
+    } else if (judge_refusal(player)) {
+        lb_world.now += LB_MS;
+        enter_function(player, lb_function_of(lb_setting.type, player->call));
+        return;
+    }
+    player->deadline = player->ticket = player->overlaps = player->refusals = 0;
+    if (player->status == LB_OUTSIDE)
+        LB_EACH_PLAYER (other)
+            other->predecessors &= other == player ? 0 : ~(1U << number);
+}
+
+void lb_note_touch(const struct lb_player *player)
+{
+    if (lb_world.heir == LB_NOBODY)
+        return;
+    if (lb_setting.type->traits & LB_FREE_AFTER_UNLOCK)
+        lb_find_fault(LB_LATE_TOUCH, lb_number_of(player), lb_world.heir);
+    lb_setting.report->touches_late = true;
+}
+
+struct lb_suspicion lb_suspect(void)
+{
+    uint32_t waiter = LB_NOBODY;
+    uint32_t reader = LB_NOBODY;
+    bool has_writer = holders(LB_WRITE);
+    LB_EACH_PLAYER (player) {
+        if (!lb_is_in_call(player))
+            continue;
+        const uint32_t number = lb_number_of(player);
+        if (!player->is_unlocking && lb_is_try(player->call))
+            return (struct lb_suspicion){LB_TRY_WAITED, number};
+        if (player->deadline && player->deadline <= lb_world.now)
+            return (struct lb_suspicion){LB_OVERDUE, number};
+        waiter = LB_MIN(waiter, number);
+        if (lb_side_of(player->call) == LB_WRITE)
+            has_writer = true;
+        else if (!player->is_unlocking && (reader == LB_NOBODY || !player->has_met_writer))
+            reader = number;
+    }
+    if (waiter != LB_NOBODY && !holders(LB_READ) && !holders(LB_WRITE))
+        return (struct lb_suspicion){LB_STRANDED, waiter};
+    if (reader != LB_NOBODY && !has_writer && lb_setting.type->traits & LB_SHARED_READS) {
+        if (!lb_world.players[reader].has_met_writer)
+            return (struct lb_suspicion){LB_UNSHARED, reader};
+        if (!lb_setting.request->allows_lag)
+            return (struct lb_suspicion){LB_LAGGING, reader};
+    }
+    return (struct lb_suspicion){LB_NO_FAULT, LB_NOBODY};
+}

@@ -1,0 +1,21 @@
+/* The start and the end of a player's call, and the rules that a lock must keep. */
+#ifndef LB_SEARCH_CALLS_H
+#define LB_SEARCH_CALLS_H
+
+#include "check/search/world.h"
+
+struct lb_suspicion {
+    enum lb_fault fault;
+    uint32_t culprit;
+};
+
+/* Sets an idle player up to make a call, or one that is inside to unlock. */
+void lb_start_call(struct lb_player *player, enum lb_action action);
+/* Judges a call that has returned. A try that should have succeeded is started again. */
+void lb_end_call(struct lb_player *player);
+/* Judges an access that a player in a call is about to make to the lock itself. */
+void lb_note_touch(const struct lb_player *player);
+/* What would be wrong if no call that is under way ever returned. */
+struct lb_suspicion lb_suspect(void);
+
+#endif

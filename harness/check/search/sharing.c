@@ -1,0 +1,55 @@
+#include "check/search/sharing.h"
+
+enum { SLOTS = 1 << 18 };
+
+struct use {
+    uint64_t word;
+    uint32_t players;
+    bool is_written, is_shared;
+};
+
+static struct use *uses;
+static size_t used_words, shared_words;
+
+void lb_forget_sharing(void)
+{
+    uses = LB_RESERVE(struct use, SLOTS);
+    used_words = shared_words = 0;
+}
+
+static struct use *use_of(uint64_t word)
+{
+    /* Neighbours stay neighbours, for the sake of the cache. */
+    size_t slot = (word / LB_WORD + (word >> 16) * 4099) % SLOTS;
+    while (LB_UNLIKELY(uses[slot].word != word)) {
+        if (uses[slot].word)
+            slot = (slot + 8191) % SLOTS;
+        else if (used_words++ < SLOTS / 2)
+            uses[slot].word = word;
+        else
+            lb_cannot_search("it uses too much memory");
+    }
+    return &uses[slot];
+}
+
+bool lb_note_access(uint32_t player, struct lb_access access, bool is_write)
+{
+    bool is_shared = false;
+    for (uint64_t word = access.address & -LB_WORD;
+         access.size && word < access.address + access.size; word += LB_WORD) {
+        struct use *use = use_of(word);
+        if (!use->is_shared) {
+            use->players |= 1U << player;
+            use->is_written |= is_write;
+            use->is_shared = use->is_written && use->players != 1U << player;
+            shared_words += use->is_shared;
+        }
+        is_shared |= use->is_shared;
+    }
+    return is_shared;
+}
+
+size_t lb_shared_words(void)
+{
+    return shared_words;
+}

@@ -1,0 +1,14 @@
+/* Learns which words are shared: used by two players, and written by one, in any history so far. */
+#ifndef LB_SEARCH_SHARING_H
+#define LB_SEARCH_SHARING_H
+
+#include "check/search/world.h"
+
+/* Starts afresh. */
+void lb_forget_sharing(void);
+/* Notes an access, and returns whether any word of it is shared. */
+bool lb_note_access(uint32_t player, struct lb_access access, bool is_write);
+/* How many words are known to be shared. A search that raised this may have missed a pause. */
+size_t lb_shared_words(void);
+
+#endif
