@@ -37,6 +37,9 @@ enum lb_phase {
     LB_PHASE_MIXED,
     LB_PHASE_SIGNAL,
     LB_PHASE_WELL_READ,
+    LB_PHASE_FIRST_SLOT,
+    LB_PHASE_LAST_SLOT,
+    LB_PHASE_ONE_SLOT,
     LB_PHASES
 };
 

@@ -27,7 +27,10 @@ static const struct phase {
     [LB_PHASE_TIMED] = {"timed", LB_TIMEOUT, {.needed = {TIMED}, .budget = 90}},
     [LB_PHASE_MIXED] = {"try+timed", LB_TIMEOUT, {.needed = {TRIES, TIMED}, .budget = 15}},
     [LB_PHASE_SIGNAL] = {"signal", LB_SIGNALS, {.has_signal = true, .budget = 10}},
-    [LB_PHASE_WELL_READ] = {"well-read", LB_EXCLUSION, {.is_well_read = true, .budget = 25}},
+    [LB_PHASE_WELL_READ] = {"well-read", LB_EXCLUSION, {.start = LB_WELL_READ, .budget = 25}},
+    [LB_PHASE_FIRST_SLOT] = {"first-slot", LB_EXCLUSION, {.start = LB_IN_FIRST_SLOT, .budget = 5}},
+    [LB_PHASE_LAST_SLOT] = {"last-slot", LB_EXCLUSION, {.start = LB_IN_LAST_SLOT, .budget = 5}},
+    [LB_PHASE_ONE_SLOT] = {"one-slot", LB_EXCLUSION, {.start = LB_IN_ONE_SLOT, .budget = 15}},
 };
 
 struct order {
@@ -195,6 +198,8 @@ void lb_search_phase(enum lb_phase phase, const struct lb_lock_type *type, bool 
             run((struct order){type, request}, lb_format("%s, %s", type->name, phases[phase].name));
         note_fault(report, findings);
     } while (report->fault == LB_LAGGING);
+    if (report->has_no_table)
+        return;
     findings->histories += report->histories;
     findings->ever_sleeps |= report->has_slept;
     findings->longest_nap_ns = LB_MAX(findings->longest_nap_ns, report->longest_nap_ns);
@@ -213,7 +218,9 @@ lb_strings lb_replay(const struct lb_history *history, const struct lb_lock_type
                      struct lb_findings *findings)
 {
     const struct lb_search_report *report =
-        run((struct order){type, {.is_well_read = history->is_well_read, .replay = history}}, NULL);
+        run((struct order){type, {.start = history->start, .replay = history}}, NULL);
     note_fault(report, findings);
+    if (report->has_no_table)
+        findings->obstacle = "it has no table of readers";
     return findings->obstacle ? (lb_strings){0} : lb_tell_history(report);
 }

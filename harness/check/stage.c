@@ -47,13 +47,10 @@ static void finish_task(struct lb_actor *actor)
     lb_sem_give(&actor->stage->event);
 }
 
-/*
- * Zeroed pages. Some locks hash the addresses that they are given, so a history can be replayed
- * only if those are the same in every run. The kernel picks others where it cannot follow the hint.
- */
-static void *place_at(size_t slot, size_t size)
+/* Some locks hash their addresses, and a history can be replayed only if those stay the same. */
+void *lb_stage_memory(struct lb_stage *stage, size_t size)
 {
-    const uint64_t hint = UINT64_C(0x7e0000000000) / 2 + slot * UINT64_C(0x1003000);
+    const uint64_t hint = UINT64_C(0x3f0000000000) + stage->slots++ * UINT64_C(0x1003000);
     void *memory = mmap((void *)(uintptr_t)hint, size + 1, PROT_READ | PROT_WRITE,
                         MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED)
@@ -65,10 +62,10 @@ static void attach(struct lb_actor *actor)
 {
     struct lb_stage *stage = actor->stage;
     const struct lb_lock_type *type = stage->lock.type;
-    actor->handle = (struct lb_handle){
-        .type = type,
-        .state = stage->lock.state,
-        .thread = type->thread_size ? place_at(stage->slots++, type->thread_size) : NULL};
+    actor->handle.type = type;
+    actor->handle.state = stage->lock.state;
+    if (type->thread_size && !actor->handle.thread)
+        actor->handle.thread = lb_stage_memory(stage, type->thread_size);
     const int error = type->attach ? type->attach(stage->lock.state, actor->handle.thread) : 0;
     if (error)
         lb_fail(stage, "attach failed: %s", strerror(error));
@@ -78,6 +75,8 @@ static void detach(struct lb_actor *actor)
 {
     if (actor->handle.type->detach)
         actor->handle.type->detach(actor->handle.state, actor->handle.thread);
+    if (actor->handle.thread)
+        memset(actor->handle.thread, 0, actor->handle.type->thread_size);
 }
 
 static void *act(void *argument)
@@ -166,13 +165,30 @@ bool lb_settle_surely(struct lb_actor *actor)
     return done;
 }
 
-static void create_lock(struct lb_stage *stage, const struct lb_lock_type *type)
+static void tell_each(struct lb_stage *stage, lb_task *task)
 {
-    stage->lock.type = type;
-    stage->lock.state = place_at(stage->slots++, type->size);
-    const int error = type->init ? type->init(stage->lock.state) : 0;
+    for (size_t i = 0; i < stage->cast; i++) {
+        lb_tell(&stage->actors[i], task);
+        lb_await(&stage->actors[i]);
+    }
+}
+
+void lb_open_lock(struct lb_stage *stage, void *memory)
+{
+    lb_scene(stage, "init and attach");
+    stage->lock.state = memory;
+    const int error = stage->lock.type->init ? stage->lock.type->init(memory) : 0;
     if (error)
         lb_fail(stage, "init failed: %s", strerror(error));
+    tell_each(stage, attach);
+}
+
+void lb_close_lock(struct lb_stage *stage)
+{
+    lb_scene(stage, "detach and destroy");
+    tell_each(stage, detach);
+    if (stage->lock.type->destroy)
+        stage->lock.type->destroy(stage->lock.state);
 }
 
 struct lb_stage *lb_open_stage(const struct lb_lock_type *type, struct lb_case_report *report)
@@ -188,28 +204,9 @@ struct lb_stage *lb_open_stage(const struct lb_lock_type *type, struct lb_case_r
     /* These two only make the director quicker among spinning actors, so they may fail. */
     lb_ask_for_short_slices();
     (void)prctl(PR_SET_TIMERSLACK, 1UL);
-    lb_scene(&stage, "init and attach");
-    create_lock(&stage, type);
+    stage.lock.type = type;
+    lb_open_lock(&stage, lb_stage_memory(&stage, type->size));
     return &stage;
-}
-
-static void tell_each(struct lb_stage *stage, lb_task *task)
-{
-    for (size_t i = 0; i < stage->cast; i++) {
-        lb_tell(&stage->actors[i], task);
-        lb_await(&stage->actors[i]);
-    }
-}
-
-void lb_renew_lock(struct lb_stage *stage)
-{
-    lb_scene(stage, "detach and destroy");
-    tell_each(stage, detach);
-    if (stage->lock.type->destroy)
-        stage->lock.type->destroy(stage->lock.state);
-    lb_scene(stage, "init and attach");
-    create_lock(stage, stage->lock.type);
-    tell_each(stage, attach);
 }
 
 void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report)

@@ -65,8 +65,12 @@ typedef void lb_case(struct lb_stage *stage);
 
 /* In a child process: creates the lock, on the process's one stage. */
 struct lb_stage *lb_open_stage(const struct lb_lock_type *type, struct lb_case_report *report);
-/* Destroys the lock, which must be free, and gives the actors a new one. */
-void lb_renew_lock(struct lb_stage *stage);
+/* Zeroed pages, at the same address in every run if the kernel allows. */
+void *lb_stage_memory(struct lb_stage *stage, size_t size);
+/* Detaches the actors from the lock, which must be free, and destroys it. */
+void lb_close_lock(struct lb_stage *stage);
+/* Makes a new lock in that zeroed memory, and attaches the actors. */
+void lb_open_lock(struct lb_stage *stage, void *memory);
 /* In a child process: creates the lock, plays the case, and fills in the report. */
 void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report);
 

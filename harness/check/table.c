@@ -55,18 +55,22 @@ static const char *bounds_text(const struct lb_checked_lock *lock, enum lb_phase
     return lock->findings.bounds[phase] ? lock->findings.bounds[phase] : "-";
 }
 
-/* With no lock, it prints the heading. */
+/* With no lock, it prints the heading. A phase that no lock had gets no column. */
 static void print_bounds(const struct lb_checked_lock *lock, lb_checked_locks locks, int name_width)
 {
-    printf("%-*s %9s", name_width, lock ? lock->name : "lock",
-           lock ? lb_format("%" PRIu64, lock->findings.histories) : "histories");
+    const char *line =
+        lb_format("%-*s %9s", name_width, lock ? lock->name : "lock",
+                  lock ? lb_format("%" PRIu64, lock->findings.histories) : "histories");
     for (enum lb_phase phase = 0; phase < LB_PHASES; phase++) {
-        size_t width = strlen(lb_phase_name(phase));
+        size_t width = 0;
         for (size_t i = 0; i < locks.count; i++)
-            width = LB_MAX(width, strlen(bounds_text(&locks.at[i], phase)));
-        printf("  %-*s", phase + 1 < LB_PHASES ? (int)width : 0, bounds_text(lock, phase));
+            if (locks.at[i].findings.bounds[phase])
+                width = LB_MAX(width, strlen(bounds_text(&locks.at[i], phase)));
+        if (width)
+            line = lb_format("%s  %-*s", line, (int)LB_MAX(width, strlen(lb_phase_name(phase))),
+                             bounds_text(lock, phase));
     }
-    putchar('\n');
+    puts(lb_trim(line));
 }
 
 static void print_remarks(const struct lb_checked_lock *lock)

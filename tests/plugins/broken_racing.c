@@ -191,6 +191,38 @@ OPERATION(take_read_by_habit)
     lb_add(&SELF->word, READER, SEQ_CST);
 }
 
+/* Readers show themselves in a table, and the writer's scan of it stops one short. */
+enum { SLOT_BITS = 12 };
+static struct {
+    _Alignas(uint64_t) uint32_t readers;
+} slots[1 << SLOT_BITS];
+
+static uint32_t *slot_of(const void *lock, const void *thread)
+{
+    const uint64_t golden = UINT64_C(0x9e3779b97f4a7c15);
+    return &slots[((uintptr_t)lock * golden ^ (uintptr_t)thread) * golden >> (64 - SLOT_BITS)]
+                .readers;
+}
+
+OPERATION(fill_slot)
+{
+    take_write(lock, thread);
+    lb_add(slot_of(lock, thread), 1U, SEQ_CST);
+    give_write(lock, thread);
+}
+
+OPERATION(empty_slot)
+{
+    lb_sub(slot_of(lock, thread), 1U, SEQ_CST);
+}
+
+OPERATION(take_and_scan)
+{
+    take_write(lock, thread);
+    for (size_t i = 0; i < LB_COUNT(slots) - is_faulty; i++)
+        await_clear(&slots[i].readers, UINT32_MAX);
+}
+
 OPERATION(take_write_or_abort)
 {
     await_clear(&SELF->word, UINT32_MAX);
@@ -281,6 +313,8 @@ static const struct lb_lock_type racing[] = {
     {LOCK("wake-up.changed-back", take_by_two_words, give_write, take_by_two_words, give_write)},
     {SHARED("exclusion.no-fence", count_unless_announced, uncount, announce_then_look, withdraw)},
     {SHARED("exclusion.habit", take_read_by_habit, give_read, take_write, give_write)},
+    {SHARED("exclusion.short-scan", fill_slot, empty_slot, take_and_scan, give_write),
+     .thread_size = 1},
     {SHARED("exclusion.aborts", take_read, give_read, take_write_or_abort, give_write)},
     {SHARED("timed.swallowed-wake-up", sleep_to_read, leave_and_ring, sleep_to_write,
             leave_and_ring),
@@ -288,4 +322,4 @@ static const struct lb_lock_type racing[] = {
 };
 
 LB_PLUGIN(&racing[0], &racing[1], &racing[2], &racing[3], &racing[4], &racing[5], &racing[6],
-          &racing[7], &racing[8], &racing[9])
+          &racing[7], &racing[8], &racing[9], &racing[10])

@@ -62,6 +62,11 @@ struct lb_memory_state lb_memory_now(void)
     return now;
 }
 
+uint64_t lb_changed_word(size_t change)
+{
+    return (uintptr_t)changes[change].word;
+}
+
 static void undo(const struct change *change)
 {
     const uint64_t difference = (*change->word ^ change->before) & change->mask;

@@ -46,6 +46,8 @@ void lb_has_written(void);
 
 /* How far the log has come. */
 struct lb_memory_state lb_memory_now(void);
+/* The address of the word that an entry of the log is about. */
+uint64_t lb_changed_word(size_t change);
 /* Undoes every write since then, and forgets them. */
 void lb_rewind_memory(struct lb_memory_state then);
 /*

@@ -65,8 +65,19 @@ enum lb_fault {
     LB_CANNOT_SEARCH /* no fault of the lock's: the report's text says what stood in the way */
 };
 
+/* The state that a history starts from. */
+enum lb_start {
+    LB_NEW_LOCK,
+    LB_WELL_READ, /* many reads have passed, which switches some locks to another mode */
+    /* The same, at an address that puts the first thread or two in such a slot of a hash table. */
+    LB_IN_FIRST_SLOT,
+    LB_IN_LAST_SLOT,
+    LB_IN_ONE_SLOT,
+    LB_STARTS
+};
+
 struct lb_history {
-    bool is_well_read; /* it starts from a lock that has had many reads, and not from a new one */
+    enum lb_start start;
     size_t count;
     struct lb_step steps[LB_MOST_STEPS];
 };
@@ -74,7 +85,8 @@ struct lb_history {
 struct lb_search_request {
     uint32_t calls;     /* a bit for each action that may start a call */
     uint32_t needed[2]; /* a history has a call from each of these sets that is not empty */
-    bool has_signal, is_well_read, is_thorough, allows_lag;
+    enum lb_start start;
+    bool has_signal, is_thorough, allows_lag;
     uint64_t budget; /* in instructions, so that a busy machine searches just as far */
     const struct lb_history *replay; /* instead of searching */
 };
@@ -85,6 +97,7 @@ struct lb_search_report {
     uint8_t depths[LB_MOST_CALLS + 1];
     uint64_t longest_nap_ns; /* that a waiter slept on a free lock until a timer of its own rang */
     bool has_slept;
+    bool has_no_table; /* so there was nothing to search from that start */
     bool touches_late; /* where the lock does not promise otherwise */
     enum lb_fault fault;
     uint32_t culprit, other;

@@ -6,7 +6,9 @@
 
 enum { MOST_INSTRUCTIONS = 100000000 };
 
-static const char well_read[] = "well-read";
+static const lb_strings start_words = {
+    .at = (const char *[LB_STARTS]){"new", "well-read", "first-slot", "last-slot", "one-slot"},
+    .count = LB_STARTS};
 static const char *const action_words[LB_ACTIONS] = {[LB_READ_LOCK] = "read",
                                                      [LB_WRITE_LOCK] = "write",
                                                      [LB_TRY_READ] = "try-read",
@@ -44,8 +46,8 @@ void lb_join_steps(struct lb_history *history)
 const char *lb_history_word(const struct lb_history *history)
 {
     lb_strings pieces = {0};
-    if (history->is_well_read)
-        LB_PUSH(pieces, well_read);
+    if (history->start != LB_NEW_LOCK)
+        LB_PUSH(pieces, start_words.at[history->start]);
     for (const struct lb_step *step = history->steps; step < history->steps + history->count;
          step++)
         LB_PUSH(pieces,
@@ -74,9 +76,10 @@ static bool parse_step(const char *text, struct lb_step *step)
 const char *lb_parse_history(const char *word, struct lb_history *history)
 {
     const lb_strings pieces = lb_split(word, ',');
-    history->is_well_read = lb_equal(pieces.at[0], well_read);
+    const size_t start = lb_position(start_words, pieces.at[0]);
+    history->start = start < LB_STARTS ? (enum lb_start)start : LB_NEW_LOCK;
     history->count = 0;
-    for (size_t i = history->is_well_read; i < pieces.count; i++) {
+    for (size_t i = start < LB_STARTS; i < pieces.count; i++) {
         if (history->count == LB_MOST_STEPS)
             return lb_format("it has more than %d steps", LB_MOST_STEPS);
         if (!parse_step(pieces.at[i], &history->steps[history->count++]))

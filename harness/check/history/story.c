@@ -150,8 +150,14 @@ lb_strings lb_tell_history(const struct lb_search_report *report)
 {
     const struct lb_history *history = &report->history;
     lb_strings lines = {0};
-    if (history->is_well_read)
-        LB_PUSH(lines, " 0. A and B read many times, one after the other.");
+    static const char *const placements[LB_STARTS] = {
+        [LB_WELL_READ] = "",
+        [LB_IN_FIRST_SLOT] = " The lock's address gives A the first slot of its table.",
+        [LB_IN_LAST_SLOT] = " The lock's address gives A the last slot of its table.",
+        [LB_IN_ONE_SLOT] = " The lock's address gives both the same slot of its table."};
+    if (history->start != LB_NEW_LOCK)
+        LB_PUSH(lines, lb_format(" 0. A and B read many times, one after the other.%s",
+                                 placements[history->start]));
     for (size_t i = 0; i < history->count; i++)
         LB_PUSH(lines,
                 lb_format("%2zu. %s.", i + 1,

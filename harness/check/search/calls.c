@@ -99,6 +99,12 @@ void lb_start_call(struct lb_player *player, enum lb_action action)
     enter_function(player, lb_function_of(lb_setting.type, action));
 }
 
+void lb_start_unjudged_call(struct lb_player *player, uint64_t function)
+{
+    player->call = LB_GO;
+    enter_function(player, function);
+}
+
 /* What a call leaves behind would make equal states look different. */
 static void clear_up(struct lb_player *player)
 {
@@ -176,6 +182,8 @@ void lb_end_call(struct lb_player *player)
     const bool said_yes = (uint8_t)result;
     clear_up(player);
     player->status = LB_OUTSIDE;
+    if (player->call == LB_GO)
+        return;
     if (player->is_unlocking && player->call == LB_READ_BEGIN) {
         if (!said_yes && player->overlaps)
             lb_find_fault(LB_TORN_READ, number, first_of(player->overlaps));

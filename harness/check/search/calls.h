@@ -11,6 +11,8 @@ struct lb_suspicion {
 
 /* Sets an idle player up to make a call, or one that is inside to unlock. */
 void lb_start_call(struct lb_player *player, enum lb_action action);
+/* Sets an idle player up to call any function of the descriptor, with no rules applied. */
+void lb_start_unjudged_call(struct lb_player *player, uint64_t function);
 /* Judges a call that has returned. A try that should have succeeded is started again. */
 void lb_end_call(struct lb_player *player);
 /* Judges an access that a player in a call is about to make to the lock itself. */

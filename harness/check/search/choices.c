@@ -149,6 +149,8 @@ void lb_list_moves(struct lb_moves *moves)
         continue_probe(moves, runnable);
         return;
     }
+    if (runnable == LB_NOBODY && !lb_world.left.calls)
+        start_probes(moves);
     const bool is_busy = running != LB_NOBODY && has_work_to_do(&lb_world.players[running]);
     LB_EACH_PLAYER (player) {
         const bool preempts = is_busy && lb_number_of(player) != running;
@@ -157,8 +159,6 @@ void lb_list_moves(struct lb_moves *moves)
     }
     if (lb_world.turn.has_load_after_store)
         add(moves, (struct lb_move){running, LB_DELAY, true, NULL});
-    if (runnable == LB_NOBODY && !lb_world.left.calls)
-        start_probes(moves);
 }
 
 void lb_make_move(struct lb_move move)

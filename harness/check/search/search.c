@@ -11,6 +11,7 @@
 #include "check/search/choices.h"
 #include "check/search/explore.h"
 #include "check/search/kernel.h"
+#include "check/search/placement.h"
 #include "check/search/play.h"
 #include "check/search/sharing.h"
 #include "check/search/turn.h"
@@ -108,6 +109,23 @@ static void rehearse(void)
     stop_catching_crashes();
 }
 
+/* Returns 0 if there is no such address. */
+static uint64_t choose_address(struct lb_stage *stage, enum lb_start start)
+{
+    const size_t size = stage->lock.type->size + (size_t)LB_PLACEMENTS * LB_CACHE_LINE;
+    const uint64_t room = (uintptr_t)lb_stage_memory(stage, size);
+    if (start < LB_IN_FIRST_SLOT)
+        return room;
+    seat_players(stage);
+    const struct lb_memory_state before = lb_memory_now();
+    volatile uint64_t address = 0;
+    if (sigsetjmp(lb_setting.on_fault, 1) == 0)
+        address = lb_find_placement(room, start);
+    lb_rewind_memory(before);
+    stop_catching_crashes();
+    return address;
+}
+
 static void read_many_times(struct lb_actor *actor)
 {
     actor->request = lb_blocking(LB_READ);
@@ -148,10 +166,14 @@ void lb_search(struct lb_stage *stage, const struct lb_search_request *request,
         lb_cannot_search("it has threads of its own");
     seat_players(stage);
     rehearse();
-    *report = (struct lb_search_report){.history.is_well_read = request->is_well_read};
-    lb_renew_lock(stage);
+    lb_close_lock(stage);
+    const uint64_t address = choose_address(stage, request->start);
+    *report = (struct lb_search_report){.history.start = request->start, .has_no_table = !address};
+    if (!address)
+        lb_finish_child();
+    lb_open_lock(stage, (uint8_t *)address);
     lb_scene(stage, "two readers use the lock %d times each", MANY_READS);
-    for (size_t i = 0; request->is_well_read && i < 2; i++) {
+    for (size_t i = 0; request->start != LB_NEW_LOCK && i < 2; i++) {
         lb_tell(&stage->actors[i], read_many_times);
         lb_await(&stage->actors[i]);
     }

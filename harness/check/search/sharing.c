@@ -1,5 +1,9 @@
 #include "check/search/sharing.h"
 
+#include <sys/mman.h>
+
+#include "support/must.h"
+
 enum { SLOTS = 1 << 18 };
 
 struct use {
@@ -13,7 +17,8 @@ static size_t used_words, shared_words;
 
 void lb_forget_sharing(void)
 {
-    uses = LB_RESERVE(struct use, SLOTS);
+    uses = uses ? uses : LB_RESERVE(struct use, SLOTS);
+    LB_MUST_SYS(madvise(uses, SLOTS * sizeof(*uses), MADV_DONTNEED)); /* It reads as zeros then. */
     used_words = shared_words = 0;
 }
 

@@ -6,9 +6,10 @@
 #include "check/search/sharing.h"
 
 enum { SLOTS = 1 << 12, MOST_SHORTCUTS = 1 << 16, MOST_WORDS = 1 << 22, MOST_CANDIDATES = 8 };
+enum { PLACES = 1 << 15, MOST_WORDS_OF_ONE = PLACES / 2 };
 /* Anything shorter is not worth keeping. Checking this many words costs as much as an instruction.
  */
-enum { FEWEST_INSTRUCTIONS = 256, WORDS_PER_INSTRUCTION = 8, RECENT_WORDS = 64 };
+enum { FEWEST_INSTRUCTIONS = 256, WORDS_PER_INSTRUCTION = 8 };
 
 struct word {
     uint64_t address, before, after;
@@ -31,7 +32,12 @@ static struct shortcut *shortcuts, draft;
 static const struct shortcut *slots[SLOTS];
 static struct word *words;
 static size_t shortcut_count, word_count;
-static size_t recent[RECENT_WORDS]; /* where the draft may have a word already */
+/* A hash table of where in `words` the draft has each word. Entries of other drafts are free. */
+static struct place {
+    uint64_t draft;
+    size_t word;
+} places[PLACES];
+static uint64_t drafts;
 
 static bool fits(const struct shortcut *shortcut)
 {
@@ -72,23 +78,27 @@ uint32_t lb_try_shortcut(struct lb_player *player)
             return candidate->instructions;
         }
     }
+    drafts++;
     draft = (struct shortcut){.key = key,
                               .first_word = word_count,
                               .end_word = word_count,
                               .clock_ns = lb_world.now,
                               .spent_ns = player->spent_ns};
-    lb_is_recording = shortcut_count < MOST_SHORTCUTS && !lb_setting.is_rehearsal;
+    lb_is_recording = shortcut_count < MOST_SHORTCUTS && word_count < MOST_WORDS - PLACES &&
+                      !lb_setting.is_rehearsal;
     return 0;
 }
 
 static void note_word(uint64_t address, bool is_written)
 {
-    size_t *place = &recent[address / LB_WORD % RECENT_WORDS];
-    if (*place < draft.first_word || *place >= draft.end_word || words[*place].address != address) {
-        *place = draft.end_word++;
-        words[*place] = (struct word){.address = address, .before = lb_word_at(address)};
+    size_t slot = lb_stir(0, address) % PLACES;
+    while (places[slot].draft == drafts && words[places[slot].word].address != address)
+        slot = (slot + 1) % PLACES;
+    if (places[slot].draft != drafts) {
+        places[slot] = (struct place){.draft = drafts, .word = draft.end_word};
+        words[draft.end_word++] = (struct word){.address = address, .before = lb_word_at(address)};
     }
-    words[*place].is_written |= is_written;
+    words[places[slot].word].is_written |= is_written;
 }
 
 /* It must depend on nothing but registers and memory, and leave no store for others to see late. */
@@ -97,7 +107,7 @@ static bool can_be_skipped(const struct lb_player *player, const struct lb_instr
     if (instruction->effect == LB_CALLS_KERNEL)
         return player->registers.general[LB_RAX] == SYS_sched_yield;
     if (instruction->effect > LB_CALLS_KERNEL || instruction->uses_vectors ||
-        instruction->is_repeated || draft.end_word + 8 > MOST_WORDS)
+        instruction->is_repeated || draft.end_word - draft.first_word > MOST_WORDS_OF_ONE)
         return false;
     const uint64_t top = lb_setting.players[lb_number_of(player)].stack_top;
     for (size_t i = 0; i < instruction->operand_count; i++) {

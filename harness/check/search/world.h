@@ -19,7 +19,7 @@
  *   calls.c                      the start and end of a call, and what a lock must do
  *   play.c                       the moves
  *   choices.c, explore.c         which moves there are, and trying them all
- *   search.c                     setting up, and replaying
+ *   search.c, placement.c        setting up, and replaying
  */
 #ifndef LB_SEARCH_WORLD_H
 #define LB_SEARCH_WORLD_H
@@ -60,7 +60,7 @@ struct lb_player {
     struct lb_spin spin;
     struct lb_sleep sleep;
 
-    enum lb_action call;
+    enum lb_action call; /* its latest other than an unlock; LB_GO for one that is not judged */
     bool is_unlocking;
     bool is_alone;       /* no other player has been in a call during this one */
     bool has_met_writer; /* a writer held the lock at some time in this call */
