@@ -68,9 +68,9 @@ static uint64_t score_of(const struct footprint *first, enum lb_start start)
     return common;
 }
 
-uint64_t lb_find_placement(uint64_t room, enum lb_start start)
+struct lb_placement lb_find_placement(struct lb_placement first, enum lb_start start)
 {
-    uint64_t best = room;
+    struct lb_placement best = first;
     uint64_t best_score = 0;
     uint64_t first_sum = 0;
     bool varies = false;
@@ -79,13 +79,17 @@ uint64_t lb_find_placement(uint64_t room, enum lb_start start)
             lb_sign_of_life(0);
             lb_forget_sharing(); /* or all these locks would fill its table */
         }
-        lb_setting.lock = room + n * LB_CACHE_LINE;
+        const struct lb_placement tried = {
+            .lock = first.lock + n * LB_CACHE_LINE,
+            .thread_state = first.thread_state ? first.thread_state + n * LB_CACHE_LINE : 0};
+        lb_setting.lock = tried.lock;
+        lb_setting.players[1].thread_state = tried.thread_state;
         const struct footprint footprint = footprint_of(0);
         const uint64_t score = score_of(&footprint, start);
         first_sum = n ? first_sum : footprint.sum;
         varies |= footprint.sum != first_sum;
-        best = score > best_score ? lb_setting.lock : best;
+        best = score > best_score ? tried : best;
         best_score = LB_MAX(score, best_score);
     }
-    return varies ? best : 0;
+    return varies ? best : (struct lb_placement){0};
 }

@@ -9,10 +9,15 @@
 
 enum { LB_PLACEMENTS = 1 << 15 };
 
+/* The addresses of the lock, and of the second player's state if it has any. */
+struct lb_placement {
+    uint64_t lock, thread_state;
+};
+
 /*
- * Tries a lock at each cache line from `room` on, and returns the best address for that start; or 0
- * if the address makes no difference. It leaves memory changed, and may end in a fault.
+ * Moves both on by one cache line after another, and returns the best addresses for that start; or
+ * zeros if they make no difference. It may end in a fault, and then leaves memory changed.
  */
-uint64_t lb_find_placement(uint64_t room, enum lb_start start);
+struct lb_placement lb_find_placement(struct lb_placement first, enum lb_start start);
 
 #endif

@@ -109,21 +109,27 @@ static void rehearse(void)
     stop_catching_crashes();
 }
 
-/* Returns 0 if there is no such address. */
-static uint64_t choose_address(struct lb_stage *stage, enum lb_start start)
+static uint64_t room_for(struct lb_stage *stage, size_t size)
 {
-    const size_t size = stage->lock.type->size + (size_t)LB_PLACEMENTS * LB_CACHE_LINE;
-    const uint64_t room = (uintptr_t)lb_stage_memory(stage, size);
+    return (uintptr_t)lb_stage_memory(stage, size + (size_t)LB_PLACEMENTS * LB_CACHE_LINE);
+}
+
+/* Returns zeros if there is none for that start. */
+static struct lb_placement choose_placement(struct lb_stage *stage, enum lb_start start)
+{
+    const struct lb_lock_type *type = stage->lock.type;
+    struct lb_placement first = {.lock = room_for(stage, type->size)};
+    first.thread_state = type->thread_size ? room_for(stage, type->thread_size) : 0;
     if (start < LB_IN_FIRST_SLOT)
-        return room;
+        return first;
     seat_players(stage);
     const struct lb_memory_state before = lb_memory_now();
-    volatile uint64_t address = 0;
+    static struct lb_placement found; /* A jump may clobber local variables. */
     if (sigsetjmp(lb_setting.on_fault, 1) == 0)
-        address = lb_find_placement(room, start);
+        found = lb_find_placement(first, start);
     lb_rewind_memory(before);
     stop_catching_crashes();
-    return address;
+    return found;
 }
 
 static void read_many_times(struct lb_actor *actor)
@@ -167,11 +173,13 @@ void lb_search(struct lb_stage *stage, const struct lb_search_request *request,
     seat_players(stage);
     rehearse();
     lb_close_lock(stage);
-    const uint64_t address = choose_address(stage, request->start);
-    *report = (struct lb_search_report){.history.start = request->start, .has_no_table = !address};
-    if (!address)
+    const struct lb_placement placement = choose_placement(stage, request->start);
+    *report =
+        (struct lb_search_report){.history.start = request->start, .has_no_table = !placement.lock};
+    if (!placement.lock)
         lb_finish_child();
-    lb_open_lock(stage, (uint8_t *)address);
+    stage->actors[1].handle.thread = (uint8_t *)placement.thread_state;
+    lb_open_lock(stage, (uint8_t *)placement.lock);
     lb_scene(stage, "two readers use the lock %d times each", MANY_READS);
     for (size_t i = 0; request->start != LB_NEW_LOCK && i < 2; i++) {
         lb_tell(&stage->actors[i], read_many_times);
