@@ -35,7 +35,7 @@ class Broken(Case):
 
     def test_the_search_finds_each_race_and_can_replay_it(self):
         locks = self.names(plugin("broken_racing"))
-        self.assertEqual(len(locks), 11)
+        self.assertEqual(len(locks), 12)
         for lock in locks * RUNS * CAN_SEARCH:
             with self.subTest(lock):
                 self.assertTrue(self.assert_caught(plugin("broken_racing"), lock))

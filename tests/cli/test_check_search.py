@@ -18,7 +18,7 @@ class Search(Case):
         for _ in range(RUNS):
             table = marks(self.lockbench("check", *FIXED).stdout)
             table |= marks(self.lockbench("check", *plugin("broken_blocking"), "--locks", "sound").stdout)
-            self.assertEqual([row["exclusion"] for row in table.values()], ["ok"] * 12)
+            self.assertEqual([row["exclusion"] for row in table.values()], ["ok"] * 13)
 
     def test_a_failure_says_who_called_what_and_where_it_was_paused(self):
         output = self.lockbench("check", *RACING, "--locks", "timed.lost-race", status=1).stdout

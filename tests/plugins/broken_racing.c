@@ -21,6 +21,7 @@ struct racing {
     uint32_t word, intent, turn, passes;
     uint32_t readers, writers_asleep, reader_bell, writer_bell;
     pthread_mutex_t mutex;
+    pthread_rwlock_t rwlock;
 };
 
 #define OPERATION(name) static void name(void *lock, LB_UNUSED void *thread)
@@ -296,6 +297,25 @@ OPERATION(leave_and_ring)
     lb_mutex_unlock(&SELF->mutex);
 }
 
+/* glibc's call wants the other clock. Converting takes two looks, between which time may pass. */
+TIMED(write_by_the_wall_clock)
+{
+    const uint64_t now = lb_now();
+    const uint64_t lead = is_faulty ? 0 : lb_clock_ns(CLOCK_REALTIME) - now;
+    const struct timespec until = lb_timespec_of(lb_ns_of(deadline) + lead);
+    return lb_granted(pthread_rwlock_timedwrlock(&SELF->rwlock, &until), ETIMEDOUT);
+}
+
+OPERATION(glibc_write)
+{
+    LB_MUST(pthread_rwlock_wrlock(&SELF->rwlock));
+}
+
+OPERATION(glibc_unlock)
+{
+    LB_MUST(pthread_rwlock_unlock(&SELF->rwlock));
+}
+
 #define LOCK(lock_name, read, end_read, write, end_write)                                          \
     .name = (lock_name), .size = sizeof(struct racing), .read_lock = (read),                       \
     .read_unlock = (end_read), .write_lock = (write), .write_unlock = (end_write)
@@ -315,6 +335,8 @@ static const struct lb_lock_type racing[] = {
     {SHARED("exclusion.habit", take_read_by_habit, give_read, take_write, give_write)},
     {SHARED("exclusion.short-scan", fill_slot, empty_slot, take_and_scan, give_write),
      .thread_size = 1},
+    {LOCK("timed.wrong-clock", glibc_write, glibc_unlock, glibc_write, glibc_unlock),
+     .timed_write_lock = write_by_the_wall_clock},
     {SHARED("exclusion.aborts", take_read, give_read, take_write_or_abort, give_write)},
     {SHARED("timed.swallowed-wake-up", sleep_to_read, leave_and_ring, sleep_to_write,
             leave_and_ring),
@@ -322,4 +344,4 @@ static const struct lb_lock_type racing[] = {
 };
 
 LB_PLUGIN(&racing[0], &racing[1], &racing[2], &racing[3], &racing[4], &racing[5], &racing[6],
-          &racing[7], &racing[8], &racing[9], &racing[10])
+          &racing[7], &racing[8], &racing[9], &racing[10], &racing[11])

@@ -8,8 +8,12 @@ enum { MOST_REFUSALS = 100 };
 /* A try that met another call may owe that one a nap or two, and not the holder. */
 enum { EXCUSED_NAPS = 2 };
 
-/* So far off that it passes only when the search says so. */
-#define DEADLINE_NS (3600 * LB_SECOND)
+/*
+ * A deadline is so far off that it passes only when the search says so. The players' are far apart,
+ * and in mixed order, so that an earlier call can outlast a later one or the reverse.
+ */
+static const uint64_t deadline_hours[LB_PLAYERS] = {2, 1, 4, 3, 5};
+#define HOUR_NS (3600 * LB_SECOND)
 #define LONGEST_TRY_NS LB_MS
 
 static uint64_t unlock_for(enum lb_action call)
@@ -94,7 +98,8 @@ void lb_start_call(struct lb_player *player, enum lb_action action)
         player->has_met_writer |=
             lb_side_of(other->call) == LB_WRITE &&
             (other->status == LB_INSIDE || (lb_is_in_call(other) && other->is_unlocking));
-    player->deadline = lb_is_timed(action) ? lb_world.now + DEADLINE_NS : 0;
+    player->deadline =
+        lb_is_timed(action) ? lb_world.now + deadline_hours[lb_number_of(player)] * HOUR_NS : 0;
     player->overlaps = action == LB_OUTWAIT ? holders(LB_READ) : 0;
     enter_function(player, lb_function_of(lb_setting.type, action));
 }

@@ -5,7 +5,7 @@
 #include "measuring/process/child.h"
 
 /* A move costs about as much as this many instructions. */
-enum { WORK_PER_MOVE = 20, MOVES_PER_SIGN_OF_LIFE = 1024 };
+enum { WORK_PER_MOVE = 20, WORK_PER_SIGN_OF_LIFE = 100000 };
 /* An entry of `met` is a state's hash, with the preemptions that were left in its low bits. */
 enum { PREEMPTION_BITS = 7, ENTRIES_PER_BUCKET = 8, WORK_PER_ENTRY = 100, MOST_ENTRIES = 1 << 25 };
 
@@ -101,10 +101,12 @@ static bool is_new_state(void)
 
 static void make_move(struct lb_move move)
 {
-    static uint32_t moves;
+    static uint64_t next_sign;
     lb_setting.report->work += WORK_PER_MOVE;
-    if (++moves % MOVES_PER_SIGN_OF_LIFE == 0 || move.action == LB_INSIST)
+    if (lb_setting.report->work >= next_sign) {
+        next_sign = lb_setting.report->work + WORK_PER_SIGN_OF_LIFE;
         lb_sign_of_life(0);
+    }
     lb_make_move(move);
 }
 

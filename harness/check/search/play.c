@@ -61,12 +61,16 @@ static struct lb_player *insist(void)
 {
     const struct lb_suspicion suspicion = lb_suspect();
     uint64_t *longest_nap = &lb_setting.report->longest_nap_ns;
+    /* A call that was paused while it worked out its timeout may oversleep by as much. */
+    const uint64_t excused_ns = suspicion.fault == LB_OVERDUE
+                                    ? lb_world.now - lb_world.players[suspicion.culprit].began
+                                    : 0;
     LB_EACH_PLAYER (player)
         lb_land_stores(player);
     lb_fence_turn();
     for (uint32_t round = 0; round < ROUNDS; round++, lb_world.now += ROUND_NS) {
         const uint64_t nap = next_activity() - lb_world.now;
-        if (nap > LONGEST_NAP_NS)
+        if (nap > LONGEST_NAP_NS + excused_ns)
             break;
         if (suspicion.fault == LB_STRANDED)
             *longest_nap = LB_MAX(*longest_nap, nap);

@@ -143,7 +143,8 @@ static bool ends_step(struct lb_player *player, const struct lb_instruction *ins
     const struct lb_look look = lb_look_at(player, exposure.address);
     const struct lb_look *earlier = lb_earlier_look(look);
     if (!earlier) {
-        if (stretch->has_looked && (exposure.minds_clock || may_pause(player, instruction)))
+        if (exposure.minds_clock ? stretch->instructions > 0
+                                 : stretch->has_looked && may_pause(player, instruction))
             return true;
         lb_end_shortcut(player);
         lb_note_look(look);
