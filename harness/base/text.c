@@ -91,6 +91,15 @@ bool lb_contains(lb_strings strings, const char *text)
     return lb_position(strings, text) < strings.count;
 }
 
+lb_strings lb_those_in(lb_strings strings, lb_strings wanted)
+{
+    lb_strings kept = {0};
+    for (size_t i = 0; i < strings.count; i++)
+        if (lb_contains(wanted, strings.at[i]))
+            LB_PUSH(kept, strings.at[i]);
+    return kept;
+}
+
 size_t lb_add_once(lb_strings *strings, const char *text)
 {
     const size_t position = lb_position(*strings, text);

@@ -35,6 +35,8 @@ const char *lb_join(lb_strings strings, const char *separator);
 size_t lb_position(lb_strings strings, const char *text);
 /* Whether `text` is in the list. */
 bool lb_contains(lb_strings strings, const char *text);
+/* Those of the strings that are also in `wanted`, in their own order. */
+lb_strings lb_those_in(lb_strings strings, lb_strings wanted);
 /* Appends `text` unless it is there, and returns its position. */
 size_t lb_add_once(lb_strings *strings, const char *text);
 

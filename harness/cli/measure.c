@@ -76,6 +76,7 @@ enum lb_exit lb_measure_and_report(const struct lb_errand *errand, struct lb_pla
                                    const struct lb_topology *topology)
 {
     plan->margin_pct = errand->report.margin_pct;
+    plan->quiet = errand->report.quiet;
     if (errand->recalled)
         plan->run = lb_json_text(errand->recalled, "run");
     if (plan->pinned)

@@ -19,6 +19,9 @@ struct lb_report_request lb_report_request(const struct lb_arguments *arguments,
     return (struct lb_report_request){
         .margin_pct = margin_pct,
         .quiet = arguments->given[LB_OPT_QUIET] != NULL,
+        .detail = arguments->given[LB_OPT_TABLES]  ? LB_ALL_TABLES
+                  : arguments->given[LB_OPT_BRIEF] ? LB_ANSWER_ONLY
+                                                   : LB_AS_FITS,
         .folder = folder,
         .baseline = arguments->given[LB_OPT_BASELINE],
         .formats = arguments->given[LB_OPT_NO_REPORT] ? NULL : lb_join(formats, " ")};

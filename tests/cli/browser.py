@@ -48,7 +48,11 @@ class Browser:
             self.receive()
 
     def evaluate(self, expression):
-        return self.send("Runtime.evaluate", expression=expression, returnByValue=True)["result"].get("value")
+        return self.send("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)["result"].get("value")
+
+    def press(self, key, code):
+        for kind in "keyDown", "keyUp":
+            self.send("Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code)
 
     def close(self):
         self.process.communicate(b'{"id": 0, "method": "Browser.close"}\0', timeout=60)

@@ -22,7 +22,7 @@ class Report(Case):
         self.page = Path(out, "index.html").read_text()
         figures = list(Path(out).glob("*.svg"))
         self.assertEqual(self.page.count("<img"), len(figures))
-        return {figure.stem.rsplit("-", 1)[0] for figure in figures}
+        return {figure.stem.rsplit("-", 1)[0] for figure in figures if not figure.stem.startswith("all-")}
 
     def test_figures_follow_the_dimensions_of_the_data(self):
         two = {"pthread": 1e6, "mutex": 2e6}
@@ -48,6 +48,21 @@ class Report(Case):
         self.assertLessEqual(set(speeds), set(texts("out/heatmap-1.svg")))
         self.report(invented(speeds, reads=(0, 100)), "--locks", "lock-3,lock-4")
         self.assertEqual([text for text in texts("out/throughput-reads-1.svg") if text in speeds], ["lock-4", "lock-3"])
+
+    def test_the_five_classics_get_figures_of_their_own_in_five_colours(self):
+        classics = {"terekhov", "terekhov-bitmask", "cas-spin", "sem-reader", "mutex"}
+        speeds = {name: 1e5 * len(name) for name in classics} | {f"lock-{n}": 1e7 * (n + 1) for n in range(10)}
+        self.report(invented(speeds, threads=(1, 2, 8), reads=(0, 90, 100), rounds=6))
+        for figure, scenario in ("classics-reads-1", "2 threads"), ("classics-threads-1", "90% reads"):
+            self.assertEqual(set(texts(f"out/{figure}.svg")) & set(speeds), classics)
+            self.assertIn(scenario, " ".join(texts(f"out/{figure}.svg")))
+            styles = re.search(r"styles\[5\] = \[(.*)\]", Path(f"out/{figure}.gp").read_text())[1].split(", ")
+            self.assertEqual(len({int(style) % 8 for style in styles}), 5)
+        self.assertEqual(re.findall(r'<figure id="(.*?)"', self.page)[:3], ["heatmap-1", "classics-reads-1", "classics-threads-1"])
+
+    def test_a_lock_may_be_missing_from_a_whole_heat_map(self):
+        self.report(invented({"pthread": 1e6}, threads=range(1, 43), rounds=1) + invented({"rare": 1e6}, threads=(1,), rounds=1))
+        self.assertEqual(["rare" in texts(f"out/heatmap-{n}.svg") for n in (1, 2)], [True, False])
 
     def test_failures_stand_first_even_if_every_trial_failed(self):
         table = invented({"a": 1, "b": 1}, reads=(0, 100), rounds=1, status="hang", ops_per_sec="")

@@ -4,7 +4,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from common import BUILD, CPUS, LOCKBENCH, SOURCE, Case, main, parse, xml_machine
+from common import BUILD, CPUS, LOCKBENCH, SOURCE, Case, invented, main, parse, xml_machine, write_rows
 
 
 class Usage(Case):
@@ -139,6 +139,24 @@ class Usage(Case):
             self.assertIn(b"FAIL", shown)
             return b"\033[" in shown
         self.assertEqual((coloured(""), coloured("1")), (True, False))
+
+    def test_a_terminal_gets_only_the_answer_of_many_scenarios(self):
+        def tables(table, *options, on_terminal=True):
+            write_rows("t.csv", table)
+            screen, terminal = os.openpty()
+            with subprocess.Popen([LOCKBENCH, "report", "t.csv", "--out", "out", *options], env={"PATH": ""},
+                                  stdout=terminal if on_terminal else subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+                shown = b""
+                while b"index.html" not in shown:
+                    shown += os.read(screen if on_terminal else process.stdout.fileno(), 65536)
+            os.close(screen)
+            os.close(terminal)
+            self.assertIn(b"Best for counter", shown)
+            return shown.count(b"95% interval"), b"--tables" in shown
+        speeds = {"pthread": 1e6, "mutex": 2e6}
+        few, many = invented(speeds, reads=(0, 90)), invented(speeds, reads=range(20))
+        self.assertEqual([tables(few), tables(many), tables(many, "--tables")], [(2, False), (0, True), (20, False)])
+        self.assertEqual([tables(many, on_terminal=False), tables(many, "--brief", on_terminal=False)], [(20, False), (0, False)])
 
 
 main()

@@ -28,6 +28,7 @@ struct lb_plan {
     double precision; /* a fraction, or 0 */
     double margin_pct;
     bool settles, pinned, untimed;
+    bool quiet; /* warn of nothing that the results themselves show */
     const char *host, *label;
     const char *run; /* the identity of the run, which --resume keeps */
     uint32_t cpus_allowed;

@@ -11,6 +11,7 @@ struct loops {
     struct lb_retries retries;
     size_t overruns; /* trials whose window was far longer than asked */
     double longest_ns;
+    bool quiet;
 };
 
 static void note_window(struct loops *loops, double ns)
@@ -49,7 +50,7 @@ static const char *run(struct lb_runner *self, const struct lb_turn *turn, struc
 static void finish(struct lb_runner *self)
 {
     const struct loops *loops = self->context;
-    if (loops->overruns)
+    if (loops->overruns && !loops->quiet)
         lb_say("warning: the window overran --duration in %s, up to %s, since the thread that "
                "closes it got no CPU. The rates are for the true window",
                lb_counted(loops->overruns, "trial"), lb_time_text(loops->longest_ns));
@@ -65,6 +66,7 @@ struct lb_runner lb_loop_runner(const struct lb_plan *plan, const struct lb_topo
                                      .warmup_ns = plan->warmup_ns,
                                      .duration_ns = plan->duration_ns,
                                      .untimed = plan->untimed};
+    loops->quiet = plan->quiet;
     loops->retries.run = lb_run_trial;
     return (struct lb_runner){.run = run,
                               .finish = finish,

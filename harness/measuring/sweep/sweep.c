@@ -188,7 +188,7 @@ static const char *add_rounds(struct sweep *sweep)
     }
     lb_progress_clear(&sweep->progress);
     const size_t open = out_of_time ? look(sweep, LB_MAX_TRIALS) : 0;
-    if (open)
+    if (open && !plan->quiet)
         lb_say("warning: the --budget ran out with %s still wanting rounds; --resume adds more",
                lb_counted(open, "scenario"));
     return NULL;

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/wording.h"
+
 enum { PLOT_WIDTH = 440, PLOT_HEIGHT = 290, AXIS_ROOM = 58 };
 
 /* The axis that carries the values. */
@@ -11,10 +13,10 @@ struct scale {
     const char *title;
 };
 
-struct lb_estimate *lb_add_series(struct lb_chart *chart, const char *name, size_t style)
+struct lb_estimate *lb_add_series(struct lb_chart *chart, const char *name, size_t lock)
 {
     const struct lb_series series = {.name = lb_label(name),
-                                     .style = style,
+                                     .lock = lock,
                                      .points = LB_NEW(struct lb_estimate, chart->labels.count)};
     for (size_t i = 0; i < chart->labels.count; i++)
         series.points[i] = lb_exactly(NAN);
@@ -57,7 +59,9 @@ static bool fit_scale(struct scale *scale, const struct lb_chart *chart, double 
     }
     if (!isfinite(most))
         return false;
-    scale->logarithmic = chart->unit != LB_INDEX && most > 50 * least;
+    /* Whichever locks a reader picks from a fuller figure, they should not lie flat on its axis. */
+    scale->logarithmic =
+        chart->unit != LB_INDEX && most > (chart->figure.is_fuller ? 8 : 50) * least;
     choose_unit(scale, chart, scale->logarithmic ? sqrt(least * most) * 10 : most);
     most = (chart->unit == LB_INDEX || most <= 0 ? 1 : most) / scale->divisor;
     scale->min = scale->logarithmic ? pow(10, floor(log10(least / 1.3 / scale->divisor))) : 0;
@@ -80,6 +84,33 @@ static void add_block(struct lb_sketch sketch, const struct lb_chart *chart, siz
                               fmax(point.value, point.high) / scale->divisor};
         lb_add_data(sketch, row, LB_COUNT(row) - (styles ? 0 : 2));
     }
+}
+
+/* How far along its axis a value lies, from 0 to 1. */
+static double share_of(const struct scale *scale, double value)
+{
+    value = fmax(value / scale->divisor, scale->min);
+    return scale->logarithmic ? log(value / scale->min) / log(scale->max / scale->min)
+                              : value / scale->max;
+}
+
+static const char *amount_text(enum lb_unit unit, double value)
+{
+    if (unit == LB_NANOSECONDS)
+        return lb_time_text(value);
+    return unit == LB_INDEX || value < 1000 ? lb_format("%.3g", value) : lb_rate_text(value);
+}
+
+const char *lb_estimate_text(enum lb_unit unit, struct lb_estimate point)
+{
+    const char *value = lb_format("%s%s", amount_text(unit, point.value),
+                                  unit == LB_PER_SECOND ? " ops/s"
+                                  : unit == LB_PER_CPU  ? " ops per CPU-second"
+                                                        : "");
+    return isnan(point.low)
+               ? value
+               : lb_format("%s (95%% interval: %s to %s)", value, amount_text(unit, point.low),
+                           amount_text(unit, point.high));
 }
 
 static bool has_points(const struct lb_chart *chart, size_t series)
@@ -113,6 +144,26 @@ static lb_strings thinned(lb_strings labels, const double *positions, double pix
     return kept;
 }
 
+/* The x axis is a twentieth longer than the points at either end. */
+static void add_line_spots(struct lb_sketch sketch, const struct lb_chart *chart,
+                           const struct lb_series *line, const struct scale *scale,
+                           const double *positions)
+{
+    const double span = positions[chart->labels.count - 1] - positions[0];
+    for (size_t i = 0; i < chart->labels.count; i++) {
+        const struct lb_estimate point = line->points[i];
+        if (!isfinite(point.value) || (scale->logarithmic && point.value <= 0))
+            continue;
+        const struct lb_spot spot = {
+            .x = sketch.left + sketch.width * ((positions[i] - positions[0]) / span + 0.05) / 1.1,
+            .y = sketch.top + sketch.height * (1 - share_of(scale, point.value)),
+            .lock = line->lock,
+            .text = lb_format("%s, %s%s: %s", line->name, chart->labels.at[i], chart->label_unit,
+                              lb_estimate_text(chart->unit, point))};
+        LB_PUSH(sketch.figure->spots, spot);
+    }
+}
+
 void lb_sketch_lines(struct lb_gallery *gallery, const struct lb_chart *chart, const char *x_title,
                      const double *positions, double shade_from)
 {
@@ -132,9 +183,12 @@ void lb_sketch_lines(struct lb_gallery *gallery, const struct lb_chart *chart, c
                           .bottom = AXIS_ROOM});
     double *styles = LB_NEW(double, names.count);
     for (size_t s = 0; s < names.count; s++) {
-        styles[s] = (double)chart->series.at[s].style;
+        styles[s] = (double)chart->series.at[s].lock;
+        LB_PUSH(sketch.figure->locks, (uint32_t)chart->series.at[s].lock);
         add_block(sketch, chart, s, &scale, positions, NULL);
+        add_line_spots(sketch, chart, &chart->series.at[s], &scale, positions);
     }
+    sketch.figure->passes = 2;
     lb_set_texts(sketch, "names", names);
     lb_set_numbers(sketch, "styles", styles, names.count);
     lb_set_numbers(sketch, "ticks", positions, count);
@@ -151,8 +205,31 @@ void lb_sketch_lines(struct lb_gallery *gallery, const struct lb_chart *chart, c
     lb_sketch_end(sketch, "lines.gp");
 }
 
+/* The same geometry as in bars.gp. */
+static void add_bar_spots(struct lb_sketch sketch, const struct lb_chart *chart, size_t row,
+                          const struct scale *scale, size_t lock)
+{
+    const double row_height = sketch.height / ((double)chart->labels.count + 0.2);
+    const double thickness = 0.8 / (double)chart->series.count;
+    for (size_t s = 0; s < chart->series.count; s++) {
+        const struct lb_series *series = &chart->series.at[s];
+        if (!isfinite(series->points[row].value))
+            continue;
+        const double half = sketch.width * share_of(scale, series->points[row].value) / 2;
+        const struct lb_spot spot = {
+            .x = sketch.left + half,
+            .y = sketch.top + row_height * ((double)row + 0.2 + ((double)s + 0.5) * thickness),
+            .half_width = half,
+            .half_height = row_height * thickness / 2,
+            .lock = lock,
+            .text = lb_format("%s%s%s: %s", chart->labels.at[row], *series->name ? ", " : "",
+                              series->name, lb_estimate_text(chart->unit, series->points[row]))};
+        LB_PUSH(sketch.figure->spots, spot);
+    }
+}
+
 void lb_sketch_bars(struct lb_gallery *gallery, const struct lb_chart *chart,
-                    const size_t *row_styles)
+                    const size_t *row_locks)
 {
     struct scale scale;
     if (!fit_scale(&scale, chart, 0.14))
@@ -169,13 +246,16 @@ void lb_sketch_bars(struct lb_gallery *gallery, const struct lb_chart *chart,
                                           .bottom = AXIS_ROOM});
     double *positions = LB_NEW(double, rows);
     double *styles = LB_NEW(double, rows);
-    for (size_t s = 0; s < names.count; s++) {
-        for (size_t i = 0; i < rows; i++) {
-            positions[i] = (double)i + 1;
-            styles[i] = (double)(row_styles ? row_styles[i] : s + 1);
-        }
-        add_block(sketch, chart, s, &scale, positions, styles);
+    for (size_t i = 0; i < rows; i++) {
+        positions[i] = (double)i + 1;
+        styles[i] = (double)row_locks[i];
+        LB_PUSH(sketch.figure->locks, (uint32_t)row_locks[i]);
+        add_bar_spots(sketch, chart, i, &scale, row_locks[i]);
     }
+    for (size_t s = 0; s < names.count; s++)
+        add_block(sketch, chart, s, &scale, positions, styles);
+    sketch.figure->passes = 3 * names.count + 1;
+    lb_set_numbers(sketch, "styles", styles, rows);
     lb_set_texts(sketch, "names", chart->labels);
     lb_set_texts(sketch, "series", names);
     lb_set_text(sketch, "x_title", scale.title);
@@ -183,33 +263,4 @@ void lb_sketch_bars(struct lb_gallery *gallery, const struct lb_chart *chart,
     lb_set_number(sketch, "x_max", scale.max);
     lb_set_number(sketch, "logarithmic", scale.logarithmic);
     lb_sketch_end(sketch, "bars.gp");
-}
-
-void lb_sketch_map(struct lb_gallery *gallery, const struct lb_map *map, const char *script)
-{
-    if (!map->tiles.count)
-        return;
-    const size_t widest = lb_width_of(map->columns);
-    const bool slanted = widest > map->tile_width;
-    const size_t overhang = slanted ? widest * 3 / 4 : 0;
-    const struct lb_sketch sketch =
-        lb_sketch_begin(gallery, map->figure,
-                        (struct lb_frame){.width = map->columns.count * map->tile_width,
-                                          .height = map->rows.count * map->tile_height,
-                                          .left = LB_MAX(lb_width_of(map->rows), overhang) + 20,
-                                          .right = 16,
-                                          .bottom = overhang + (*map->x_title ? AXIS_ROOM : 36)});
-    lb_strings texts = {0};
-    for (const struct lb_tile *tile = map->tiles.at; tile < map->tiles.at + map->tiles.count;
-         tile++) {
-        const double row[] = {(double)tile->column + 1, (double)tile->row + 1, tile->value,
-                              (double)lb_add_once(&texts, tile->text) + 1};
-        lb_add_data(sketch, row, LB_COUNT(row));
-    }
-    lb_set_texts(sketch, "columns", map->columns);
-    lb_set_texts(sketch, "rows", map->rows);
-    lb_set_texts(sketch, "texts", texts);
-    lb_set_text(sketch, "x_title", map->x_title);
-    lb_set_number(sketch, "slanted", slanted);
-    lb_sketch_end(sketch, lb_format("grid.gp %s", script));
 }

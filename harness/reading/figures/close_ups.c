@@ -23,12 +23,14 @@ static void sketch_close_up(struct lb_gallery *gallery, const struct lb_summary 
 {
     const struct lb_metric_spec *spec = &lb_metrics[first];
     const struct lb_scenario_summary *scenario = single.at[0];
-    struct lb_chart chart = {.figure = {.section = spec->section,
-                                        .name = spec->bars.name,
-                                        .heading = spec->bars.heading,
-                                        .subheading = lb_facet_title(summary, single, 0)},
-                             .quantity = spec->bars.quantity,
-                             .unit = spec->unit};
+    struct lb_chart chart = {
+        .figure = {.section = spec->section,
+                   .topic = lb_topic_of(summary, single, 0, spec->bars.heading),
+                   .name = spec->bars.name,
+                   .heading = spec->bars.heading,
+                   .subheading = lb_facet_title(summary, single, 0)},
+        .quantity = spec->bars.quantity,
+        .unit = spec->unit};
     const bool is_race_figure = first == LB_RATE && lb_is_race(&scenario->key);
     if (is_race_figure) {
         const struct lb_measure measure = lb_measure_of(&scenario->key);
@@ -50,7 +52,7 @@ static void sketch_close_up(struct lb_gallery *gallery, const struct lb_summary 
             points[i] = is_race_figure ? lb_shown(&scenario->key, scenario->results.at[i].rate)
                                        : lb_result_estimate(&scenario->results.at[i], metric);
     }
-    lb_sketch_bars(gallery, &chart, chart.series.count == 1 ? styles : NULL);
+    lb_sketch_bars(gallery, &chart, styles);
 }
 
 /* Scenarios with roles, and those that lie on no curve, are shown one by one. */
@@ -84,14 +86,18 @@ static void sketch_side_by_side(struct lb_gallery *gallery, const struct lb_summ
 {
     const struct lb_measure measure = lb_measure_of(&facet.at[0]->key);
     struct lb_chart chart = {.figure = {.section = LB_SIDE_BY_SIDE,
+                                        .topic = lb_topic_of(summary, facet, free, "Side by side"),
                                         .name = "side-by-side",
                                         .heading = lb_format("%s side by side", measure.quantity),
                                         .subheading = lb_facet_title(summary, facet, free)},
                              .quantity = measure.quantity,
                              .unit = measure.unit};
     const lb_strings locks = lb_locks_by_merit(summary, facet);
-    for (size_t i = 0; i < locks.count; i++)
+    size_t *styles = LB_NEW(size_t, locks.count);
+    for (size_t i = 0; i < locks.count; i++) {
         LB_PUSH(chart.labels, lb_marked_name(facet, locks.at[i]));
+        styles[i] = lb_position(gallery->locks, locks.at[i]);
+    }
     for (size_t s = 0; s < facet.count; s++) {
         const char *name = lb_describe_scenario(&facet.at[s]->key, free);
         struct lb_estimate *points = lb_add_series(&chart, *name ? name : "(no label)", 0);
@@ -100,7 +106,7 @@ static void sketch_side_by_side(struct lb_gallery *gallery, const struct lb_summ
                 points[i] =
                     lb_shown(&facet.at[s]->key, lb_measured_result(facet.at[s], locks.at[i])->rate);
     }
-    lb_sketch_bars(gallery, &chart, NULL);
+    lb_sketch_bars(gallery, &chart, styles);
 }
 
 void lb_add_close_ups(struct lb_gallery *gallery, const struct lb_summary *summary)

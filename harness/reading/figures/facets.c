@@ -59,6 +59,20 @@ const char *lb_facet_title(const struct lb_summary *summary, lb_facet facet, uin
     return crowded ? lb_format("%s (more threads than CPUs)", title) : title;
 }
 
+struct lb_topic lb_topic_of(const struct lb_summary *summary, lb_facet facet, uint32_t free,
+                            const char *measure)
+{
+    const struct lb_scenario_key *key = &facet.at[0]->key;
+    const uint32_t threads = LB_ONLY(LB_THREADS) | LB_ONLY(LB_MIX);
+    return (struct lb_topic){
+        .workload = lb_describe_scenario(key, fixed_dimensions(summary, free | threads)),
+        .threads =
+            free & LB_ONLY(LB_THREADS) || lb_is_race(key)
+                ? "all"
+                : lb_describe_scenario(key, lb_has_roles(key) ? threads : LB_ONLY(LB_THREADS)),
+        .measure = measure};
+}
+
 lb_strings lb_locks_by_merit(const struct lb_summary *summary, lb_facet facet)
 {
     struct lb_score *merits = LB_NEW(struct lb_score, summary->locks.count);

@@ -21,6 +21,10 @@ lb_facet lb_whole_facet(const struct lb_summary *summary);
 /* What the scenarios of a facet have in common. */
 const char *lb_facet_title(const struct lb_summary *summary, lb_facet facet, uint32_t free);
 
+/* Where the page files a figure of that facet and measure. */
+struct lb_topic lb_topic_of(const struct lb_summary *summary, lb_facet facet, uint32_t free,
+                            const char *measure);
+
 /* The locks of a facet, best first by their mean share of each scenario's highest rate. */
 lb_strings lb_locks_by_merit(const struct lb_summary *summary, lb_facet facet);
 /* The name, marked if the lock is no drop-in replacement. */

@@ -5,9 +5,22 @@
 #include "reading/figures/charts.h"
 #include "reading/figures/facets.h"
 #include "reading/figures/figures.h"
+#include "reading/figures/tiles.h"
+#include "reading/stats/figure.h"
 #include "reading/stats/rank.h"
 
 enum { ROWS_PER_HEAT_MAP = 40, MOST_WINNER_TILES = 400 };
+
+static const char *explain(const char *row, const struct lb_scenario_key *key,
+                           const struct lb_result *result)
+{
+    const char *subject = lb_format("%s, %s", lb_label(result->lock), row);
+    if (result->status != LB_OK)
+        return lb_format("%s: %s", subject, lb_status_names[result->status]);
+    return lb_format("%s: %s; %s", subject,
+                     lb_estimate_text(lb_measure_of(key).unit, lb_shown(key, result->rate)),
+                     lb_verdict_names[result->standing.verdict]);
+}
 
 static struct lb_tile heat_tile(const struct lb_result *result)
 {
@@ -26,7 +39,8 @@ static void sketch_heat_map(struct lb_gallery *gallery, const struct lb_summary 
     const char *common =
         lb_describe_scenario(&facet.at[0]->key, (LB_USUAL_DIMENSIONS | LB_ONLY(LB_LABEL)) & ~named);
     struct lb_map map = {
-        .figure = {.section = LB_OVERVIEW,
+        .figure = {.section = facet.at[0] == summary->scenarios.at ? LB_OVERVIEW : LB_WINNERS,
+                   .topic = {"Every scenario", "all", "The rest of the heat map"},
                    .name = "heatmap",
                    .heading = "Every lock in every scenario",
                    .subheading =
@@ -35,8 +49,10 @@ static void sketch_heat_map(struct lb_gallery *gallery, const struct lb_summary 
         .x_title = "",
         .tile_width = 38,
         .tile_height = 20};
-    for (size_t i = 0; i < locks.count; i++)
+    for (size_t i = 0; i < locks.count; i++) {
         LB_PUSH(map.columns, lb_marked_name(facet, locks.at[i]));
+        LB_PUSH(map.figure.locks, (uint32_t)lb_position(gallery->locks, locks.at[i]));
+    }
     for (size_t s = 0; s < facet.count; s++) {
         const struct lb_scenario_summary *scenario = facet.at[s];
         LB_PUSH(map.rows, lb_label(lb_describe_scenario(&scenario->key, named)));
@@ -44,6 +60,8 @@ static void sketch_heat_map(struct lb_gallery *gallery, const struct lb_summary 
             struct lb_tile tile = heat_tile(&scenario->results.at[i]);
             tile.column = lb_position(locks, scenario->results.at[i].lock);
             tile.row = s;
+            tile.lock = map.figure.locks.at[tile.column];
+            tile.explanation = explain(map.rows.at[s], &scenario->key, &scenario->results.at[i]);
             LB_PUSH(map.tiles, tile);
         }
     }
@@ -94,7 +112,8 @@ static void sketch_winners(struct lb_gallery *gallery, const struct lb_summary *
                            lb_facet facet, uint32_t free)
 {
     struct lb_map map = {
-        .figure = {.section = LB_OVERVIEW,
+        .figure = {.section = LB_WINNERS,
+                   .topic = lb_topic_of(summary, facet, free, "The fastest lock"),
                    .name = "winners",
                    .heading = "The fastest drop-in lock",
                    .subheading = lb_format("%s. Ratios are to %s; grey: no single winner.",
@@ -110,9 +129,13 @@ static void sketch_winners(struct lb_gallery *gallery, const struct lb_summary *
         struct lb_tile tile = winner_tile(gallery, facet.at[s]);
         tile.column = lb_position(map.columns, lb_format("%.15g", key->read_pct));
         tile.row = lb_add_once(&map.rows, lb_describe_scenario(key, LB_ONLY(LB_THREADS)));
+        const struct lb_result *leader = lb_leader(facet.at[s]);
+        tile.lock = leader ? lb_position(gallery->locks, leader->lock) : LB_NO_LOCK;
+        tile.explanation =
+            leader ? explain(lb_describe_scenario(key, free), key, leader) : tile.text;
         LB_PUSH(map.tiles, tile);
         LB_PUSH(lines, lb_split(tile.text, '\n').at[0]);
-        any_leader |= lb_leader(facet.at[s]) != NULL;
+        any_leader |= leader != NULL;
     }
     map.tile_width = lb_width_of(lines) - 4;
     if (any_leader)
@@ -133,7 +156,8 @@ void lb_add_maps(struct lb_gallery *gallery, const struct lb_summary *summary)
     }
     pages = lb_some_of(pages, LB_MOST_OF_A_KIND, gallery);
     for (size_t i = 0; i < pages.count; i++)
-        sketch_heat_map(gallery, summary, pages.at[i], locks);
+        sketch_heat_map(gallery, summary, pages.at[i],
+                        lb_those_in(locks, lb_locks_by_merit(summary, pages.at[i])));
 
     const uint32_t free = LB_ONLY(LB_THREADS) | LB_ONLY(LB_MIX);
     const lb_facets facets = lb_some_of(lb_facets_along(summary, free), LB_MOST_OF_A_KIND, gallery);

@@ -12,6 +12,7 @@ static void sketch_family(struct lb_gallery *gallery, const struct lb_micro_file
 {
     struct lb_chart chart = {
         .figure = {.section = LB_MICRO,
+                   .topic = {"Micro-benchmarks", "all", lb_label(family)},
                    .name = "micro",
                    .heading = lb_format("Micro-benchmark: %s", lb_label(family)),
                    .subheading =

@@ -112,23 +112,36 @@ static lb_strings wrapped(const char *text, size_t columns)
     return lines;
 }
 
-struct lb_sketch lb_sketch_begin(struct lb_gallery *gallery, struct lb_figure figure,
-                                 struct lb_frame frame)
+static const char *file_name(const struct lb_gallery *gallery, const struct lb_figure *figure)
 {
-    const char *stem = lb_format("%s-", figure.name);
+    if (figure->is_fuller)
+        return lb_format("all-%s", gallery->figures.at[gallery->figures.count - 1].name);
+    const char *stem = lb_format("%s-", figure->name);
     size_t number = 1;
     for (size_t i = 0; i < gallery->figures.count; i++)
         number += strncmp(gallery->figures.at[i].name, stem, strlen(stem)) == 0;
-    figure.name = lb_format("%s%zu", stem, number);
+    return lb_format("%s%zu", stem, number);
+}
+
+struct lb_sketch lb_sketch_begin(struct lb_gallery *gallery, struct lb_figure figure,
+                                 struct lb_frame frame)
+{
+    figure.name = file_name(gallery, &figure);
     const size_t wanted = frame.left + frame.width + frame.right;
     figure.width = LB_MAX(wanted, strlen(figure.heading) * LB_CHARACTER + 40);
-    LB_PUSH(gallery->figures, figure);
-
     const lb_strings subheading = wrapped(figure.subheading, figure.width / LB_CHARACTER);
     const size_t top = frame.top + HEADING_ROOM + subheading.count * LB_LINE;
+    figure.height = top + frame.height + frame.bottom;
+    LB_PUSH(gallery->figures, figure);
+
     const char *path = lb_path(gallery->folder, figure.name);
     const struct lb_sketch sketch = {.script = lb_output_open(lb_format("%s.gp", path)),
-                                     .data = lb_output_open(lb_format("%s.dat", path))};
+                                     .data = lb_output_open(lb_format("%s.dat", path)),
+                                     .figure = &gallery->figures.at[gallery->figures.count - 1],
+                                     .left = (double)frame.left,
+                                     .top = (double)top,
+                                     .width = (double)(figure.width - frame.left - frame.right),
+                                     .height = (double)frame.height};
     fprintf(sketch.script.stream, "# To redraw after an edit, run this here: gnuplot %s.gp\n",
             figure.name);
     lb_set_text(sketch, "name", figure.name);
@@ -136,7 +149,7 @@ struct lb_sketch lb_sketch_begin(struct lb_gallery *gallery, struct lb_figure fi
     lb_set_text(sketch, "heading", figure.heading);
     lb_set_text(sketch, "subheading", lb_join(subheading, "\n"));
     lb_set_number(sketch, "width", (double)figure.width);
-    lb_set_number(sketch, "height", (double)(top + frame.height + frame.bottom));
+    lb_set_number(sketch, "height", (double)figure.height);
     lb_set_number(sketch, "left_margin", (double)frame.left);
     lb_set_number(sketch, "right_margin", (double)frame.right);
     lb_set_number(sketch, "top_margin", (double)top);

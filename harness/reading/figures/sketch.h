@@ -10,11 +10,32 @@
 /* In pixels: a generous guess at a character's width, and a line's height. */
 enum { LB_CHARACTER = 8, LB_LINE = 18 };
 
+/* A part of a figure that the page explains when it is pointed at. In pixels from the top left. */
+struct lb_spot {
+    double x, y;
+    double half_width, half_height; /* 0 for a point */
+    size_t lock;
+    const char *text;
+};
+
+/* What a reader picks on the page to see a figure. */
+struct lb_topic {
+    const char *workload, *threads, *measure;
+};
+
 struct lb_figure {
     enum lb_section section;
+    struct lb_topic topic;
     const char *name, *heading, *subheading;
-    size_t width;
+    size_t width, height;
     bool drawn;
+    /* It is the figure before it over again, but with every lock. The page swaps it in. */
+    bool is_fuller;
+    /* Its script plots each of these locks in turn, `passes` times over. So the page can hide one.
+     */
+    lb_numbers locks;
+    size_t passes;
+    LB_LIST(struct lb_spot) spots;
 };
 
 struct lb_gallery {
@@ -32,9 +53,11 @@ struct lb_frame {
 
 struct lb_sketch {
     struct lb_output script, data;
+    struct lb_figure *figure;        /* in the gallery, until the next one is begun */
+    double left, top, width, height; /* of the area inside the axes */
 };
 
-/* Starts a figure's two files, or ends the program. A number is added to `figure.name`. */
+/* Starts a figure's two files, or ends the program. A new name is given a number. */
 struct lb_sketch lb_sketch_begin(struct lb_gallery *gallery, struct lb_figure figure,
                                  struct lb_frame frame);
 /* Appends `scripts`, files of plot/ with spaces between, and closes both; or ends the program. */

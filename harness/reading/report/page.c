@@ -1,33 +1,18 @@
 #include "reading/report/page.h"
 
-#include <errno.h>
 #include <math.h>
 
-#include "base/message.h"
 #include "base/wording.h"
 #include "format/machine_file.h"
+#include "reading/report/gallery.h"
 #include "reading/report/html.h"
+#include "reading/report/opening.h"
 #include "reading/report/table.h"
 #include "reading/stats/figure.h"
 
-enum { MOST_TABLE_ROWS = 5000, MOST_ANSWERS = 200, WIDE_FIGURE = 860 };
+enum { MOST_TABLE_ROWS = 5000, MOST_ANSWERS = 200 };
 
-static const struct {
-    const char *title, *note;
-} sections[LB_SECTIONS] = {
-    [LB_PROGRAMS] = {"Programs", "Each run is the whole program. Medians, with 95% intervals."},
-    [LB_THROUGHPUT] = {"Throughput", "Higher is better. The table below has every lock."},
-    [LB_OVERVIEW] = {"All locks and scenarios", "A winner is named only if the data separate it."},
-    [LB_STARVATION] = {"Starvation", "Each thread only reads or only writes."},
-    [LB_LATENCY] = {"Tail latency",
-                    "Time to acquire, one clock read included. Closed-loop: a thread that waits "
-                    "asks for nothing more meanwhile. Only the feed's writer is open-loop."},
-    [LB_COST] = {"Fairness and CPU cost", "What the throughput was paid with."},
-    [LB_SIDE_BY_SIDE] = {"Side by side", "The same scenario by pin policy, host or label."},
-    [LB_MICRO] = {"Micro-benchmarks", "From Google Benchmark."},
-};
-
-static void write_introduction(FILE *page, const struct lb_summary *summary)
+static void write_scope(FILE *page, const struct lb_summary *summary)
 {
     lb_strings hosts = {0};
     lb_strings labels = {0};
@@ -43,7 +28,6 @@ static void write_introduction(FILE *page, const struct lb_summary *summary)
                 lb_counted(summary->scenarios.count, "scenario"),
                 lb_counted(summary->trials, "trial"), lb_html(lb_join(hosts, ", ")),
                 labels.count ? " Label: " : "", lb_html(lb_join(labels, "; ")));
-    lb_write_list(page, "failures", summary->failures);
     lb_write_list(page, "warnings", summary->warnings);
 }
 
@@ -71,7 +55,8 @@ static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice
 {
     const char *against = lb_format("Against %s", lb_html(summary->baseline));
     fprintf(page,
-            "<table id=\"answer\">\n<thead><tr><th>Load<th>Use<th>%s (95%% interval)"
+            "<details><summary>Load by load, with alternatives</summary>\n<table "
+            "id=\"answer\">\n<thead><tr><th>Load<th>Use<th>%s (95%% interval)"
             "<th>How sure<th>Price under this load<th>Alternatives</thead>\n<tbody>\n",
             against);
     for (size_t i = 0; i < LB_MIN(advice.count, MOST_ANSWERS); i++) {
@@ -86,55 +71,15 @@ static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice
         page,
         "</tbody></table>\n<p class=\"quiet\">Geometric means over the scenarios of each load, "
         "paired by round. A tie is shown to be within %.15g%% of the best; of tied locks, the one "
-        "with the lower price is advised, and then the baseline.%s%s%s</p>\n",
+        "with the lower price is advised, and then the baseline.%s%s%s</p></details>\n",
         summary->margin_pct,
-        lb_open_scenarios(summary) ? " For what is undecided, run with --settle." : "",
+        lb_open_scenarios(summary)
+            ? " For what is undecided, run with --settle and a larger --budget."
+            : "",
         has_roles || lb_has_only_races(summary)
             ? ""
             : " Starvation and CPU burnt were not measured: --roles 3:1,1:3 --hold 20us does that.",
         advice.count > MOST_ANSWERS ? " More loads were measured than are shown." : "");
-}
-
-/* As an image, so that nothing in a figure can run or clash with the page. */
-static void write_figure(FILE *page, const char *folder, const struct lb_figure *figure)
-{
-    const char *path = lb_path(folder, lb_format("%s.svg", figure->name));
-    size_t length;
-    char *svg = lb_read_file(path, &length);
-    if (!svg)
-        lb_die(LB_EXIT_FAILED, "cannot read '%s': %s", path, strerror(errno));
-    fprintf(page, "<figure id=\"%s\"%s><img title=\"%s.gp\" alt=\"%s: %s\" ", figure->name,
-            figure->width > WIDE_FIGURE ? " class=\"wide\"" : "", figure->name,
-            lb_html(figure->heading), lb_html(figure->subheading));
-    fputs("src=\"data:image/svg+xml;base64,", page);
-    lb_write_base64(page, svg, length);
-    fputs("\"></figure>\n", page);
-    lb_pool_free(svg);
-}
-
-static void write_figures(FILE *page, const struct lb_gallery *gallery)
-{
-    size_t undrawn = gallery->figures.count;
-    for (enum lb_section section = 0; section < LB_SECTIONS; section++) {
-        size_t shown = 0;
-        for (size_t i = 0; i < gallery->figures.count; i++) {
-            const struct lb_figure *figure = &gallery->figures.at[i];
-            if (figure->section != section || !figure->drawn)
-                continue;
-            if (shown++ == 0)
-                fprintf(page, "<h2>%s</h2>\n<p class=\"quiet\">%s</p>\n<div class=\"figures\">\n",
-                        sections[section].title, sections[section].note);
-            write_figure(page, gallery->folder, figure);
-        }
-        fputs(shown ? "</div>\n" : "", page);
-        undrawn -= shown;
-    }
-    if (undrawn)
-        fprintf(page, "<p>gnuplot is missing or failed, so this page lacks %s.</p>\n",
-                lb_counted(undrawn, "figure"));
-    if (gallery->left_out)
-        fprintf(page, "<p class=\"quiet\">Left out to keep the page short: %s.</p>\n",
-                lb_counted(gallery->left_out, "similar figure"));
 }
 
 static void write_number(FILE *page, double value, const char *text)
@@ -190,7 +135,8 @@ static void write_results(FILE *page, const struct lb_summary *summary)
         LB_PUSH(titles, lb_metrics[shown.at[i]].title);
     LB_PUSH(titles, "Remarks");
     fprintf(page,
-            "<h2>All results</h2>\n<p class=\"quiet\">Click a heading to sort. Ratios are to %s."
+            "<details><summary>All results</summary>\n<p class=\"quiet\">Click a heading to sort. "
+            "Ratios are to %s."
             "</p>\n<div class=\"scroll\"><table id=\"results\">\n<thead><tr>",
             lb_html(summary->baseline));
     for (size_t i = 0; i < titles.count; i++)
@@ -207,6 +153,7 @@ static void write_results(FILE *page, const struct lb_summary *summary)
     if (s < summary->scenarios.count)
         fprintf(page, "<p>summary.csv has %s more.</p>\n",
                 lb_counted(summary->scenarios.count - s, "scenario"));
+    fputs("</details>\n", page);
 }
 
 static void write_machines(FILE *page, const struct lb_inputs *inputs)
@@ -222,23 +169,27 @@ static void write_machines(FILE *page, const struct lb_inputs *inputs)
         lb_add_once(&tables, lb_join(rows, "\n"));
         lb_add_once(&commands, lb_html(lb_json_text(machine, "reproduce")));
     }
-    fputs("<h2>The machine</h2>\n", page);
+    fputs("<details><summary>The machine, and how to repeat the run</summary>\n", page);
     for (size_t i = 0; i < tables.count; i++)
         fprintf(page, "<table class=\"machine\">\n%s\n</table><br>\n", tables.at[i]);
     if (commands.count)
-        fprintf(page, "<h2>To reproduce</h2>\n<pre>%s</pre>\n", lb_join(commands, "\n\n"));
+        fprintf(page, "<pre>%s</pre>\n", lb_join(commands, "\n\n"));
     else
         fputs("<p>Unknown, as is the command: there was no machine.json.</p>\n", page);
+    fputs("</details>\n", page);
 }
 
 void lb_write_page(const struct lb_summary *summary, lb_advice_list advice,
                    const struct lb_inputs *inputs, const struct lb_gallery *gallery)
 {
     const struct lb_output output = lb_begin_page(gallery->folder, "Which lock should I use?");
-    write_introduction(output.stream, summary);
-    if (summary->trials)
+    lb_write_list(output.stream, "failures", summary->failures);
+    if (summary->trials) {
+        lb_write_opening(output.stream, summary, advice);
         write_answer(output.stream, summary, advice);
-    write_figures(output.stream, gallery);
+    }
+    write_scope(output.stream, summary);
+    lb_write_gallery(output.stream, gallery);
     if (summary->trials) {
         write_results(output.stream, summary);
         write_machines(output.stream, inputs);

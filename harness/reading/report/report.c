@@ -53,7 +53,7 @@ bool lb_report(const struct lb_inputs *inputs, const struct lb_report_request *r
     lb_write_summary_csv(&summary, lb_path(request->folder, "summary.csv"));
     const char *problem = request->formats ? illustrate(&summary, advice, inputs, request) : NULL;
     if (!request->quiet)
-        lb_print_table(&summary, advice);
+        lb_print_table(&summary, advice, request->detail);
     printf("%s: %s\n", request->formats ? "Report and plots" : "Results",
            lb_path(request->folder, request->formats ? "index.html" : "summary.csv"));
     /* The table should come before the warnings. An error stays on the stream. */

@@ -2,12 +2,14 @@
 #ifndef LB_REPORT_REPORT_H
 #define LB_REPORT_REPORT_H
 
+#include "reading/report/table.h"
 #include "reading/results/inputs.h"
 
 struct lb_report_request {
     const char *folder;
     const char *baseline; /* NULL: the usual one */
     double margin_pct;
+    enum lb_detail detail;
     bool quiet;             /* print no table, and no warning but of failures */
     const char *formats;    /* of the figures, with spaces between; NULL: no figures and no page */
     lb_strings drawn_locks; /* the locks to draw lines for; none: the leaders and the baseline */

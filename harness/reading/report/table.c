@@ -8,8 +8,8 @@
 #include "reading/stats/figure.h"
 #include "reading/stats/rank.h"
 
-/* On a terminal, a longer table shows only each scenario's leaders, baseline and troubles. */
-enum { SHORT_TABLE = 100, LEADERS_SHOWN = 3 };
+/* On a terminal, longer tables would push the answer and each other off the screen. */
+enum { MOST_TABLE_LINES = 60, LINES_AROUND_A_TABLE = 3 };
 
 const char *lb_remarks(const struct lb_result *result)
 {
@@ -66,7 +66,7 @@ static void print_result(const struct lb_scenario_key *key, const struct lb_resu
 }
 
 static void print_scenario(const struct lb_summary *summary,
-                           const struct lb_scenario_summary *scenario, int name_width, bool brief)
+                           const struct lb_scenario_summary *scenario, int name_width)
 {
     printf("%s -- %s\n", lb_scenario_title(summary, scenario),
            lb_one_line(lb_outcome_text(scenario)));
@@ -76,13 +76,8 @@ static void print_scenario(const struct lb_summary *summary,
     print_line(key, name_width,
                (const char *const[]){"lock", lb_measure_of(key).column, "95% interval", ratio,
                                      "behind", costs_of(key, NULL)});
-    for (size_t i = 0; i < scenario->results.count; i++) {
-        const struct lb_result *result = &scenario->results.at[i];
-        if (!brief || i < LEADERS_SHOWN || result == lb_leader(scenario) ||
-            lb_equal(result->lock, summary->baseline) || lb_is_failure(result->status) ||
-            lb_starves(result) || lb_falls_behind(result))
-            print_result(key, result, name_width);
-    }
+    for (size_t i = 0; i < scenario->results.count; i++)
+        print_result(key, &scenario->results.at[i], name_width);
     putchar('\n');
 }
 
@@ -103,23 +98,33 @@ static void print_advice(const struct lb_summary *summary, const struct lb_advic
     print_detail("to use it", advice->command);
 }
 
-void lb_print_table(const struct lb_summary *summary, lb_advice_list advice)
+static bool has_room_for_tables(const struct lb_summary *summary)
+{
+    const size_t lines = summary->scenarios.count * (summary->locks.count + LINES_AROUND_A_TABLE);
+    return !isatty(STDOUT_FILENO) || summary->scenarios.count < 2 || lines <= MOST_TABLE_LINES;
+}
+
+void lb_print_table(const struct lb_summary *summary, lb_advice_list advice, enum lb_detail detail)
 {
     size_t name_width = strlen("lock");
     for (size_t i = 0; i < summary->locks.count; i++)
         name_width = LB_MAX(name_width, LB_MIN(strlen(summary->locks.at[i]), 64));
-    const bool brief =
-        isatty(STDOUT_FILENO) && summary->scenarios.count * summary->locks.count > SHORT_TABLE;
-    for (size_t s = 0; s < summary->scenarios.count; s++)
-        print_scenario(summary, &summary->scenarios.at[s], (int)name_width, brief);
-    if (brief)
-        printf("Only the leaders are shown; summary.csv has every lock.\n\n");
+    const bool has_tables =
+        detail == LB_ALL_TABLES || (detail == LB_AS_FITS && has_room_for_tables(summary));
+    for (size_t s = 0; has_tables && s < summary->scenarios.count; s++)
+        print_scenario(summary, &summary->scenarios.at[s], (int)name_width);
     for (size_t i = 0; i < advice.count; i++) {
         if (i == 0 || advice.at[i].load.setting != advice.at[i - 1].load.setting)
             printf("Best for %s:\n", advice.at[i].load.setting);
         print_advice(summary, &advice.at[i]);
     }
     if (advice.count)
-        printf("A tie is shown to be within %.15g%% of the best.%s\n\n", summary->margin_pct,
-               lb_open_scenarios(summary) ? " For what is undecided, run with --settle." : "");
+        printf(
+            "A tie is shown to be within %.15g%% of the best.%s\n%s\n", summary->margin_pct,
+            lb_open_scenarios(summary)
+                ? " For what is undecided, run with --settle and a larger --budget."
+                : "",
+            has_tables || detail == LB_ANSWER_ONLY
+                ? ""
+                : "For the table of each scenario, add --tables here or to 'lockbench report'.\n");
 }

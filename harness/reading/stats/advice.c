@@ -78,17 +78,16 @@ static struct candidate *candidates_of(const struct lb_summary *summary, const s
 }
 
 /* In a single scenario, it is the very ratio that the tables show. */
-static const char *ratio_over(lb_scenarios scenarios, const char *lock, const char *rival)
+static struct lb_estimate ratio_over(lb_scenarios scenarios, const char *lock, const char *rival)
 {
     for (size_t s = 0; s < scenarios.count; s++)
         if (!lb_measured_result(scenarios.at[s], rival))
-            return "-";
+            return lb_exactly(NAN);
     if (scenarios.count > 1)
-        return lb_ratio_with_interval(
-            lb_lead_as_ratio(lb_lead_over(scenarios, lock, rival, LB_FEWEST_ROUNDS)));
+        return lb_lead_as_ratio(lb_lead_over(scenarios, lock, rival, LB_FEWEST_ROUNDS));
     const struct lb_scenario_summary *only = scenarios.at[0];
-    return lb_ratio_with_interval(lb_paired_ratio(
-        lb_find_result(only, lock)->rates, lb_find_result(only, rival)->rates, only->rounds));
+    return lb_paired_ratio(lb_find_result(only, lock)->rates, lb_find_result(only, rival)->rates,
+                           only->rounds);
 }
 
 static const char *certainty_of(const struct lb_lineup *lineup, const struct candidate *chosen)
@@ -127,7 +126,8 @@ static const char *alternatives_of(const struct lb_lineup *lineup,
         end++;
     if (end == 1 && count > 1)
         return lb_format("%s, slower at %s", candidates[1].lock,
-                         ratio_over(lineup->scenarios, candidates[1].lock, candidates[0].lock));
+                         lb_ratio_with_interval(ratio_over(lineup->scenarios, candidates[1].lock,
+                                                           candidates[0].lock)));
     lb_strings named = {0};
     for (size_t i = 1; i < end && named.count < MOST_ALTERNATIVES; i++)
         LB_PUSH(named, describe_alternative(&candidates[i]));
@@ -152,10 +152,14 @@ static struct lb_advice advise(struct lb_summary *summary, struct lb_load load)
     const struct candidate *chosen = &candidates[0];
     advice.choice = chosen->lock;
     advice.certainty = certainty_of(&lineup, chosen);
-    advice.gain = chosen->is_baseline
-                      ? "the baseline"
-                      : ratio_over(lineup.scenarios, chosen->lock, summary->baseline);
-    advice.price = chosen->price.count ? lb_join(chosen->price, ", ") : "none seen";
+    const struct lb_estimate gain =
+        chosen->is_baseline ? lb_exactly(1)
+                            : ratio_over(lineup.scenarios, chosen->lock, summary->baseline);
+    advice.gain = chosen->is_baseline ? "the baseline" : lb_ratio_with_interval(gain);
+    advice.ratio = gain.value;
+    advice.verdict = chosen->standing.verdict;
+    advice.behind_pct = advice.verdict == LB_WINNER ? 0 : chosen->standing.behind_pct;
+    advice.price = chosen->price.count ? lb_join(chosen->price, ", ") : LB_NO_PRICE;
     advice.alternatives = alternatives_of(&lineup, candidates);
     const struct lb_scenario_key *key = &load.scenarios.at[0]->key;
     if (lb_is_race(key) && !lb_equal(chosen->lock, LB_NATIVE))

@@ -4,7 +4,9 @@
 
 #include "reading/stats/loads.h"
 
-/* All in words. A part that there is nothing to say of is "". */
+#define LB_NO_PRICE "none seen"
+
+/* In words. A part that there is nothing to say of is "". */
 struct lb_advice {
     struct lb_load load;
     const char *choice;       /* the lock to use; NULL if none has a result */
@@ -15,6 +17,9 @@ struct lb_advice {
     const char *other_prices; /* the drawbacks here of the baseline and of other loads' choices */
     const char *command;      /* that runs a program on the choice */
     const char *omitted;      /* the locks and scenarios that were left out */
+    /* Three of those as figures, for summing up several loads. The numbers may be NAN. */
+    double ratio, behind_pct;
+    enum lb_verdict verdict;
 };
 
 typedef LB_LIST(struct lb_advice) lb_advice_list;

@@ -16,11 +16,13 @@ enum lb_unit { LB_PLAIN, LB_PER_SECOND, LB_PER_CPU, LB_NANOSECONDS, LB_INDEX };
 /* The scenarios that have a metric. */
 enum lb_scope { LB_ANYWHERE, LB_IN_LOOPS, LB_IN_RACES };
 
-/* The page's sections, in order. */
+/* Kinds of figure, in the order of the page. It opens with the first three. */
 enum lb_section {
     LB_PROGRAMS,
     LB_OVERVIEW,
+    LB_CLASSICS,
     LB_THROUGHPUT,
+    LB_WINNERS,
     LB_STARVATION,
     LB_LATENCY,
     LB_COST,
