@@ -69,7 +69,8 @@ const struct lb_lock_type lb_pthread_type = {
 const struct lb_lock_type lb_pthread_writer_type = {
     .name = "pthread-writer",
     .summary = "pthread_rwlock_t set to prefer writers",
-    /* Not LB_FREE_AFTER_UNLOCK: a writer that times out can let the next in before an unlock ends.
+    /*
+     * Not LB_FREE_AFTER_UNLOCK: a writer that times out can let the next in before an unlock ends.
      */
     .traits = LB_SHARED_READS | LB_SLEEPS | LB_NO_WRITER_STARVATION,
     .init = init_preferring_writers,

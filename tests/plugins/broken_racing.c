@@ -301,7 +301,7 @@ OPERATION(leave_and_ring)
 TIMED(write_by_the_wall_clock)
 {
     const uint64_t now = lb_now();
-    const uint64_t lead = is_faulty ? 0 : lb_clock_ns(CLOCK_REALTIME) - now;
+    const uint64_t lead = (is_faulty ? now : lb_clock_ns(CLOCK_REALTIME)) - now;
     const struct timespec until = lb_timespec_of(lb_ns_of(deadline) + lead);
     return lb_granted(pthread_rwlock_timedwrlock(&SELF->rwlock, &until), ETIMEDOUT);
 }

@@ -16,7 +16,8 @@
 /* clang-format on */
 
 #define MEMBER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses) */
-/* It is loaded only here, since every library that lockbench links makes each trial's fork slower.
+/*
+ * It is loaded only here, since every library that lockbench links makes each trial's fork slower.
  */
 static struct {
     FUNCTIONS(MEMBER)
@@ -140,7 +141,9 @@ static bool is_vector(ZydisRegister name)
            (name >= ZYDIS_REGISTER_K0 && name <= ZYDIS_REGISTER_K7);
 }
 
-/* Returns the general registers that the instruction uses, and a bit above them that means nothing.
+/*
+ * Returns the general registers that the instruction uses, and a bit above them that means
+ * nothing.
  */
 static uint32_t read_operands(struct lb_instruction *self, const struct decoded *decoded)
 {

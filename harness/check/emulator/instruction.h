@@ -6,34 +6,7 @@
 #ifndef LB_EMULATOR_INSTRUCTION_H
 #define LB_EMULATOR_INSTRUCTION_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-/* As the CPU numbers them. */
-enum lb_register {
-    LB_RAX,
-    LB_RCX,
-    LB_RDX,
-    LB_RBX,
-    LB_RSP,
-    LB_RBP,
-    LB_RSI,
-    LB_RDI,
-    LB_R8,
-    LB_R9,
-    LB_R10,
-    LB_R11,
-    LB_REGISTERS = 16,
-    LB_NO_REGISTER = LB_REGISTERS
-};
-
-struct lb_registers {
-    uint64_t general[LB_REGISTERS + 1]; /* the last is always 0, and stands for no register */
-    uint64_t flags, next;
-    uint64_t thread_base;        /* fs, where the thread's own variables are */
-    uint64_t operand, own_stack; /* for a stub: the address of its operand; the stack it came on */
-};
+#include "check/emulator/stub.h"
 
 enum lb_effect {
     LB_COMPUTES,
@@ -57,8 +30,6 @@ struct lb_operand {
     uint8_t scale;
     bool is_per_thread, is_read, is_written;
 };
-
-typedef void lb_stub(struct lb_registers *registers);
 
 struct lb_instruction {
     uint64_t address;

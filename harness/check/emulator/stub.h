@@ -2,7 +2,12 @@
 #ifndef LB_EMULATOR_STUB_H
 #define LB_EMULATOR_STUB_H
 
-#include "check/emulator/instruction.h"
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "check/emulator/registers.h"
+
+typedef void lb_stub(struct lb_registers *registers);
 
 struct lb_stub_plan {
     const uint8_t *code;

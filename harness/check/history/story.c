@@ -17,7 +17,9 @@ static const char *function_of(const struct lb_step *step)
     return lb_side_of(step->call) == LB_READ ? "read_unlock" : "write_unlock";
 }
 
-/* An inlined helper alone would not say which of its uses this is, so its outermost callers follow.
+/*
+ * An inlined helper alone would not say which of its uses this is, so its outermost callers
+ * follow.
  */
 static const char *place_of(const struct lb_step *step)
 {

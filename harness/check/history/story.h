@@ -7,7 +7,8 @@
 
 /* What broke, in one line. */
 const char *lb_tell_fault(const struct lb_search_report *report);
-/* A numbered line for each step. Code is named from this process, of which the search's is a fork.
+/*
+ * A numbered line for each step. Code is named from this process, of which the search's is a fork.
  */
 lb_strings lb_tell_history(const struct lb_search_report *report);
 

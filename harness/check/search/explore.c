@@ -46,8 +46,8 @@ static uint64_t hash_of_player(const struct lb_player *player)
     const bool is_try = !is_inside && !player->is_unlocking && lb_is_try(player->call);
     /* How a holder got in no longer matters. */
     const uint32_t call = (is_inside || player->is_unlocking) && player->call < LB_READ_BEGIN
-                              ? lb_side_of(player->call)
-                              : player->call;
+                              ? (uint32_t)lb_side_of(player->call)
+                              : (uint32_t)player->call;
     const uint8_t facts[] = {(uint8_t)call,
                              (uint8_t)ahead,
                              (uint8_t)player->overlaps,

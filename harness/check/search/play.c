@@ -6,7 +6,8 @@
 #include "check/search/turn.h"
 #include "support/clock.h"
 
-/* Each waiter gets about two million instructions, and two seconds, to prove that it is not stuck.
+/*
+ * Each waiter gets about two million instructions, and two seconds, to prove that it is not stuck.
  */
 enum { ROUNDS = 2000, SHORTEST_SLICE = 500, SLICE_SPREAD = 1000 };
 #define ROUND_NS LB_MS

@@ -7,7 +7,8 @@
 
 enum { SLOTS = 1 << 12, MOST_SHORTCUTS = 1 << 16, MOST_WORDS = 1 << 22, MOST_CANDIDATES = 8 };
 enum { PLACES = 1 << 15, MOST_WORDS_OF_ONE = PLACES / 2 };
-/* Anything shorter is not worth keeping. Checking this many words costs as much as an instruction.
+/*
+ * Anything shorter is not worth keeping. Checking this many words costs as much as an instruction.
  */
 enum { FEWEST_INSTRUCTIONS = 256, WORDS_PER_INSTRUCTION = 8 };
 

@@ -3,7 +3,9 @@
 #include <string.h>
 
 enum { MOST_LOOKS = 1 << 16, MOST_ENDLESS = 256 };
-/* A loop that counts in shared memory never finds the same, and two could stir each other for ever.
+/*
+ * A loop that counts in shared memory never finds the same, and two could stir each other for
+ * ever.
  */
 enum { MOST_VALUES = 3, MOST_RETURNS = 8 };
 

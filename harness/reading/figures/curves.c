@@ -28,9 +28,11 @@ void lb_assign_styles(struct lb_gallery *gallery, const struct lb_summary *summa
     const lb_strings locks = lb_locks_by_merit(summary, lb_whole_facet(summary));
     LB_PUSH(gallery->locks, summary->baseline);
     /* The classics come last and in a row, which gives them five different colours. */
-    for (size_t i = 0; i < 2 * locks.count; i++)
-        if (i >= locks.count || !lb_contains(classics, locks.at[i]))
-            lb_add_once(&gallery->locks, locks.at[i % locks.count]);
+    for (size_t i = 0; i < locks.count; i++)
+        if (!lb_contains(classics, locks.at[i]))
+            lb_add_once(&gallery->locks, locks.at[i]);
+    for (size_t i = 0; i < locks.count; i++)
+        lb_add_once(&gallery->locks, locks.at[i]);
 }
 
 static lb_strings locks_to_draw(const struct lb_summary *summary, lb_facet facet, lb_strings chosen)

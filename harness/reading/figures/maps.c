@@ -60,7 +60,7 @@ static void sketch_heat_map(struct lb_gallery *gallery, const struct lb_summary 
             struct lb_tile tile = heat_tile(&scenario->results.at[i]);
             tile.column = lb_position(locks, scenario->results.at[i].lock);
             tile.row = s;
-            tile.lock = map.figure.locks.at[tile.column];
+            tile.lock = lb_position(gallery->locks, scenario->results.at[i].lock);
             tile.explanation = explain(map.rows.at[s], &scenario->key, &scenario->results.at[i]);
             LB_PUSH(map.tiles, tile);
         }

@@ -31,7 +31,8 @@ struct lb_figure {
     bool drawn;
     /* It is the figure before it over again, but with every lock. The page swaps it in. */
     bool is_fuller;
-    /* Its script plots each of these locks in turn, `passes` times over. So the page can hide one.
+    /*
+     * Its script plots each of these locks in turn, `passes` times over. So the page can hide one.
      */
     lb_numbers locks;
     size_t passes;

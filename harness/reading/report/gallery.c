@@ -16,8 +16,7 @@ static const char *const notes[LB_SECTIONS] = {
     [LB_WINNERS] = "A winner is named only if the data separate it.",
     [LB_STARVATION] = "Each thread only reads or only writes.",
     [LB_LATENCY] =
-        "The time to get the lock. A thread that waits asks for nothing more meanwhile, so "
-        "one long stall is one sample. Only the feed's writer keeps to a schedule.",
+        "The time to get the lock. A long stall is one sample, except for a feed's writer.",
     [LB_SIDE_BY_SIDE] = "The same scenario by pin policy, host or label.",
     [LB_MICRO] = "From Google Benchmark.",
 };

@@ -43,7 +43,7 @@ static const char *loads_of(lb_advice_list own, size_t all)
     return lb_join(settings, "; ");
 }
 
-static const char *gain_of(lb_advice_list own, const char *baseline)
+static const char *gain_of(const char *lock, lb_advice_list own, const char *baseline)
 {
     double least = NAN;
     double most = NAN;
@@ -51,7 +51,7 @@ static const char *gain_of(lb_advice_list own, const char *baseline)
         least = fmin(least, own.at[i].ratio);
         most = fmax(most, own.at[i].ratio);
     }
-    if (lb_equal(own.at[0].choice, baseline))
+    if (lb_equal(lock, baseline))
         return "It is the baseline.";
     if (isnan(least))
         return lb_format("It was not compared with %s.", lb_html(baseline));
@@ -103,8 +103,8 @@ void lb_write_opening(FILE *page, const struct lb_summary *summary, lb_advice_li
         const lb_advice_list own = advice_for(advice, choices.at[i]);
         fprintf(page, "<p>Use <b>%s</b> for %s: %s. %s %s Its price: %s.</p>\n",
                 lb_html(choices.at[i]), own.count == 1 ? "this load" : "these loads",
-                loads_of(own, advice.count), gain_of(own, summary->baseline), risk_of(own),
-                lb_html(price_of(own)));
+                loads_of(own, advice.count), gain_of(choices.at[i], own, summary->baseline),
+                risk_of(own), lb_html(price_of(own)));
         if (own.count == 1 && *own.at[0].command)
             fprintf(page, "<pre>%s</pre>\n", lb_html(own.at[0].command));
     }
