@@ -1,6 +1,6 @@
 """adaptive against the best drop-in library or system lock of each cell, from `lockbench run`.
 
-Usage: targets.py BUILD roomy|crowded|roles|thousands|beside-hogs [ROUNDS]
+Usage: targets.py BUILD roomy|crowded|roles|thousands|beside-hogs|calls [ROUNDS]
 """
 import csv
 import os
@@ -70,6 +70,24 @@ def thousands() -> None:
     compare(run("pthread", "--threads 512,4096 --reads 90 --hold 0,2us --duration 200ms"))
 
 
+def calls() -> None:
+    """System calls for each 1,000 operations, of the whole run. It needs perf, and the right to trace."""
+    names = ["futex", "sched_yield", "membarrier"]
+    work = "--hold 200ns --think 1us"
+    for load in ("--threads 2 --reads 50", "--threads 2 --reads 99.999", f"--threads 2 --reads 90 {work}",
+                 f"--threads 8 --reads 90 {work}", f"--threads 64 --reads 90 {work}"):
+        with tempfile.TemporaryDirectory() as folder:
+            counts = subprocess.run(
+                ["perf", "stat", "-x,", "-e", ",".join(f"syscalls:sys_enter_{name}" for name in names),
+                 f"{sys.argv[1]}/bin/lockbench", "run", "--no-report", "--locks", "adaptive", "--warmup", "0",
+                 "--duration", "3s", "--repeat", "1", "--out", folder, *load.split()],
+                check=True, capture_output=True, text=True).stderr.splitlines()[-len(names):]
+            with open(f"{folder}/trials.csv", newline="") as file:
+                row = next(csv.DictReader(file))
+        thousands_done = (int(row["reads"]) + int(row["writes"])) * int(row["attempts"]) / 1000
+        print(f"{load:50}", *(f"{name} {int(count.split(',')[0]) / thousands_done:.2g}" for name, count in zip(names, counts)))
+
+
 def beside_hogs() -> None:
     hogs = [subprocess.Popen(["taskset", "-c", str(cpu), "sh", "-c", "while :; do :; done"])
             for cpu in os.sched_getaffinity(0)]
@@ -81,4 +99,5 @@ def beside_hogs() -> None:
             hog.wait()
 
 
-{"roomy": roomy, "crowded": crowded, "roles": roles, "thousands": thousands, "beside-hogs": beside_hogs}[sys.argv[2]]()
+{"roomy": roomy, "crowded": crowded, "roles": roles, "thousands": thousands, "beside-hogs": beside_hogs,
+ "calls": calls}[sys.argv[2]]()

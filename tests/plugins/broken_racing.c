@@ -330,7 +330,7 @@ static const struct lb_lock_type racing[] = {
      .try_write_lock = look_then_block},
     {SHARED("timed.lost-race", take_read, give_read, take_write, give_write),
      .timed_write_lock = write_if_first},
-    {LOCK("wake-up.changed-back", take_by_two_words, give_write, take_by_two_words, give_write)},
+    {LOCK("exclusion.changed-back", take_by_two_words, give_write, take_by_two_words, give_write)},
     {SHARED("exclusion.no-fence", count_unless_announced, uncount, announce_then_look, withdraw)},
     {SHARED("exclusion.habit", take_read_by_habit, give_read, take_write, give_write)},
     {SHARED("exclusion.short-scan", fill_slot, empty_slot, take_and_scan, give_write),
