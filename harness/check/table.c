@@ -94,7 +94,8 @@ void lb_print_coverage(lb_checked_locks locks, int name_width)
     printf("\n-: not offered or declared   no: not so, and not declared   ?: obscured by another "
            "fault\n");
     bool has_heading = false;
-    for (const struct lb_checked_lock *lock = locks.at; lock < locks.at + locks.count; lock++) {
+    for (size_t i = 0; i < locks.count; i++) {
+        const struct lb_checked_lock *lock = &locks.at[i];
         if (!lock->findings.bounds[LB_PHASE_BLOCKING])
             continue;
         if (!has_heading) {

@@ -1,4 +1,5 @@
 """Arguments, the plan, placement, help and completion: all that measures nothing."""
+import contextlib
 import os
 import re
 import subprocess
@@ -143,14 +144,14 @@ class Usage(Case):
     def test_a_terminal_gets_only_the_answer_of_many_scenarios(self):
         def tables(table, *options, on_terminal=True):
             write_rows("t.csv", table)
-            screen, terminal = os.openpty()
+            screen, output = os.openpty() if on_terminal else os.pipe()
+            shown = b""
             with subprocess.Popen([LOCKBENCH, "report", "t.csv", "--out", "out", *options], env={"PATH": ""},
-                                  stdout=terminal if on_terminal else subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-                shown = b""
-                while b"index.html" not in shown:
-                    shown += os.read(screen if on_terminal else process.stdout.fileno(), 65536)
+                                  stdout=output, stderr=subprocess.DEVNULL), contextlib.suppress(OSError):
+                os.close(output)
+                while chunk := os.read(screen, 65536):  # A terminal ends with an error.
+                    shown += chunk
             os.close(screen)
-            os.close(terminal)
             self.assertIn(b"Best for counter", shown)
             return shown.count(b"95% interval"), b"--tables" in shown
         speeds = {"pthread": 1e6, "mutex": 2e6}

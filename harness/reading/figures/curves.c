@@ -136,10 +136,10 @@ static void add_classics(struct lb_gallery *gallery, const struct lb_summary *su
                          lb_facets facets, const struct axis *axis)
 {
     const lb_facet *best = NULL;
-    for (const lb_facet *facet = facets.at; facet < facets.at + facets.count; facet++)
-        if (lb_those_in(lb_locks_by_merit(summary, *facet), classics).count > 1 &&
-            (!best || interest_of(*facet) > interest_of(*best)))
-            best = facet;
+    for (size_t i = 0; i < facets.count; i++)
+        if (lb_those_in(lb_locks_by_merit(summary, facets.at[i]), classics).count > 1 &&
+            (!best || interest_of(facets.at[i]) > interest_of(*best)))
+            best = &facets.at[i];
     if (!best)
         return;
     struct curves curves = curves_of(summary, *best, axis, LB_RATE);

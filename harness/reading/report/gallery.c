@@ -45,12 +45,13 @@ static json_t *describe(const struct lb_figure *figure)
     for (size_t i = 0; i < figure->locks.count; i++)
         lb_json_append(locks, json_integer(figure->locks.at[i]));
     json_t *spots = json_array();
-    for (const struct lb_spot *spot = figure->spots.at;
-         spot < figure->spots.at + figure->spots.count; spot++)
+    for (size_t i = 0; i < figure->spots.count; i++) {
+        const struct lb_spot *spot = &figure->spots.at[i];
         lb_json_append(spots,
                        json_pack("[iiiiIo]", (int)lround(spot->x), (int)lround(spot->y),
                                  (int)lround(spot->half_width), (int)lround(spot->half_height),
                                  (json_int_t)spot->lock, lb_json_string(spot->text)));
+    }
     return json_pack("{sososi}", "locks", locks, "spots", spots, "passes", (int)figure->passes);
 }
 
@@ -96,10 +97,11 @@ static figures figures_in(const struct lb_gallery *gallery, enum lb_section firs
 {
     figures found = {0};
     for (enum lb_section section = first; section < end; section++)
-        for (const struct lb_figure *figure = gallery->figures.at;
-             figure < gallery->figures.at + gallery->figures.count; figure++)
+        for (size_t i = 0; i < gallery->figures.count; i++) {
+            const struct lb_figure *figure = &gallery->figures.at[i];
             if (figure->section == section && figure->drawn && !figure->is_fuller)
                 LB_PUSH(found, figure);
+        }
     return found;
 }
 
