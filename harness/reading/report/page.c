@@ -73,9 +73,7 @@ static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice
         "paired by round. A tie is shown to be within %.15g%% of the best; of tied locks, the one "
         "with the lower price is advised, and then the baseline.%s%s%s</p></details>\n",
         summary->margin_pct,
-        lb_open_scenarios(summary)
-            ? " For what is undecided, run with --settle and a larger --budget."
-            : "",
+        lb_open_scenarios(summary) ? " For what is undecided, run with --settle." : "",
         has_roles || lb_has_only_races(summary)
             ? ""
             : " Starvation and CPU burnt were not measured: --roles 3:1,1:3 --hold 20us does that.",

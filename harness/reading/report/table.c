@@ -121,9 +121,7 @@ void lb_print_table(const struct lb_summary *summary, lb_advice_list advice, enu
     if (advice.count)
         printf(
             "A tie is shown to be within %.15g%% of the best.%s\n%s\n", summary->margin_pct,
-            lb_open_scenarios(summary)
-                ? " For what is undecided, run with --settle and a larger --budget."
-                : "",
+            lb_open_scenarios(summary) ? " For what is undecided, run with --settle." : "",
             has_tables || detail == LB_ANSWER_ONLY
                 ? ""
                 : "For the table of each scenario, add --tables here or to 'lockbench report'.\n");
