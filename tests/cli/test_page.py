@@ -75,8 +75,8 @@ class Page(Case):
                          r"Use lock-8 for these loads: write-heavy, read-mostly.*(9|10)\.\d+x .*the speed of pthread\. "
                          r"No lock beats it\. Its price: none seen\.")
         opening = ["heatmap-1", "classics-reads-1", "classics-threads-1"]
-        self.assertEqual(self.visible(), opening + ["throughput-reads-1"])
-        self.assertLess(evaluate("document.documentElement.scrollHeight"), 2000)
+        self.assertEqual(self.visible(), opening + ["throughput-reads-1", "throughput-hold-1", "throughput-hold-2"])
+        self.assertLess(evaluate("document.documentElement.scrollHeight"), 2500)
         for menu, value in ("threads", "8 threads"), ("measure", "Fairness"):
             evaluate(f"{{const m = document.querySelector('[name={menu}]'); m.value = '{value}'; m.dispatchEvent(new Event('change'))}}")
         self.assertRegex(evaluate(f"document.querySelector('#{self.visible()[3]} img').alt"), "^Fairness.*counter, 8 threads")
