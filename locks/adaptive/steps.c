@@ -42,9 +42,12 @@ bool lb_rwlock_conclude_read(struct lb_rwlock *lock, enum lb_attempt_result atte
 {
     const struct lb_local *local = &LB_MINE(lb_rwlock_local);
     const bool is_flagged = shows(my_slot(lock), lock);
-    if (attempt == LB_MUST_BACK_OUT) {
-        lb_rwlock_release_read(lock, is_flagged ? my_slot(lock) : NULL);
-        if (is_flagged && !(lb_load(&lock->lanes, RELAXED) & local->lane_bit))
+    /* The flag may be that of an earlier hold, so only the attempt can say what to undo. */
+    if (attempt == LB_MUST_UNCOUNT) {
+        lb_rwlock_release_read(lock, NULL);
+    } else if (attempt == LB_MUST_CLEAR_FLAG) {
+        lb_rwlock_release_read(lock, my_slot(lock));
+        if (!(lb_load(&lock->lanes, RELAXED) & local->lane_bit))
             lb_or(&lock->lanes, local->lane_bit, SEQ_CST); /* Pairs with has_readers. */
     } else if (attempt == LB_ENTERED_DUE_REVIEW) {
         (is_flagged ? lb_rwlock_review_flagged : lb_rwlock_review_counted)(lock);

@@ -8,7 +8,13 @@
 #include "adaptive/readers.h"
 #include "adaptive/tuning.h"
 
-enum lb_attempt_result { LB_ENTERED, LB_ENTERED_DUE_REVIEW, LB_REFUSED, LB_MUST_BACK_OUT };
+enum lb_attempt_result {
+    LB_ENTERED,
+    LB_ENTERED_DUE_REVIEW,
+    LB_REFUSED,
+    LB_MUST_CLEAR_FLAG,
+    LB_MUST_UNCOUNT
+};
 
 /* The calling thread's slot for a lock. */
 LB_INLINE struct lb_rwlock **my_slot(const struct lb_rwlock *lock)
@@ -28,7 +34,8 @@ LB_INLINE enum lb_attempt_result enter_unfenced(struct lb_rwlock *lock, struct l
     lb_store(slot, lock, RELAXED);
     lb_light_fence(); /* Pairs with the heavy fence in lb_rwlock_restore_fences. */
     const uint32_t state = lb_load(&lock->state, ACQUIRE); /* Pairs with end_claim. */
-    return LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_UNFENCED) ? LB_ENTERED : LB_MUST_BACK_OUT;
+    return LB_LIKELY((state & (LB_MODE | LB_HELD)) == LB_UNFENCED) ? LB_ENTERED
+                                                                   : LB_MUST_CLEAR_FLAG;
 }
 
 /* Sets the flag with a full fence. `state` was read before, and had no claim. */
@@ -44,7 +51,7 @@ LB_INLINE enum lb_attempt_result enter_flagged(struct lb_rwlock *lock, struct lb
      */
     if (LB_UNLIKELY(!(lb_load(&lock->lanes, SEQ_CST) & local->lane_bit) ||
                     lb_load(&lock->state, SEQ_CST) != state))
-        return LB_MUST_BACK_OUT;
+        return LB_MUST_CLEAR_FLAG;
     return LB_UNLIKELY(--local->reads_to_review == 0) ? LB_ENTERED_DUE_REVIEW : LB_ENTERED;
 }
 
@@ -53,7 +60,7 @@ LB_INLINE enum lb_attempt_result enter_counted(struct lb_rwlock *lock)
 {
     const uint64_t count = lb_add(&lock->count, LB_ONE_ARRIVAL + 1, SEQ_CST);
     if (LB_UNLIKELY(lb_load(&lock->state, SEQ_CST) & LB_HELD))
-        return LB_MUST_BACK_OUT;
+        return LB_MUST_UNCOUNT;
     LB_MINE(lb_rwlock_local).counted_reads++;
     return LB_UNLIKELY((count / LB_ONE_ARRIVAL + 1) % LB_COUNTED_REVIEW == 0)
                ? LB_ENTERED_DUE_REVIEW

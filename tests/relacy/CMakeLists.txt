@@ -12,7 +12,7 @@ add_executable(relacy-model model.cpp $<TARGET_OBJECTS:relacy_locks>)
 # Relacy jumps between stacks, which a fortified longjmp takes for corruption.
 target_compile_options(relacy-model PRIVATE -O1 -U_FORTIFY_SOURCE)
 
-foreach(scenario adaptive adaptive+quitters adaptive+freeing adaptive+copies
+foreach(scenario adaptive adaptive+quitters adaptive+freeing adaptive+copies adaptive+nesting
         cas-spin cas-spin+freeing seqlock)
   lockbench_test(relacy.${scenario} model relacy-model ${scenario} 100000)
 endforeach()

@@ -8,7 +8,7 @@
 enum { OPERATIONS = 2 };
 
 static const struct lb_lock_type *type;
-static bool freeing, with_quitters, with_copies;
+static bool freeing, with_quitters, with_copies, with_nesting;
 
 static union {
     struct lb_rwlock adaptive;
@@ -60,6 +60,7 @@ bool scenario_select(const char *name)
     freeing = strstr(name, "+freeing") != NULL;
     with_quitters = strstr(name, "+quitters") != NULL;
     with_copies = strstr(name, "+copies") != NULL;
+    with_nesting = strstr(name, "+nesting") != NULL;
     for (size_t i = 0; i < LB_COUNT(types); i++)
         if (strncmp(name, types[i]->name, strcspn(name, "+")) == 0)
             type = types[i];
@@ -145,6 +146,8 @@ static void use_once(void)
     if (!writing && type->read_begin) {
         read_optimistically();
     } else if (acquire(writing)) {
+        if (with_nesting && !writing && type->try_read_lock(&lock, NULL))
+            type->read_unlock(&lock, NULL);
         model_touch_data(writing);
         for (size_t i = 0; type->read_begin && i < 2; i++)
             lb_store(&pair[i], lb_load(&pair[i], RELAXED) + 1, RELAXED);
