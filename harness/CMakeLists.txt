@@ -12,6 +12,12 @@ if(LOCKBENCH_MICRO AND benchmark_USABLE)
   target_link_libraries(lockbench_micro PRIVATE benchmark::benchmark)
 endif()
 
+# The preloaded libraries need nothing of the harness, so cross builds can test them too.
+if(LOCKBENCH_HARNESS OR LOCKBENCH_TESTS)
+  get_property(peer_rows GLOBAL PROPERTY LOCKBENCH_PEER_ROWS)
+  file(CONFIGURE OUTPUT peer_rows.h CONTENT "/* Made from locks/peers/CMakeLists.txt. */\n@peer_rows@" @ONLY)
+  add_subdirectory(preload)
+endif()
 if(NOT LOCKBENCH_HARNESS)
   return()
 endif()
@@ -20,16 +26,12 @@ string(TOUPPER "${CMAKE_BUILD_TYPE}" config)
 string(JOIN " " flags ${CMAKE_C_FLAGS} ${CMAKE_C_FLAGS_${config}} ${LOCKBENCH_CODE_FLAGS})
 set(LB_HAS_LIBDW ${dw_FOUND})
 configure_file(build_info.h.in build_info.h ESCAPE_QUOTES @ONLY)
-get_property(peer_rows GLOBAL PROPERTY LOCKBENCH_PEER_ROWS)
-file(CONFIGURE OUTPUT peer_rows.h CONTENT "/* Made from locks/peers/CMakeLists.txt. */\n@peer_rows@" @ONLY)
 
 file(GLOB plot_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/plot/*)
 foreach(file IN LISTS plot_files)
   cmake_path(GET file FILENAME name)
   configure_file(${file} ${PROJECT_BINARY_DIR}/share/lockbench/plot/${name} COPYONLY)
 endforeach()
-
-add_subdirectory(preload)
 
 # A library of all C files under some folders, but for any main.c.
 function(add_part name)

@@ -7,6 +7,8 @@ function(add_preload name)
     OUTPUT_NAME lockbench-${name} C_VISIBILITY_PRESET hidden
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/lockbench/preload)
   target_link_libraries(preload_${name} PRIVATE preload_common)
+  # A preloaded library has room in the static TLS block, which is the quickest to reach.
+  target_compile_options(preload_${name} PRIVATE -ftls-model=initial-exec)
   # Binding at load time keeps the dynamic linker out of the first call.
   target_link_options(preload_${name} PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,now LINKER:-z,nodelete)
 endfunction()
@@ -31,11 +33,13 @@ set_target_properties(preload_locks PROPERTIES
 target_compile_options(preload_locks PRIVATE -ftls-model=initial-exec)
 target_link_libraries(preload_locks PRIVATE preload_common)
 target_link_libraries(preload_exec PRIVATE preload_locks)
-foreach(name rdlock wrlock tryrdlock trywrlock clockrdlock clockwrlock unlock destroy)
-  target_link_options(preload_exec PRIVATE LINKER:--wrap=pthread_rwlock_${name})
+target_compile_definitions(preload_locks PRIVATE LB_PRELOADED)
+foreach(name rwlock_rdlock rwlock_wrlock rwlock_tryrdlock rwlock_trywrlock rwlock_unlock)
+  target_link_options(preload_exec PRIVATE LINKER:--wrap=pthread_${name})
 endforeach()
-target_link_options(preload_exec PRIVATE
-  LINKER:--wrap=pthread_cond_wait,--wrap=pthread_cond_clockwait,--wrap=sem_wait)
+foreach(name rwlock_clockrdlock rwlock_clockwrlock)
+  target_link_options(preload_exec PRIVATE LINKER:--wrap=pthread_${name},--wrap=__pthread_${name}64)
+endforeach()
 
 add_preload(profile)
 # A private unwinder has no registered frames, and so takes no mutex and no memory.

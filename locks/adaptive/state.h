@@ -1,69 +1,148 @@
-/* The words of the adaptive lock, and the records of its readers. rwlock.c explains the design. */
+/*
+ * The adaptive reader-writer lock: its state, and why it is right.
+ *
+ * Three ideas make it. Readers of a read-mostly lock write only to a slot of their own, as in BRAVO
+ * (Dice and Kogan, 2019). A running thread may barge past parked ones, until one of those starves
+ * and asks for a hand-off, as in Go's mutex and parking_lot. And the lock measures which way of
+ * waiting pays. There is no queue but the kernel's, so a waiter leaves only a few bits behind if it
+ * is stopped by a signal or lost in a fork.
+ *
+ * `state` decides who holds the lock. While a writer is inside, nobody else changes the word, so a
+ * plain store unlocks. All other changes are read-modify-writes.
+ *
+ *   Part            Set by                               Cleared by
+ *   WRITER          a writer, if the count is 0 or less  that writer: to unlock, or on finding a
+ * slot WRITER_WAITING  a writer that readers keep out       whoever sets WRITER; a writer that
+ * parks or gives up; a starving reader the count       +1: a reader, if WRITER is clear     -1: a
+ * read unlock; to 0: a writer inside
+ *
+ *   Mode      Readers use        Entered by
+ *   COUNTED   the count          a writer inside, at every 512th write
+ *   BIASED    slots              a counted reader inside, if writes are rare; a writer inside
+ *   UNFENCED  slots, no fence    a reader inside, after long without a write
+ *   REVOKED   the count, though  a POSIX writer, so that it can look before it sets WRITER
+ *             slots may be held
+ *
+ * The number of read holds is the count plus the slots that name the lock. A thread that unlocks
+ * for another cannot clear that one's slot, so it takes the count below zero. The next writer
+ * clears both. `buckets` has a bit for each part of the registry in which a slot may be. A counted
+ * reader inside sets its own, and a writer inside clears them.
+ *
+ * EXCLUSION. WRITER is set by an exchange that also sees the count, which from then on can only
+ * fall. The writer next adds the slots, and backs out unless the sum is 0. A reader fills its slot
+ * and then looks at WRITER. Each has a full fence in between, so at least one sees the other. In
+ * UNFENCED mode that fence is the writer's membarrier. Nothing else has a part in exclusion.
+ *
+ * `waiters` is the futex on which threads park. It is only advice: any value in it is safe.
+ *
+ *   Part             Set by                              Cleared by
+ *   READERS_PARKED   a reader about to park              whoever will wake them all
+ *   WRITERS_PARKED   a writer about to park; one that    whoever will wake one, or skips them
+ *                    was woken, on behalf of the rest
+ *   WRITERS_SKIPPED  an unlock that wakes only readers   whoever will wake a writer
+ *   HANDOFF_PARKED   the hand-off's owner, likewise      whoever will wake it
+ *   READER_HANDOFF   a starving reader or writer, if     that thread, once it is in or gives up;
+ *   WRITER_HANDOFF   neither is set. Other writers wait  a POSIX thread whose patience has run out
+ *   STRICT           a POSIX writer with the hand-off,   with the hand-off
+ *                    after 50 ms. No reader then passes
+ *   patience, bar    a POSIX reader ending a hand-off    a writer, once it is in
+ *
+ * WAKE-UPS. A thread sets its PARKED bit and then checks that it is still kept out. An unlock has
+ * to look at the bits before it releases, since the lock may be freed right after. If either thread
+ * stalls between its two steps, a wake-up can be missed. Closing that gap would cost every unlock
+ * an atomic operation, so a thread that sets a bit parks with a short timeout instead.
+ *
+ * TWO CONTRACTS. The library's calls are FAIR: no side starves, and a reader that waits for another
+ * reader may deadlock. `exec` makes POSIX calls, which deadlock only where glibc's would. There a
+ * thread that already reads the lock passes a waiting writer. Any other reader waits with a limited
+ * patience, and then ends the writer's hand-off and bars the next for a while.
+ *
+ * protocol.h takes and releases the lock, wait.c waits, and handoff.c says who may pass whom.
+ * bias.c, turns.c, yield.c and tuning.h are heuristics. registry.c keeps the slots.
+ */
 #ifndef LB_ADAPTIVE_STATE_H
 #define LB_ADAPTIVE_STATE_H
-
-#include <lockbench/rwlock.h>
 
 #include "core/usage.h"
 #include "support/compiler.h"
 #include "support/seam.h"
 
+/* All zeros is a free lock. It lives in storage that has another declared type. */
+struct __attribute__((may_alias)) lb_adaptive {
+    struct lb_registry *registry; /* of the one copy of the library whose threads may use slots */
+    uint32_t state;
+    uint32_t waiters;
+    uint32_t writes;                 /* this and the next two are statistics: any value is safe */
+    uint16_t reads, reviewed_writes; /* counted reads, and `writes` at their last review */
+    uint32_t buckets;
+};
+
 /* lock->state */
-#define LB_HELD 1U
-#define LB_MODE 6U
+#define LB_WRITER 1U
+#define LB_WRITER_WAITING 2U
+#define LB_MODE 12U
 #define LB_COUNTED 0U
-#define LB_FLAGGED 2U
-#define LB_UNFENCED 4U
-#define LB_ONE_WRITE 8U /* the bits from here up count claims that have ended */
+#define LB_BIASED 4U
+#define LB_UNFENCED 8U
+#define LB_REVOKED 12U
+#define LB_ONE_READER 16U /* the bits from here up are the count, which has a sign */
+#define LB_MOST_READERS (INT32_MAX / (int32_t)LB_ONE_READER)
 
-/* lock->count */
-#define LB_READERS_INSIDE UINT64_C(0xffffffff)
-#define LB_ONE_ARRIVAL (UINT64_C(1) << 32)
+/* lock->waiters. The PARKED bits are also the futex's bitsets. */
+#define LB_READERS_PARKED 1U
+#define LB_WRITERS_PARKED 2U
+#define LB_HANDOFF_PARKED 4U
+#define LB_WRITERS_SKIPPED 8U
+#define LB_ANY_WRITERS (LB_WRITERS_PARKED | LB_WRITERS_SKIPPED)
+#define LB_PARKED 15U
+#define LB_READER_HANDOFF 16U
+#define LB_WRITER_HANDOFF 32U
+#define LB_HANDOFF (LB_READER_HANDOFF | LB_WRITER_HANDOFF)
+#define LB_STRICT 64U
+#define LB_ONE_PATIENCE 128U /* how often the readers' patience has grown */
+#define LB_PATIENCE (3 * LB_ONE_PATIENCE)
+#define LB_ONE_BAR_TICK 512U /* the bits from here up: until when writers get no hand-off */
 
-/* lock->door */
-#define LB_OPEN 0U
-#define LB_AJAR 1U
-#define LB_SHUT 2U
-#define LB_HEAD_ASLEEP 4U
-#define LB_ONE_TICK 8U /* the bits from here up say when the door is due to shut */
+enum lb_contract { LB_FAIR, LB_POSIX };
 
-/* Added to the address in a slot, it sends that reader's unlock to look at the door. */
-#define LB_AWAITED ((uintptr_t)1)
+/* The ways of waiting that cost CPU time. */
+enum lb_busy_wait { LB_SPINNING, LB_DRAINING, LB_YIELDING, LB_WAYS };
 
-enum { LB_SLOT_BITS = 3, LB_LANE_BITS = 6, LB_LANES = 1 << LB_LANE_BITS };
+enum { LB_SLOT_BITS = 3, LB_BUCKET_BITS = 5, LB_BUCKETS = 1 << LB_BUCKET_BITS, LB_HINT_BITS = 6 };
 
-/* Other copies of the library read rolls and records. This changes if their layout does. */
-enum { LB_ROLL_VERSION = 1 };
+/* Other copies of the library read registries and records. This changes if their layout does. */
+enum { LB_REGISTRY_VERSION = 2 };
 
-/* A thread's flags. */
+/* A thread's slots. Each is NULL, or names a lock that the thread has read-locked. */
 struct lb_reader {
-    struct lb_rwlock *slots[1 << LB_SLOT_BITS];
-    struct lb_reader *next; /* in the same lane */
+    struct lb_adaptive *slots[1 << LB_SLOT_BITS];
+    struct lb_reader *next; /* in the same bucket */
     uintptr_t thread;       /* pthread_self() */
     uint64_t owner;         /* the kernel's numbers for its process and its thread */
 };
 
 /* All the records of one copy of the library. Neither it nor they are ever freed. */
-struct lb_rwlock_roll {
+struct lb_registry {
     uint32_t version;
-    struct lb_reader *lanes[LB_LANES];
+    struct lb_reader *buckets[LB_BUCKETS];
 };
 
 /* What each thread keeps to itself. */
 struct lb_local {
     struct lb_reader *reader; /* until it has its own, one whose slots are never free */
-    struct lb_rwlock_roll *roll;
-    uint64_t lane_bit;
+    struct lb_registry *registry;
+    uint32_t bucket_bit;
     bool may_register;
 
     /* The rest feeds the heuristics. */
-    uint32_t counted_reads, reviewed_arrivals;
-    uint32_t reads_to_review, reviewed_state;
-    const struct lb_rwlock *reviewed_lock;
-    uint32_t collisions, door, passes, free_passes, drains_skipped;
+    uint32_t counted_reads, collisions, ways_skipped[LB_WAYS];
+    uint32_t acquisitions, acquisitions_then, looked_at, turn_began;
+    uint32_t reviewed_writes;
+    const struct lb_adaptive *reviewed_lock;
+    uint16_t counted_holds[1 << LB_HINT_BITS]; /* of POSIX calls, by a hash of the lock */
 };
 
-extern LB_PER_THREAD(struct lb_local, lb_rwlock_local);
+extern LB_PER_THREAD(struct lb_local, lb_adaptive_local);
 
 /* Some bits that depend on all of an address. */
 static inline uint32_t lb_address_hash(uintptr_t address, uint32_t bits)
@@ -72,21 +151,22 @@ static inline uint32_t lb_address_hash(uintptr_t address, uint32_t bits)
 }
 
 /* The slot that a lock has in a record. */
-static inline struct lb_rwlock **lb_slot_in(struct lb_reader *reader, const struct lb_rwlock *lock)
+static inline struct lb_adaptive **lb_slot_in(struct lb_reader *reader,
+                                              const struct lb_adaptive *lock)
 {
     return &reader->slots[lb_address_hash((uintptr_t)lock, LB_SLOT_BITS)];
 }
 
-/* The lane of a thread's record, in any roll. */
-static inline uint32_t lb_lane_of(uintptr_t thread)
+/* The bucket of a thread's record, in any registry. */
+static inline uint32_t lb_bucket_of_thread(uintptr_t thread)
 {
-    return lb_address_hash(thread >> 12, LB_LANE_BITS);
+    return lb_address_hash(thread >> 12, LB_BUCKET_BITS);
 }
 
-/* How many claims ended between two readings of lock->state. */
-static inline uint32_t lb_writes_between(uint32_t earlier_state, uint32_t state)
+/* The count in a state. */
+static inline int32_t lb_count_of(uint32_t state)
 {
-    return ((state | (LB_ONE_WRITE - 1)) - earlier_state) / LB_ONE_WRITE;
+    return (int32_t)state >> __builtin_ctz(LB_ONE_READER);
 }
 
 /* A time in units of about a microsecond. It wraps, so it is for heuristics only. */

@@ -4,63 +4,85 @@
 
 #include "adaptive/state.h"
 
-/* With no queue, a waiter spins about as long as two context switches take. */
+/* A waiter spins about as long as two context switches take. */
 #define LB_SPIN_NS (3 * LB_US)
-/* A writer with a claim spins this long for readers that are running. */
+/* A writer holds new readers back this long, for those inside that are running. */
 #define LB_DRAIN_NS (50 * LB_US)
-/*
- * In the queue a thread yields for this long, and at least LB_LEAST_YIELDS times, before it
- * sleeps.
+
+/* A waiter starves after this long. A writer waits longer, since only readers work side by side. */
+#define LB_READER_STARVES_NS (500 * LB_US)
+#define LB_WRITER_STARVES_NS (2 * LB_MS)
+/* The next hand-off to the same side comes LB_GAP_PER_HANDOFF times its length later, up to this.
  */
-#define LB_YIELDING_NS LB_MS
+#define LB_LONGEST_HANDOFF_GAP_NS (64 * LB_MS)
 
-/* How long the door stays ajar. A writer waits longer, since only readers can work side by side. */
-#define LB_AJAR_FOR_READER_NS (30 * LB_US)
-#define LB_AJAR_FOR_WRITER_NS (600 * LB_US)
-/* A long queue means that CPUs are short. A hand-over is then worth its cost once a time slice. */
-#define LB_TIME_SLICE_NS (4 * LB_MS)
+/* A park times out after this long, in case its wake-up was missed, and then ever more slowly. */
+#define LB_FIRST_PARK_NS (10 * LB_MS)
+#define LB_LONGEST_PARK_NS (400 * LB_MS)
 
-/* Staying away this long gives the running thread a stint that is worth the hand-over. */
-#define LB_STAY_AWAY_NS (32 * LB_US)
-/* While turns are taken, the head watches for this long to see if a stint is still going on. */
-#define LB_GLANCE_NS (2 * LB_US)
-/* It sleeps this long between two such glances. */
-#define LB_GLANCE_GAP_NS (250 * LB_US)
-
-/*
- * The head looks again after this long, in case its wake-up was missed, and then ever less
- * often.
- */
-#define LB_FIRST_NAP_NS LB_MS
-#define LB_LONGEST_NAP_NS (128 * LB_MS)
+/* How long a POSIX reader at first stays behind a writer's hand-off that makes no progress. */
+#define LB_PATIENCE_NS (10 * LB_MS)
+/* After this long, a hand-off holds back even the threads that seem to read the lock already. */
+#define LB_STRICT_NS (50 * LB_MS)
 
 /* At most one lock of the process goes unfenced in this time, and so one membarrier is owed. */
 #define LB_UNFENCING_GAP_NS (2 * LB_MS)
 
 enum {
-    LB_SHORT_QUEUE = 3,
-    LB_LEAST_YIELDS = 100,
-    LB_MOST_YIELDERS = 64, /* those further back sleep at once, or yields would go round them all */
-    LB_MOST_PAUSES = 16,   /* between two looks at the lock */
-    LB_COUNTED_REVIEW = 64,  /* counted reads between looks at the share of writes */
-    LB_READS_PER_WRITE = 4,  /* from this many on, flags are cheaper than the count */
-    LB_FLAGGED_WRITES = 512, /* writes after which the flags must earn their place again */
-    LB_QUIET_READS = 1 << 15 /* a thread's flagged reads, with no write, that repay a heavy fence */
+    LB_BAR_PER_PATIENCE = 16, /* so readers spend at most a seventeenth of the time on it */
+    LB_GAP_PER_HANDOFF = 16,
+    LB_MOST_YIELDS = 12,      /* before each park */
+    LB_MOST_PAUSES = 16,      /* between two looks at the lock */
+    LB_COUNTED_REVIEW = 64,   /* counted reads between looks at the share of writes */
+    LB_BIASED_REVIEW = 128,   /* the same for a thread's biased reads */
+    LB_FIRST_BIAS = 1024,     /* counted reads that repay the first look through the registry */
+    LB_READS_PER_WRITE = 4,   /* from this many on, slots are cheaper than the count */
+    LB_BIASED_WRITES = 512,   /* writes after which the bias must earn its place again */
+    LB_QUIET_READS = 1 << 15, /* a thread's biased reads, with no write, that repay a heavy fence */
+    LB_CONTENTION_BITS = 7
 };
 
+/* What waiters have learnt about a lock. Locks may share an entry, and updates may be lost. */
+struct lb_contention {
+    /* turns.c's */
+    _Alignas(64) int32_t score; /* above 0 while turns are the better tactic */
+    uint32_t epochs_to_trial, gap, usual_rate;
+    uint32_t epoch_began, epoch_writes, has_next_in_line;
+    uintptr_t lock;                    /* the one that the epoch is of */
+    uint32_t debts[LB_WAYS];           /* wait.c's */
+    uint32_t next_handoff[LB_SIDES];   /* handoff.c's, in ticks */
+    _Alignas(64) uint32_t epoch_reads; /* It changes often, so it has a cache line of its own. */
+};
+
+extern __attribute__((
+    visibility("hidden"))) struct lb_contention lb_adaptive_contention[1 << LB_CONTENTION_BITS];
+
+/* A lock's entry. */
+static inline struct lb_contention *lb_contention_of(const struct lb_adaptive *lock)
+{
+    return &lb_adaptive_contention[lb_address_hash((uintptr_t)lock, LB_CONTENTION_BITS)];
+}
+
+/* Whether the writer that is inside is one that reviews the bias. */
+static inline bool lb_is_write_review_due(const struct lb_adaptive *lock)
+{
+    return lb_load(&lock->writes, RELAXED) % LB_BIASED_WRITES == LB_BIASED_WRITES - 1;
+}
+
 /* Called by a counted reader inside the lock, at the interval above. It may change the mode. */
-void lb_rwlock_review_counted(struct lb_rwlock *lock);
-/* The same for a flagged reader. */
-void lb_rwlock_review_flagged(struct lb_rwlock *lock);
-/* Called by a writer that has found no reader, at the interval above or after a heavy fence. */
-void lb_rwlock_review_lanes(struct lb_rwlock *lock);
+void lb_adaptive_review_counted(struct lb_adaptive *lock);
+/* The same for a biased reader. */
+void lb_adaptive_review_biased(struct lb_adaptive *lock, enum lb_contract contract);
+/* Called by a writer inside a lock that is not in COUNTED mode. Returns the mode to leave it in. */
+uint32_t lb_adaptive_review_write(struct lb_adaptive *lock);
+/* Makes the slots of all unfenced readers visible, and notes what that cost. */
+void lb_adaptive_fence_readers(void);
 
-/* Called by a writer that has claimed an unfenced lock: makes every reader's flag visible. */
-void lb_rwlock_restore_fences(struct lb_rwlock *lock);
-
-/* Whether threads take turns at present. */
-bool lb_rwlock_takes_turns(struct lb_rwlock *lock);
-/* Called on a collision: should this thread stay away for a while, or try again at once? */
-bool lb_rwlock_should_stay_away(struct lb_rwlock *lock);
+/* Adds to the reads of the epoch. */
+void lb_adaptive_note_reads(const struct lb_adaptive *lock, uint32_t reads);
+/* Called on a collision: should this thread sleep until its turn, or try again at once? */
+bool lb_adaptive_must_await_turn(struct lb_adaptive *lock);
+/* Sleeps until that turn, or until the deadline. */
+void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline);
 
 #endif

@@ -23,13 +23,13 @@ static struct cpu {
     uint32_t rest_ends; /* in ticks */
 } cpus[CPUS];
 
-void lb_rwlock_note_activity(void)
+void lb_adaptive_note_activity(void)
 {
     uint32_t *activity = &cpus[lb_cpu() % CPUS].activity;
     lb_store(activity, lb_load(activity, RELAXED) + 1, RELAXED);
 }
 
-bool lb_rwlock_yield(uint64_t now)
+bool lb_adaptive_yield(uint64_t now)
 {
     struct cpu *cpu = &cpus[lb_cpu() % CPUS];
     if (lb_load(&cpu->rest_ends, RELAXED) - lb_ticks(now) <= LONGEST_REST_TICKS)

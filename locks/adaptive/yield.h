@@ -13,8 +13,8 @@
  * Shows that this CPU is running a thread that uses a lock. Call it now and then while there
  * is a queue.
  */
-void lb_rwlock_note_activity(void);
+void lb_adaptive_note_activity(void);
 /* Yields and returns true, unless yields on this CPU have lately gone to other work. */
-bool lb_rwlock_yield(uint64_t now);
+bool lb_adaptive_yield(uint64_t now);
 
 #endif

@@ -13,44 +13,74 @@
  * A 32-bit kernel has one call for each width of time, whatever the width of our time_t. The newer
  * one (Linux 5.1) is tried first. Returns what the system call does.
  */
-static inline long lb_futex(const uint32_t *word, int operation, uint32_t value, uint64_t deadline)
+static inline long lb_futex(const uint32_t *word, int operation, uint32_t value, uint64_t deadline,
+                            uint32_t bitset)
 {
     const bool timed = deadline != LB_FOREVER;
     const uint64_t seconds = deadline / LB_SECOND;
     const int64_t wide[2] = {(int64_t)seconds, (int64_t)(deadline % LB_SECOND)};
 #if defined(SYS_futex_time64) && !defined(__LP64__)
-    long result = syscall(SYS_futex_time64, word, operation, value, timed ? wide : NULL, NULL,
-                          FUTEX_BITSET_MATCH_ANY);
+    long result =
+        syscall(SYS_futex_time64, word, operation, value, timed ? wide : NULL, NULL, bitset);
 #ifdef SYS_futex
     const int32_t narrow[2] = {(int32_t)(seconds < INT32_MAX ? seconds : INT32_MAX),
                                (int32_t)wide[1]};
     if (result < 0 && (errno == ENOSYS || errno == EPERM))
-        result = syscall(SYS_futex, word, operation, value, timed ? narrow : NULL, NULL,
-                         FUTEX_BITSET_MATCH_ANY);
+        result = syscall(SYS_futex, word, operation, value, timed ? narrow : NULL, NULL, bitset);
 #endif
     return result;
 #else
-    return syscall(SYS_futex, word, operation, value, timed ? wide : NULL, NULL,
-                   FUTEX_BITSET_MATCH_ANY);
+    return syscall(SYS_futex, word, operation, value, timed ? wide : NULL, NULL, bitset);
 #endif
 }
 
-/* Sleeps while *word is `expected`, at most until `deadline`. It may return early: loop. */
-static inline void lb_futex_wait(const uint32_t *word, uint32_t expected, uint64_t deadline)
+/*
+ * Sleeps while *word is `expected`, until `deadline` or a wake-up that has a bit of `bitset`. It
+ * may return early: loop.
+ */
+static inline void lb_futex_wait_bitset(const uint32_t *word, uint32_t expected, uint64_t deadline,
+                                        uint32_t bitset)
 {
     const int saved = errno;
-    if (lb_futex(word, FUTEX_WAIT_BITSET_PRIVATE, expected, deadline) != 0 && errno != EAGAIN &&
-        errno != EINTR && errno != ETIMEDOUT)
+    if (lb_futex(word, FUTEX_WAIT_BITSET_PRIVATE, expected, deadline, bitset) != 0 &&
+        errno != EAGAIN && errno != EINTR && errno != ETIMEDOUT)
         lb_must_fail("futex wait", errno);
     errno = saved;
 }
 
-/* Wakes up to `count` sleepers. It uses only the address, so the word may be gone by now. */
-static inline void lb_futex_wake(const uint32_t *word, int32_t count)
+/*
+ * Wakes up to `count` of those sleepers, and says whether there was one. It uses only the address,
+ * so the word may be gone by now.
+ */
+static inline bool lb_futex_wake_bitset(const uint32_t *word, int32_t count, uint32_t bitset)
 {
     const int saved = errno;
-    LB_MUST_SYS(lb_futex(word, FUTEX_WAKE_PRIVATE, (uint32_t)count, LB_FOREVER));
+    const long woken =
+        lb_futex(word, FUTEX_WAKE_BITSET_PRIVATE, (uint32_t)count, LB_FOREVER, bitset);
+    if (woken < 0)
+        lb_must_fail("futex wake", errno);
     errno = saved;
+    return woken > 0;
+}
+
+/* A sleep that any wake-up ends. */
+static inline void lb_futex_wait(const uint32_t *word, uint32_t expected, uint64_t deadline)
+{
+    lb_futex_wait_bitset(word, expected, deadline, FUTEX_BITSET_MATCH_ANY);
+}
+
+/* Wakes up to `count` sleepers of any kind. */
+static inline void lb_futex_wake(const uint32_t *word, int32_t count)
+{
+    (void)lb_futex_wake_bitset(word, count, FUTEX_BITSET_MATCH_ANY);
+}
+
+/* Sleeps until that time. Unlike nanosleep, this is no cancellation point. */
+static inline void lb_futex_sleep_until(uint64_t deadline)
+{
+    const uint32_t never_woken = 0;
+    while (lb_now() < deadline)
+        lb_futex_wait(&never_woken, 0, deadline);
 }
 
 #endif

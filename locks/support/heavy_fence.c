@@ -13,9 +13,18 @@ static long membarrier(int command)
     return result;
 }
 
-/* This runs at load time, since registering takes milliseconds once there are other threads. */
-__attribute__((constructor)) static void register_for_membarrier(void)
+/*
+ * This runs at load time, since registering takes milliseconds once there are other threads. The
+ * library that `exec` preloads calls it only if it has a use for it.
+ */
+#ifndef LB_PRELOADED
+__attribute__((constructor))
+#endif
+void lb_enable_heavy_fence(void)
 {
+    const char *wish = getenv("LOCKBENCH_MEMBARRIER");
+    if (wish && strcmp(wish, "0") == 0)
+        return;
     const long commands = membarrier(MEMBARRIER_CMD_QUERY);
     const bool works = commands > 0 && commands & MEMBARRIER_CMD_PRIVATE_EXPEDITED &&
                        membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED) == 0 &&
@@ -28,10 +37,11 @@ bool lb_has_heavy_fence(void)
     return lb_load(&usable, RELAXED);
 }
 
-bool lb_heavy_fence(void)
+void lb_heavy_fence(void)
 {
     /* A sandbox may close around us at any time. */
-    if (lb_has_heavy_fence() && membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED) != 0)
-        lb_store(&usable, false, RELAXED);
-    return lb_has_heavy_fence();
+    if (lb_has_heavy_fence() && membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED) == 0)
+        return;
+    lb_store(&usable, false, RELAXED);
+    lb_futex_sleep_until(lb_now() + 20 * LB_MS);
 }

@@ -26,9 +26,11 @@
 
 /* A light and a heavy fence act as two full fences, with all the cost on the heavy side. */
 #define lb_light_fence() __atomic_signal_fence(__ATOMIC_SEQ_CST)
-/* Fences every running thread of the process. Returns false, having done nothing, if refused. */
-bool lb_heavy_fence(void);
-/* Whether the kernel has allowed that so far. */
+/* Asks the kernel for membarrier, unless LOCKBENCH_MEMBARRIER is 0. */
+void lb_enable_heavy_fence(void);
+/* Fences every running thread. Without membarrier, it waits far longer than any store lingers. */
+void lb_heavy_fence(void);
+/* Whether the kernel has allowed membarrier so far. */
 bool lb_has_heavy_fence(void);
 
 /* What a protocol relies on. Debug and sanitizer builds check it, and so does the model checker. */

@@ -1,7 +1,7 @@
 /* The adaptive lock's costs outside a sweep: idle threads, and the CPU used while waiting. */
 #include <lockbench/barrier.h>
 
-#include "adaptive/tuning.h"
+#include "../support/adaptive.h"
 #include "bench.h"
 #include "measuring/machine/threads.h"
 
@@ -19,10 +19,10 @@ static void read_often(uint32_t count)
     }
 }
 
-/* Reads enough to get a record and a lane, and then sleeps. */
+/* Reads enough to get a record and a bucket, and then sleeps. */
 static void *idle(LB_UNUSED void *argument)
 {
-    while (lb_rwlock_local.may_register)
+    while (lb_adaptive_local.may_register)
         read_often(LB_COUNTED_REVIEW);
     read_often(1);
     (void)lb_barrier_wait(&barrier);
@@ -53,7 +53,7 @@ static void with_idle_threads(uint32_t count)
     double mixed[SAMPLES];
     double alone[SAMPLES];
     for (size_t i = 0; i < SAMPLES; i++) {
-        while (lb_has_heavy_fence() && (lb_load(&lock.state, RELAXED) & LB_MODE) != LB_UNFENCED)
+        while (lb_has_heavy_fence() && mode_of(&lock) != LB_UNFENCED)
             read_often(LB_QUIET_READS);
         first[i] = write_ns(1, 0);
         mixed[i] = write_ns(10000, 9);

@@ -1,6 +1,7 @@
-"""The figures of docs/programs.md, on five real programs.
+"""The figures of docs/programs.md, on real programs.
 
-Usage: programs.py BUILD overhead|prediction|field [--threads 2,8] [--rounds N] [--only NAME]
+Usage: programs.py BUILD overhead|prediction|field|native [--threads 2,8] [--rounds N] [--only NAME]
+Mode native uses all the commands, and the others the first five.
 It needs kyotocabinet-utils, tokyocabinet-bin, libssl-dev and rocksdb-tools, and a quiet machine.
 """
 import argparse
@@ -18,6 +19,16 @@ from statistics import geometric_mean, median
 RATE = r"readwhilewriting .* ([0-9]+) ops/sec"
 LIBRARIES = "tbb,tbb-spin,absl,nsync"
 
+# In a command, {} is the number of threads, and {N} is each one's share of N operations.
+MORE = ["tcbmttest typical t.tcb {} {32000}", "tctmttest typical t.tct {} {4800}", "tchmttest wicked t.tch {} {8000}",
+        "tcfmttest typical t.tcf {} {80000}", "kchashtest wicked -th {} t.kch {64000}",
+        "kctreetest wicked -th {} t.kct {64000}", "kcgrasstest order -th {} -rnd {128000}"]
+# These were first run on adaptive when its design was done. Do not tune it on them.
+HELD_OUT = ["tcbmttest wicked t.tcb {} {16000}", "tctmttest write -is -rnd t.tct {} {32000}",
+            "tchmttest typical t.tch {} {80000}", "kcstashtest wicked -th {} {200000}",
+            "kcforesttest order -th {} -rnd t.kcf {96000}", "kccachetest queue -th {} {320000}",
+            "kchashtest tran -th {} t.kch {16000}"]
+
 
 @dataclass
 class Program:
@@ -27,7 +38,7 @@ class Program:
     metric: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.name:12} {self.threads:2} threads:"
+        return f"{self.name:20} {self.threads:2} threads:"
 
 
 def programs() -> Iterator[Program]:
@@ -45,6 +56,14 @@ def programs() -> Iterator[Program]:
                 yield Program(name, count, shlex.split(command), RATE if name == "db_bench" else None)
 
 
+def expand(templates: list[str]) -> Iterator[Program]:
+    for template in templates:
+        for count in map(int, OPTIONS.threads.split(",")):
+            command = re.sub(r"{(\d*)}", lambda match: str(int(match[1]) // count if match[1] else count), template).split()
+            if OPTIONS.only in " ".join(command[:2]):
+                yield Program(" ".join(command[:2]), count, command)
+
+
 def output_of(*command: str | Path) -> str:
     return subprocess.run(command, cwd=WORK, check=True, capture_output=True, text=True).stdout
 
@@ -59,10 +78,13 @@ def summary(folder: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def race(program: Program, *options: str) -> dict[str, dict[str, str]]:
+def race_into_folder(program: Program, *options: str) -> Path:
     metric = ["--metric", program.metric] if program.metric else []
-    _, folder = lockbench("race", "--no-report", "--repeat", str(OPTIONS.rounds), *options, *metric, "--", *program.command)
-    return {row["lock"]: row for row in summary(folder)}
+    return lockbench("race", "--no-report", "--repeat", str(OPTIONS.rounds), *options, *metric, "--", *program.command)[1]
+
+
+def race(program: Program, *options: str) -> dict[str, dict[str, str]]:
+    return {row["lock"]: row for row in summary(race_into_folder(program, *options))}
 
 
 def speed(program: Program, profiled: bool) -> float:
@@ -114,7 +136,30 @@ def field() -> None:
     print(f"geometric mean {geometric_mean(shares):.2f}x, lowest {min(shares):.2f}x")
 
 
-MEASURES = {"overhead": overhead, "prediction": prediction, "field": field}
+def cpu_ratio(folder: Path, program: Program) -> float:
+    """adaptive's CPU time for the same work, against native's in the same round."""
+    with open(folder / "trials.csv") as file:
+        costs = {(row["lock"], row["round"]): float(row["cpu_seconds"]) / (float(row["ops_per_sec"]) if program.metric else 1)
+                 for row in csv.DictReader(file) if row["status"] == "ok"}
+    return median(cost / costs["native", turn] for (lock, turn), cost in costs.items() if lock == "adaptive")
+
+
+def native() -> None:
+    for title, group in ("tuned on", [*programs(), *expand(MORE)]), ("held out", list(expand(HELD_OUT))):
+        speeds, costs = [], []
+        for program in group:
+            folder = race_into_folder(program, "--locks", "adaptive")
+            row = next(row for row in summary(folder) if row["lock"] == "adaptive")
+            speeds.append(float(row["ratio"]))
+            costs.append(cpu_ratio(folder, program))
+            print(f"{program} {speeds[-1]:.2f}x native ({float(row['ratio_low'] or 'nan'):.2f} to "
+                  f"{float(row['ratio_high'] or 'nan'):.2f}), CPU time {costs[-1]:.2f}x", flush=True)
+        if group:
+            print(f"{title}: geometric mean {geometric_mean(speeds):.2f}x, lowest {min(speeds):.2f}x, "
+                  f"most CPU time {max(costs):.2f}x\n", flush=True)
+
+
+MEASURES = {"native": native, "overhead": overhead, "prediction": prediction, "field": field}
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("build", type=Path)
 parser.add_argument("measure", choices=MEASURES)

@@ -2,16 +2,13 @@
  * What `exec` adds to an uncontended lock and unlock: the pthread functions, which it has replaced,
  * against direct calls of the same lock. Run it as: lockbench exec --lock NAME -- bench-swap
  */
-#include <dlfcn.h>
-#include <gnu/lib-names.h>
 #include <lockbench/rwlock.h>
 #include <pthread.h>
 
 #include "bench.h"
+#include "posix.h"
 
 enum { PAIRS = 200000, ROUNDS = 301 };
-
-typedef int posix_operation(pthread_rwlock_t *lock);
 
 static _Alignas(128) pthread_rwlock_t swapped = PTHREAD_RWLOCK_INITIALIZER;
 static _Alignas(128) pthread_rwlock_t glibcs = PTHREAD_RWLOCK_INITIALIZER;
@@ -27,16 +24,6 @@ static _Alignas(128) struct lb_rwlock adaptive = LB_RWLOCK_INITIALIZER;
         }                                                                                          \
         (ns) = (double)(lb_now() - start) / PAIRS;                                                 \
     } while (0)
-
-static posix_operation *in_glibc(const char *name)
-{
-    posix_operation *operation;
-    void *address = dlsym(dlopen(LIBC_SO, RTLD_NOW), name);
-    if (!address)
-        lb_must_fail(name, ENOENT);
-    memcpy(&operation, &address, sizeof(address));
-    return operation;
-}
 
 static void compare(bool reads, bool is_adaptive)
 {

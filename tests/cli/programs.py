@@ -6,6 +6,8 @@ from pathlib import Path
 from common import BUILD, SOURCE, Case
 
 CONTRACT = BUILD / "tests/bin/program-contract"
+BEYOND = BUILD / "tests/bin/program-beyond"
+SCRIPTS = BUILD / "tests/bin/program-scripts"
 KNOWN = BUILD / "tests/bin/program-known"
 SHARED_MUTEX = BUILD / "tests/bin/program-shared-mutex"
 EARLY = BUILD / "tests/bin/libprogram-early.so"

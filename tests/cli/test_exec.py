@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 from common import BUILD, LOCKBENCH, SANITIZER, main, plugin
-from programs import CONTRACT, EARLY, JEMALLOC, KNOWN, KYOTO, SHARED_MUTEX, ProgramCase
+from programs import BEYOND, CONTRACT, EARLY, JEMALLOC, KNOWN, KYOTO, SCRIPTS, SHARED_MUTEX, ProgramCase
 
 NOT_DROP_IN = {"none", "seqlock", "urcu", "mesa-deadlock"}
 EXCLUSIVE = {"mutex", "pthread-spin", "ck-ticket", "ck-mcs"}
@@ -45,9 +45,53 @@ class Exec(ProgramCase):
                 scenes = QUICK_SCENES + ["sharing"] * (lock not in EXCLUSIVE)
                 self.exec(lock, CONTRACT, *([] if lock in THOROUGHLY else scenes))
 
+    def test_a_cancellation_waits_for_a_stand_in_that_sleeps_at_a_cancellation_point(self):
+        for lock in "terekhov", "sem-reader":
+            self.exec(lock, CONTRACT, "interruptions")
+
     def test_the_contract_can_fail(self):
         done = self.lockbench("exec", *self.spy(), "--lock", "open-door", "--", CONTRACT, "handing-over", status=None)
         self.assertNotEqual(done.returncode, 0)
+
+    def peers(self, *names):
+        return [] if SANITIZER else [name for name in names if name in self.locks()]
+
+    def test_random_scripts_go_as_on_glibc(self):
+        """LOCKBENCH_SCRIPTS sets how many there are."""
+        count = os.environ.get("LOCKBENCH_SCRIPTS", "40")
+        for plain, locks in ([], ["adaptive"]), (["plain"], self.peers("terekhov", "bravo", "tbb", "absl")):
+            oracle = self.call(SCRIPTS, "1", count, *plain).stdout
+            for result in "=0", "=16", "=35", "=110", "waits", "signal":
+                self.assertIn(result, oracle)
+            for lock in locks:
+                with self.subTest(lock):
+                    self.assertEqual(self.exec(lock, SCRIPTS, "1", count, *plain).stdout.splitlines(), oracle.splitlines())
+
+    def test_the_scripts_can_fail(self):
+        done = self.lockbench("exec", *self.spy(), "--lock", "open-door", "--", SCRIPTS, "1", "10", "plain", status=None)
+        self.assertNotEqual(done.returncode, 0)
+
+    def test_what_glibc_allows_beyond_posix(self):
+        anywhere = ["dependent-readers", "other-names", "keys"]
+        self.call(BEYOND, *anywhere, "signal-handlers", "moving")
+        self.exec("adaptive", BEYOND, *anywhere, "signal-handlers", "moving", "writer-progress")
+        for lock in ["adaptive", *self.peers("mutex", "pthread-writer", "tbb", "absl", "nsync")]:
+            for scenes in ["other-names", "keys", "last-thread"], ["exit-with-waiter"]:
+                with self.subTest(lock):
+                    self.assertNotIn("terminate", self.exec(lock, BEYOND, *scenes).stderr)
+
+    def test_a_use_that_a_stand_in_cannot_serve_stops_the_program(self):
+        for scene, cause in ("moving", "was moved"), ("signal-handlers", "signal handler"):
+            self.refused(["exec", "--lock", "terekhov", "--", BEYOND, scene], cause, "'adaptive' can", status=127)
+
+    def test_a_sandbox_need_not_allow_membarrier(self):
+        self.need(self.call(BEYOND, "sandbox", status=None).returncode == 0, "a kernel with seccomp")
+        self.exec("adaptive", BEYOND, "sandbox")
+        self.exec("terekhov", BEYOND, "sandbox", env={"LOCKBENCH_MEMBARRIER": "0"})
+
+    def test_a_race_tells_of_a_fallback(self):
+        done = self.lockbench("race", "--no-report", "--locks", "adaptive,terekhov", "--repeat", "1", "--", CONTRACT, "handing-over")
+        self.assertIn("under terekhov, some rwlocks went back", done.stderr)
 
     def test_a_plug_in_is_used_also_by_children_elsewhere(self):
         done = self.lockbench("exec", *self.spy(), "--lock", "spy", "--", "sh", "-c", 'cd / && "$0" brief only-mutexes', KNOWN)

@@ -5,18 +5,12 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
-#include "adaptive/readers.h"
-#include "adaptive/tuning.h"
+#include "support/adaptive.h"
 #include "support/test.h"
 #include "support/threads.h"
 
 _Static_assert(sizeof(struct lb_rwlock) == 48 + 2 * sizeof(void *),
                "programs have the size built in");
-
-static uint32_t mode_of(const struct lb_rwlock *lock)
-{
-    return lb_load(&lock->state, RELAXED) & LB_MODE;
-}
 
 static void read_often(struct lb_rwlock *lock, uint32_t count)
 {
@@ -50,12 +44,12 @@ static bool another_can_write(struct lb_rwlock *lock)
 
 TEST(a_reader_keeps_writers_out_in_every_mode)
 {
-    for (uint32_t mode = LB_COUNTED; mode <= (lb_has_heavy_fence() ? LB_UNFENCED : LB_FLAGGED);
-         mode += LB_FLAGGED) {
+    for (uint32_t mode = LB_COUNTED; mode <= (lb_has_heavy_fence() ? LB_UNFENCED : LB_BIASED);
+         mode += LB_BIASED) {
         struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
         read_until(&lock, mode);
         lb_rwlock_read_lock(&lock);
-        assert_int_equal(lock.count & LB_READERS_INSIDE, mode == LB_COUNTED);
+        assert_int_equal(lb_count_of(inside(&lock)->state), mode == LB_COUNTED);
         assert_false(another_can_write(&lock));
         assert_false(another_can_write(&lock)); /* the first attempt changed the mode */
         const struct timespec soon = lb_timespec_of(lb_now() + LB_MS);
@@ -69,16 +63,15 @@ TEST(a_reader_keeps_writers_out_in_every_mode)
 TEST(writes_bring_the_count_back_and_the_counters_wrap)
 {
     struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
-    lock.state = 0U - 100 * LB_ONE_WRITE;
-    lock.count = 0 - 10 * LB_ONE_ARRIVAL;
-    read_until(&lock, LB_FLAGGED);
-    for (uint32_t i = 0; i <= 2 * LB_FLAGGED_WRITES; i++) {
+    inside(&lock)->writes = 0U - 100;
+    read_until(&lock, LB_BIASED);
+    for (uint32_t i = 0; i <= 2 * LB_BIASED_WRITES; i++) {
         lb_rwlock_write_lock(&lock);
         assert_false(lb_rwlock_try_read_lock(&lock));
         lb_rwlock_write_unlock(&lock);
     }
     assert_int_equal(mode_of(&lock), LB_COUNTED);
-    assert_int_equal(lock.lanes, 0);
+    assert_int_equal(inside(&lock)->buckets, 0);
     assert_true(another_can_write(&lock));
 }
 
@@ -86,7 +79,7 @@ TEST(a_thread_holds_more_locks_than_it_has_slots)
 {
     static struct lb_rwlock locks[40];
     for (size_t i = 0; i < LB_COUNT(locks); i++)
-        read_until(&locks[i], LB_FLAGGED);
+        read_until(&locks[i], LB_BIASED);
     for (size_t i = 0; i < LB_COUNT(locks); i++)
         lb_rwlock_read_lock(&locks[i]);
     for (size_t n = 0; n < LB_COUNT(locks); n++) {
@@ -99,16 +92,15 @@ TEST(a_thread_holds_more_locks_than_it_has_slots)
 
 static void *read_and_go(void *lock)
 {
-    read_until(lock, LB_FLAGGED);
+    read_until(lock, LB_BIASED);
     return NULL;
 }
 
-static size_t records(const struct lb_rwlock *lock)
+static size_t records(struct lb_rwlock *lock)
 {
     size_t count = 0;
-    for (size_t lane = 0; lane < LB_LANES; lane++)
-        for (const struct lb_reader *reader = lock->roll->lanes[lane]; reader;
-             reader = reader->next)
+    for (int32_t bucket = 0; bucket < LB_BUCKETS; bucket++)
+        LB_EACH_READER (reader, inside(lock)->registry, bucket)
             count++;
     return count;
 }
@@ -118,7 +110,7 @@ TEST(threads_that_come_and_go_reuse_their_records)
 {
     struct lb_rwlock lock;
     lb_rwlock_init(&lock);
-    read_until(&lock, LB_FLAGGED);
+    read_until(&lock, LB_BIASED);
     const size_t before = records(&lock);
     for (uint32_t i = 0; i < 1000; i++)
         join(start(read_and_go, &lock));
@@ -131,7 +123,7 @@ TEST(only_one_lock_goes_unfenced_in_each_gap)
     const uint64_t start_ns = lb_now();
     size_t unfenced = 0;
     for (size_t i = 0; i < LB_COUNT(locks); i++) {
-        read_often(&locks[i], 2 * LB_QUIET_READS + 2 * LB_COUNTED_REVIEW);
+        read_often(&locks[i], 2 * LB_QUIET_READS + 2 * LB_FIRST_BIAS);
         unfenced += mode_of(&locks[i]) == LB_UNFENCED;
     }
     assert_true(unfenced <= 1 + (lb_now() - start_ns) / LB_UNFENCING_GAP_NS);
@@ -154,12 +146,16 @@ static bool aborts(void (*misuse)(struct lb_rwlock *), struct lb_rwlock *lock)
 
 TEST(it_fails_loudly_where_exclusion_cannot_hold)
 {
-    struct lb_rwlock_roll from_the_future = {.version = LB_ROLL_VERSION + 1};
+    struct lb_registry from_the_future = {.version = LB_REGISTRY_VERSION + 1};
     struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
     assert_true(aborts(lb_rwlock_read_unlock, &lock));
     assert_false(aborts(lb_rwlock_write_lock, &lock));
-    lock = (struct lb_rwlock){.state = LB_FLAGGED, .lanes = 1, .roll = &from_the_future};
+    *inside(&lock) =
+        (struct lb_adaptive){.state = LB_BIASED, .buckets = 1, .registry = &from_the_future};
     assert_true(aborts(lb_rwlock_write_lock, &lock));
+    /* As a copy of the library with the first layout leaves it, after a read and after a write. */
+    assert_true(aborts(lb_rwlock_write_lock, &(struct lb_rwlock){.old_count = 1}));
+    assert_true(aborts(lb_rwlock_read_lock, &(struct lb_rwlock){.stamp = 8}));
 }
 
 struct counted {
@@ -170,7 +166,7 @@ struct counted {
 static void *drop_reference(void *argument)
 {
     struct counted *object = argument;
-    read_often(&object->lock, 3 * LB_COUNTED_REVIEW);
+    read_often(&object->lock, LB_FIRST_BIAS);
     lb_rwlock_write_lock(&object->lock);
     const bool last = --object->references == 0;
     lb_rwlock_write_unlock(&object->lock);
@@ -205,10 +201,23 @@ static bool hands_over(struct lb_rwlock *lock)
     lb_rwlock_read_lock(lock);
     const bool excluded = !another_can_write(lock);
     const pthread_t writer = start(write_once, lock);
-    AWAIT(lb_load(&lock->door, SEQ_CST) == (LB_SHUT | LB_HEAD_ASLEEP));
+    AWAIT(has_parked_writer(lock));
     lb_rwlock_read_unlock(lock);
     join(writer);
     return excluded;
+}
+
+TEST(a_second_try_that_fails_leaves_the_first_hold)
+{
+    struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
+    read_until(&lock, LB_BIASED);
+    lb_rwlock_read_lock(&lock);
+    const pthread_t writer = start(write_once, &lock);
+    AWAIT(has_parked_writer(&lock) && lb_load(&inside(&lock)->state, SEQ_CST) & LB_WRITER_WAITING);
+    assert_false(lb_rwlock_try_read_lock(&lock));
+    assert_true(lb_adaptive_has_readers(inside(&lock), lb_load(&inside(&lock)->state, SEQ_CST)));
+    lb_rwlock_read_unlock(&lock);
+    join(writer);
 }
 
 static bool forbid_membarrier(void)
@@ -233,7 +242,7 @@ static enum child_status in_a_sandbox(struct lb_rwlock *lock)
     if (!hands_over(lock) || lb_has_heavy_fence())
         return FAILED;
     read_often(lock, 4 * LB_QUIET_READS);
-    return mode_of(lock) == LB_FLAGGED && hands_over(lock) ? WORKED : FAILED;
+    return mode_of(lock) == LB_BIASED && hands_over(lock) ? WORKED : FAILED;
 }
 
 static enum child_status as_it_is(struct lb_rwlock *lock)
@@ -245,7 +254,7 @@ static enum child_status as_it_is(struct lb_rwlock *lock)
 static int after_fork(enum child_status (*body)(struct lb_rwlock *))
 {
     struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
-    read_until(&lock, lb_has_heavy_fence() ? LB_UNFENCED : LB_FLAGGED);
+    read_until(&lock, lb_has_heavy_fence() ? LB_UNFENCED : LB_BIASED);
     const pid_t child = fork();
     LB_MUST_SYS(child);
     if (child == 0)
@@ -274,4 +283,5 @@ RUN_TESTS(CASE(a_reader_keeps_writers_out_in_every_mode),
           CASE(threads_that_come_and_go_reuse_their_records),
           CASE(only_one_lock_goes_unfenced_in_each_gap),
           CASE(it_fails_loudly_where_exclusion_cannot_hold), CASE(the_last_user_frees_the_lock),
-          CASE(it_works_after_fork), CASE(it_falls_back_when_membarrier_is_refused))
+          CASE(a_second_try_that_fails_leaves_the_first_hold), CASE(it_works_after_fork),
+          CASE(it_falls_back_when_membarrier_is_refused))

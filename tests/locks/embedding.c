@@ -4,8 +4,8 @@
  */
 #include <dlfcn.h>
 
-#include "adaptive/tuning.h"
 #include "locks/module.h"
+#include "support/adaptive.h"
 #include "support/test.h"
 #include "support/threads.h"
 
@@ -33,8 +33,7 @@ static void unload(struct loaded module, const char *path)
 
 static void read_until(const struct module *calls, struct lb_rwlock *lock, uint32_t mode)
 {
-    for (uint32_t after = 0; after < 3;
-         after += (lb_load(&lock->state, RELAXED) & LB_MODE) == mode) {
+    for (uint32_t after = 0; after < 3; after += mode_of(lock) == mode) {
         calls->read_lock(lock);
         calls->read_unlock(lock);
     }
@@ -43,7 +42,7 @@ static void read_until(const struct module *calls, struct lb_rwlock *lock, uint3
 static void *use_and_unload(void *lock)
 {
     const struct loaded module = load(FIRST_MODULE);
-    read_until(module.calls, lock, LB_FLAGGED);
+    read_until(module.calls, lock, LB_BIASED);
     module.calls->read_lock(lock);
     unload(module, FIRST_MODULE);
     const bool was_held = !lb_rwlock_try_write_lock(lock);
@@ -77,12 +76,12 @@ static void share(uint32_t mode, uint32_t way)
 {
     struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
     struct lb_rwlock seconds_own = LB_RWLOCK_INITIALIZER;
-    read_until(copies[1], &seconds_own, LB_FLAGGED);
+    read_until(copies[1], &seconds_own, LB_BIASED);
     read_until(copies[0], &lock, mode);
     copies[way & 1]->read_lock(&lock);
     assert_false(copies[way >> 1 & 1]->try_write_lock(&lock));
     const pthread_t writer = start(write_through_second, &lock);
-    AWAIT(lb_load(&lock.door, SEQ_CST) == (LB_SHUT | LB_HEAD_ASLEEP));
+    AWAIT(has_parked_writer(&lock));
     copies[way >> 2]->read_unlock(&lock);
     join(writer);
     assert_true(copies[0]->try_write_lock(&lock));
@@ -93,8 +92,8 @@ TEST(two_copies_share_a_lock_in_every_mode)
     copies[0] = load(FIRST_MODULE).calls;
     copies[1] = load(SECOND_MODULE).calls;
     assert_true(copies[0]->read_lock != copies[1]->read_lock);
-    for (uint32_t mode = LB_COUNTED; mode <= (lb_has_heavy_fence() ? LB_UNFENCED : LB_FLAGGED);
-         mode += LB_FLAGGED)
+    for (uint32_t mode = LB_COUNTED; mode <= (lb_has_heavy_fence() ? LB_UNFENCED : LB_BIASED);
+         mode += LB_BIASED)
         for (uint32_t way = 0; way < 8; way++)
             share(mode, way);
 }

@@ -161,12 +161,25 @@ static void ignore(LB_UNUSED int signal)
 {
 }
 
+static void *write_until_cancelled(void *waiter)
+{
+    pthread_rwlock_t own = PTHREAD_RWLOCK_INITIALIZER;
+    expect_free(&own);
+    (void)write_once(waiter);
+    for (;;)
+        (void)pause();
+    return NULL;
+}
+
 static void interruptions(void)
 {
     struct waiter writer = {0};
     OK(sigaction(SIGUSR1, &(struct sigaction){.sa_handler = ignore}, NULL));
+    /* A lock that is in steady use has a path of its own. */
+    for (int i = 0; i < 100; i++)
+        OK(pthread_rwlock_wrlock(&lock) | pthread_rwlock_unlock(&lock));
     OK(pthread_rwlock_wrlock(&lock));
-    start_waiter(&writer, write_once);
+    start_waiter(&writer, write_until_cancelled);
     OK(pthread_kill(writer.thread, SIGUSR1));
     OK(pthread_cancel(writer.thread));
     OK(pthread_rwlock_unlock(&lock));

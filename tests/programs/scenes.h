@@ -66,15 +66,20 @@ static inline bool is_asleep(pid_t thread)
 }
 
 /* Returns once the waiter sleeps, or has spun for longer than any way into a lock could take. */
-static inline void start_waiter(struct waiter *waiter, void *(*body)(void *))
+static inline void await_waiter(struct waiter *waiter)
 {
-    waiter->thread = start(body, waiter);
     AWAIT(atomic_load(&waiter->id));
     clockid_t clock;
     OK(pthread_getcpuclockid(waiter->thread, &clock));
     const uint64_t began = lb_clock_ns(clock);
     AWAIT(is_asleep(waiter->id) || lb_clock_ns(clock) > began + 2 * LB_MS);
     EXPECT(atomic_load(&waiter->is_through), false);
+}
+
+static inline void start_waiter(struct waiter *waiter, void *(*body)(void *))
+{
+    waiter->thread = start(body, waiter);
+    await_waiter(waiter);
 }
 
 static inline void await_child(pid_t child)

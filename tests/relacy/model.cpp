@@ -7,7 +7,7 @@
 
 namespace
 {
-constexpr size_t most_variables = 128;
+constexpr size_t most_variables = 256;
 const char *weakened = "";
 
 struct world : rl::test_suite<world, MODEL_THREADS> {
@@ -78,6 +78,7 @@ rl::debug_info where(const model_site &site)
 
 uint64_t model_apply(model_operation operation, const void *place, uint64_t value, model_site site)
 {
+    scenario_interrupt();
     rl::atomic<uint64_t> &variable = variable_at(place);
     switch (operation) {
     case MODEL_LOAD:
@@ -98,6 +99,7 @@ uint64_t model_apply(model_operation operation, const void *place, uint64_t valu
 
 bool model_cas(const void *place, uint64_t *expected, uint64_t value, model_site site)
 {
+    scenario_interrupt();
     return if_not_freed(
         place, variable_at(place).compare_exchange_strong(
                    *expected, value, order_of(site), where(site), rl::mo_relaxed, where(site)));
@@ -110,7 +112,7 @@ void model_fence(model_site site)
 }
 
 // The kernel compares the latest value, as a read-modify-write does. A timed wait just times out.
-void model_wait(const uint32_t *word, uint32_t expected, bool timed)
+void model_wait(const uint32_t *word, uint64_t expected, bool timed)
 {
     if (variable_at(word).fetch_add(0, rl::mo_relaxed, RL_INFO) != expected || timed) {
         model_yield();

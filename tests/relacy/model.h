@@ -24,7 +24,7 @@ uint64_t model_apply(enum model_operation operation, const void *place, uint64_t
                      struct model_site site);
 bool model_cas(const void *place, uint64_t *expected, uint64_t value, struct model_site site);
 void model_fence(struct model_site site);
-void model_wait(const uint32_t *word, uint32_t expected, bool timed);
+void model_wait(const uint32_t *word, uint64_t expected, bool timed);
 void model_wake(const uint32_t *word, int32_t count);
 void model_yield(void);
 uint32_t model_thread(void);
@@ -40,6 +40,8 @@ void model_free(const void *start, size_t size);
 bool scenario_select(const char *name);
 void scenario_prepare(void);
 void scenario_run(uint32_t thread);
+/* Called before each atomic operation, where a signal handler could run. */
+void scenario_interrupt(void);
 
 #ifdef __cplusplus
 }

@@ -1,8 +1,5 @@
 /* What four threads do with each lock. Relacy picks the schedule, stale reads and choices. */
-#include <pthread.h>
-
-#include "adaptive/readers.h"
-#include "adaptive/tuning.h"
+#include "adaptive_model.h"
 #include "core/builtin.h"
 
 enum { OPERATIONS = 2 };
@@ -11,46 +8,14 @@ static const struct lb_lock_type *type;
 static bool freeing, with_quitters, with_copies, with_nesting;
 
 static union {
-    struct lb_rwlock adaptive;
+    struct lb_adaptive adaptive;
     uint64_t other[2];
 } lock;
-static uint64_t pair[2], fake_now, tick_ns;
+static uint64_t pair[2];
 static uint32_t references;
 
-/* In place of adaptive/readers.c, whose allocation and thread exit are outside the model. */
-LB_PER_THREAD(struct lb_local, lb_rwlock_local);
-static struct lb_rwlock_roll rolls[2] = {{.version = LB_ROLL_VERSION},
-                                         {.version = LB_ROLL_VERSION}};
-static struct lb_reader records[LB_COUNT(rolls)][MODEL_THREADS];
-
-/* Two threads share each lane, since a lane depends only on the page of this number. */
-static uintptr_t name_of(uint32_t thread)
+void scenario_interrupt(void)
 {
-    return 0x1000 * (1 + thread % 2) + thread;
-}
-
-/* The build renames this too. */
-pthread_t pthread_self(void)
-{
-    return name_of(model_thread());
-}
-
-/* Another copy of the library is the same code with other thread-local data. */
-static void use_copy(uint32_t thread, uint32_t copy)
-{
-    lb_rwlock_local[thread].roll = &rolls[copy];
-    lb_rwlock_local[thread].reader = &records[copy][thread];
-}
-
-void lb_rwlock_register(void)
-{
-}
-
-/* The build renames clock_gettime to this. Time flies, so that every spin soon ends. */
-int clock_gettime(LB_UNUSED clockid_t clock, struct timespec *now)
-{
-    *now = lb_timespec_of(fake_now += tick_ns);
-    return 0;
 }
 
 bool scenario_select(const char *name)
@@ -67,54 +32,18 @@ bool scenario_select(const char *name)
     return type != NULL;
 }
 
-/* Any mode, and on the brink of the reviews that change it. */
-static void prepare_adaptive(void)
-{
-    const uint32_t mode = model_choose(3) * LB_FLAGGED;
-    lb_store(&lock.adaptive.state, (LB_FLAGGED_WRITES - model_choose(8)) * LB_ONE_WRITE + mode,
-             RELAXED);
-    lb_store(&lock.adaptive.reviewed_state, lb_load(&lock.adaptive.state, RELAXED), RELAXED);
-    lb_store(&lock.adaptive.count, (LB_COUNTED_REVIEW - 1 - model_choose(3)) * LB_ONE_ARRIVAL,
-             RELAXED);
-    lb_store(&lock.adaptive.tactic, model_choose(2), RELAXED);
-    /* Behind so many imaginary waiters, threads sleep at once and do not yield first. */
-    lock.adaptive.waiters = model_choose(2) ? LB_MOST_YIELDERS : 0;
-    uint64_t lanes = 0;
-    for (uint32_t i = 0; i < MODEL_THREADS; i++) {
-        const uint32_t lane = lb_lane_of(name_of(i));
-        for (uint32_t copy = 0; copy <= with_copies; copy++) {
-            records[copy][i] =
-                (struct lb_reader){.next = lb_load(&rolls[copy].lanes[lane], RELAXED)};
-            lb_store(&records[copy][i].thread, name_of(i), RELAXED);
-            lb_store(&rolls[copy].lanes[lane], &records[copy][i], RELAXED);
-        }
-        lb_rwlock_local[i] =
-            (struct lb_local){.lane_bit = UINT64_C(1) << lane,
-                              .reads_to_review = 1,
-                              .reviewed_lock = &lock.adaptive,
-                              .reviewed_state = lb_load(&lock.adaptive.state, RELAXED)};
-        use_copy(i, 0);
-        lanes |= i < 2 && model_choose(2) ? lb_rwlock_local[i].lane_bit : 0;
-    }
-    if (mode != LB_COUNTED || model_choose(2)) {
-        lb_store(&lock.adaptive.roll, &rolls[0], RELAXED);
-        lb_store(&lock.adaptive.lanes, lanes, RELAXED);
-    }
-}
-
 void scenario_prepare(void)
 {
     memset(&lock, 0, sizeof(lock));
-    fake_now = LB_SECOND;
-    tick_ns = model_choose(2) ? 15 * LB_US : 400 * LB_US;
+    prepare_clock();
     references = MODEL_THREADS;
     if (type == &lb_adaptive_type)
-        prepare_adaptive();
+        prepare_adaptive(&lock.adaptive, LB_FAIR);
 }
 
 static bool acquire(bool writing)
 {
-    const struct timespec deadline = lb_timespec_of(fake_now + tick_ns * model_choose(16));
+    const struct timespec deadline = some_deadline();
     switch (with_quitters ? model_choose(3) : 2) {
     case 0:
         return writing ? type->try_write_lock(&lock, NULL) : type->try_read_lock(&lock, NULL);
@@ -153,7 +82,7 @@ static void use_once(void)
             lb_store(&pair[i], lb_load(&pair[i], RELAXED) + 1, RELAXED);
         /* Sometimes long, so that the unlock meets waiters at every stage of going to sleep. */
         const bool lingers = type->traits & LB_SLEEPS && model_choose(2);
-        for (uint32_t turns = lingers ? model_choose(150) : 0; turns > 0; turns--)
+        for (uint32_t turns = lingers ? model_choose(100) : 0; turns > 0; turns--)
             model_yield();
         if (with_copies)
             use_copy(model_thread(), model_choose(4) == 0);
@@ -166,6 +95,7 @@ static void use_once(void)
 
 void scenario_run(LB_UNUSED uint32_t thread)
 {
+    use_copy(model_thread(), 0);
     for (uint32_t i = freeing; i < OPERATIONS; i++)
         use_once();
     if (!freeing)

@@ -1,122 +1,190 @@
 /*
- * The waiting of locks/adaptive/, with counted readers. Spinning is left out, and an ajar door may
- * fall due at any time. -DTIMED lets one reader and one writer time out.
+ * The parking and hand-offs of locks/adaptive/, with counted readers and the FAIR contract. Spinning,
+ * yielding and turns are left out. -DTIMED lets one reader and one writer time out.
  *
- * At a shut door the head's nap ends only where rwlock.c says that it has to: when the head asked to
- * be woken while an unlock was between its look and its release. So any other lost wake-up shows.
- * Faults: -DNO_NAP leaves out even that one, and -DNO_DOOR lets all pass a shut door.
+ * Only the short timeouts of threads that set a PARKED bit are modelled. One rings for a writer that
+ * readers keep out, or if some thread was about to park during an unlock. So any other lost
+ * wake-up shows. Any thread may starve at any time, unless -DVICTIM=PID names the only one.
+ * That stands for the gap between hand-offs, which leaves the other side its chance.
+ *
+ * Faults: -DNO_TIMEOUT leaves out the first timeout, and -DNO_HANDOFF the hand-off.
  */
 #include "common.pml"
-#define OPEN 0
-#define AJAR 1
-#define SHUT 2
+#define READERS_PARKED 1
+#define WRITERS_PARKED 2
+#define HANDOFF_PARKED 4
+#define WRITERS_SKIPPED 8
+#define ANY_WRITERS 10
+#define PARKED 15
+#define READER_HANDOFF 16
+#define WRITER_HANDOFF 32
+#define HANDOFF 48
 #define ME (1 << _pid)
-#define IS_HEAD (queue[0] ? [eval(_pid)])
+#define HAS_HANDOFF (owner == _pid + 1)
+#define MY_BIT (HAS_HANDOFF -> HANDOFF_PARKED : (IS_READER -> READERS_PARKED : WRITERS_PARKED))
 #ifdef TIMED
-#define MAY_TIME_OUT (_pid == 0 || _pid == N - 1)
+#define MAY_GIVE_UP (_pid == 0 || _pid == N - 1)
 #else
-#define MAY_TIME_OUT false
+#define MAY_GIVE_UP false
 #endif
-#ifdef NO_DOOR
-#define MAY_PASS true
+#ifdef NO_TIMEOUT
+#define MISSED false
 #else
-#define MAY_PASS (door != SHUT)
+#define MISSED (raced && keeps_time & ME)
 #endif
-#ifdef NO_NAP
-#define NAP_ENDS false
+#if defined(NO_HANDOFF)
+#define MAY_STARVE false
+#define MUST_STARVE false
+#elif defined(VICTIM)
+#define MAY_STARVE (_pid == VICTIM)
+#define MUST_STARVE MAY_STARVE
 #else
-#define NAP_ENDS raced
+#define MAY_STARVE true
+#define MUST_STARVE false
 #endif
 
-bool held, head_asleep, in_futex, raced;
-byte count, door;
-byte claimants; /* a bit for each thread that has a claim; there is at most one */
-byte unlocking; /* likewise, for those between the look and the release */
-byte waking;    /* and for those that have taken on the waking */
+bool writer, writer_waiting;
+byte count, waiters, owner;
+byte unlocking;  /* a bit for each thread between the look and the wake-up */
+byte parking;    /* and for each between setting its PARKED bit and sleeping */
+bool raced;      /* there were both at once */
+byte keeps_time, owes_wakeup;
+bool had_handoff[N];
+byte parked[N];  /* the bitset with which it sleeps */
+byte taken[N];   /* the wake-ups that it owes; or the futex's value, as it parks */
+hidden byte i;
 
-#define release(what) \
-    atomic { \
-        unlocking = unlocking | ME; \
-        if :: head_asleep -> head_asleep = false; waking = waking | ME :: else fi \
-    }; \
-    atomic { what; unlocking = unlocking & ~ME }; \
-    if :: waking & ME -> atomic { in_futex = false; waking = waking & ~ME } :: else fi
-
-inline read_unlock() { release(count--) }
-inline write_unlock() { release(held = false; claimants = claimants & ~ME) }
-inline give_claim_back() { if :: claimants & ME -> write_unlock() :: else fi }
-
-inline look() {
-    if
-    :: IS_READER ->
-       if
-       :: held
-       :: else -> count++; if :: held -> read_unlock() :: else -> got_in = true fi
-       fi
-    :: else ->
-       atomic { if :: !held -> held = true; claimants = claimants | ME :: else fi };
-       got_in = claimants & ME && count == 0
-    fi
+inline take_parked(bits) {
+    taken[_pid] = waiters & (bits) & (waiters & WRITER_HANDOFF -> HANDOFF_PARKED : PARKED);
+    waiters = waiters & ~taken[_pid]
 }
 
-inline shut_door() { atomic { door = SHUT; head_asleep = false; in_futex = false } }
-
-inline pass() {
-    if
-    :: MAY_PASS -> look()
-    :: atomic { door == AJAR -> shut_door() }
-    :: !MAY_PASS
-    fi
-}
-
-inline sleep_until_release() {
-    atomic { head_asleep = true; raced = unlocking != 0 };
-    if
-    :: (!(claimants & ME) && held) || (claimants & ME && count > 0) ->
-       in_futex = head_asleep;
-       if
-       :: !in_futex
-       :: NAP_ENDS
-       :: MAY_TIME_OUT -> gave_up = true
-       fi;
-       atomic { in_futex = false; raced = false }
-    :: else -> raced = false
-    fi
-}
-
-/* At an ajar door the head's timer wakes it. It then looks once more, and the door falls due. */
-inline wait_as_head() {
-    do
-    :: door == SHUT -> look(); if :: !got_in -> sleep_until_release() :: else fi;
-       if :: got_in || gave_up -> break :: else fi
-    :: door == AJAR -> look();
-       if
-       :: got_in -> break
-       :: !got_in && MAY_TIME_OUT -> gave_up = true; break
-       :: !got_in -> give_claim_back(); shut_door()
-       fi
-    od
-}
-
-inline wait_in_queue() {
-    atomic { if :: len(queue[0]) == 0 -> door = AJAR :: else fi; queue[0] ! _pid };
-    /* One look stands for all that a thread takes between yields. */
-    if :: !IS_HEAD -> pass(); if :: !got_in -> give_claim_back() :: else fi :: skip fi;
-    if
-    :: got_in
-    :: !got_in && IS_HEAD -> wait_as_head()
-    :: !got_in && MAY_TIME_OUT -> gave_up = true
-    fi;
-    if :: gave_up -> give_claim_back() :: else fi;
-    atomic {
-        if :: IS_HEAD -> door = (len(queue[0]) > 1 -> AJAR : OPEN); head_asleep = false :: else fi;
-        queue[0] ?? eval(_pid)
+/* Bit 128 says: wake a writer if that wakes no reader. */
+inline wake_taken() {
+    d_step {
+        i = 0;
+        do
+        :: i < N ->
+           if
+           :: parked[i] & taken[_pid] & ~WRITERS_PARKED -> parked[i] = 0; taken[_pid] = taken[_pid] & 127
+           :: else
+           fi;
+           i++
+        :: else -> break
+        od;
+        if
+        :: taken[_pid] & (ANY_WRITERS | 128) && len(queue[0]) > 0 -> queue[0] ? woken; parked[woken] = 0
+        :: else
+        fi;
+        taken[_pid] = 0
     }
 }
 
+inline wake(bits) { atomic { take_parked(bits) }; wake_taken() }
+
+inline write_unlock() {
+    atomic {
+        unlocking = unlocking | ME; raced = raced || parking;
+        if
+        :: waiters & ANY_WRITERS && (waiters & ~ANY_WRITERS) == READERS_PARKED ->
+           waiters = WRITERS_SKIPPED; taken[_pid] = READERS_PARKED | 128
+        :: else -> take_parked(PARKED)
+        fi
+    };
+    writer = false;
+    atomic { wake_taken(); unlocking = unlocking & ~ME }
+}
+
+inline read_unlock() {
+    if
+    :: atomic { count > 1 && waiters & PARKED -> count-- }
+    :: atomic { !(count > 1 && waiters & PARKED) -> unlocking = unlocking | ME; raced = raced || parking; take_parked(ANY_WRITERS | HANDOFF_PARKED) };
+       count--;
+       atomic { wake_taken(); unlocking = unlocking & ~ME }
+    fi
+}
+
+inline look(announces) {
+    if
+    :: IS_READER -> atomic { if :: !writer && (!writer_waiting || HAS_HANDOFF) -> count++; got_in = true :: else fi }
+    :: !IS_READER && (HAS_HANDOFF || !(waiters & HANDOFF)) ->
+       atomic {
+           if
+           :: !writer && count == 0 -> writer = true; writer_waiting = false; got_in = true
+           :: !writer && count > 0 && (announces || HAS_HANDOFF) -> writer_waiting = true
+           :: else
+           fi
+       }
+    :: else
+    fi
+}
+
+inline clear_writer_waiting() {
+    if
+    :: atomic { writer_waiting && !(waiters & WRITER_HANDOFF) -> writer_waiting = false }; wake(READERS_PARKED)
+    :: !(writer_waiting && !(waiters & WRITER_HANDOFF))
+    fi
+}
+
+inline spin() { look(true); if :: !got_in && !IS_READER -> clear_writer_waiting() :: else fi }
+
+inline park() {
+    atomic {
+        if
+        :: !(waiters & MY_BIT) || HAS_HANDOFF -> keeps_time = keeps_time | ME
+        :: else
+        fi;
+        parking = parking | ME;
+        raced = raced || unlocking;
+        waiters = waiters | MY_BIT;
+        taken[_pid] = waiters
+    };
+    look(false);
+    atomic {
+        if
+        :: !got_in && waiters == taken[_pid] -> parked[_pid] = MY_BIT; if :: MY_BIT == WRITERS_PARKED -> queue[0] ! _pid :: else fi
+        :: else
+        fi;
+        if :: !got_in && MY_BIT == WRITERS_PARKED -> owes_wakeup = owes_wakeup | ME :: else fi;
+        parking = parking & ~ME;
+        taken[_pid] = 0
+    };
+    atomic {
+        if
+        :: !parked[_pid]
+        :: parked[_pid] && MISSED
+        :: parked[_pid] == WRITERS_PARKED && keeps_time & ME && count > 0 && MUST_STARVE
+        :: parked[_pid] && MAY_GIVE_UP -> gave_up = true
+        fi;
+        if :: parked[_pid] == WRITERS_PARKED -> queue[0] ?? eval(_pid) :: else fi;
+        parked[_pid] = 0
+    }
+}
+
+inline stop_waiting() {
+    atomic { if :: HAS_HANDOFF -> waiters = waiters & ~HANDOFF; owner = 0 :: else fi };
+    if :: owes_wakeup & ME -> waiters = waiters | WRITERS_PARKED :: else fi;
+    if :: IS_READER && keeps_time & ME -> wake(READERS_PARKED) :: else fi;
+    if :: gave_up && !IS_READER -> clear_writer_waiting() :: else fi;
+    if :: gave_up && (had_handoff[_pid] || owes_wakeup & ME) -> wake(PARKED) :: else fi;
+    atomic { keeps_time = keeps_time & ~ME; owes_wakeup = owes_wakeup & ~ME; raced = raced && keeps_time; had_handoff[_pid] = false }
+}
+
 inline acquire() {
-    pass();
-    if :: !got_in -> give_claim_back(); wait_in_queue() :: else fi;
+    spin();
+    do
+    :: got_in || gave_up -> break
+    :: else ->
+       atomic {
+           if
+           :: MAY_STARVE && !(waiters & HANDOFF) -> waiters = waiters | (IS_READER -> READER_HANDOFF : WRITER_HANDOFF); owner = _pid + 1; had_handoff[_pid] = true
+           :: !MUST_STARVE || waiters & HANDOFF
+           fi
+       };
+       park();
+       if :: !got_in -> spin(); gave_up = gave_up && !got_in :: else fi
+    od;
+    stop_waiting();
     got_in = false
 }
 

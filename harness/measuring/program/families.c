@@ -72,7 +72,7 @@ static double busy_threads_of(const struct sums *sums, const struct lb_ledger *l
         most = fmax(most, sums->by_account[i]);
     for (size_t i = 0; i < LB_ACCOUNTS; i++)
         count += sums->by_account[i] > 0 && sums->by_account[i] >= most / 10;
-    return ledger->joint_tenants ? sums->family.threads : fmin(count, sums->family.threads);
+    return ledger->joint_owners ? sums->family.threads : fmin(count, sums->family.threads);
 }
 
 static struct lb_family complete(const struct sums *sums, const struct lb_ledger *ledger)

@@ -9,7 +9,7 @@
 #include "measuring/program/families.h"
 #include "measuring/program/launch.h"
 #include "preload/common/board.h"
-#include "preload/common/tenancy.h"
+#include "preload/common/ownership.h"
 #include "support/clock.h"
 #include "support/order.h"
 
@@ -32,7 +32,7 @@ static void open_ledger(struct lb_ledger *ledger)
     for (enum lb_primitive primitive = LB_RWLOCK; primitive < LB_FIRST_GROUP; primitive++)
         ledger->groups[primitive].primitive = primitive;
     for (size_t i = 0; i < LB_ACCOUNTS; i++) {
-        const int error = lb_tenancy_init(&ledger->tenancies[i], PTHREAD_PROCESS_SHARED);
+        const int error = lb_ownership_init(&ledger->ownerships[i], PTHREAD_PROCESS_SHARED);
         if (error)
             lb_die(LB_EXIT_FAILED, "cannot make a robust mutex, which profiling needs: %s",
                    strerror(error));

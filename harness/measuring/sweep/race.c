@@ -23,6 +23,7 @@ struct racing {
     double good_runs, total_seconds, slowest_seconds;
     bool has_swapped; /* some run has used a stand-in */
     bool has_refused, has_shared;
+    lb_strings fell_back; /* the locks under which some rwlock went back to glibc */
 };
 
 static void note_good_run(struct lb_runner *self, double seconds)
@@ -110,6 +111,8 @@ static const char *judge(struct racing *racing, const char *output, struct lb_ro
         racing->has_swapped = true;
         racing->has_refused |= tally->refused > 0;
         racing->has_shared |= tally->shared > 0;
+        if (tally->fallbacks && !lb_contains(racing->fell_back, row->lock))
+            LB_PUSH(racing->fell_back, row->lock);
     }
     return *racing->race->metric
                ? lb_find_metric(&racing->metric, output, &row->measured.ops_per_sec)
@@ -171,6 +174,10 @@ static void finish(struct lb_runner *self)
     if (racing->has_refused)
         lb_say("warning: some rwlocks stayed glibc's, since a lock's init failed or too many were "
                "held at once");
+    if (racing->fell_back.count)
+        lb_say("warning: under %s, some rwlocks went back to glibc's lock, since a thread unlocked "
+               "for another or a reader waited a second for one",
+               lb_join(racing->fell_back, ", "));
     if (self->trial_ns && self->trial_ns < 50 * LB_MS && !*racing->race->metric)
         lb_say("warning: a run takes only %s, and loading a lock takes up to a few ms of that; "
                "give the program more work",

@@ -18,9 +18,10 @@
 /* The board of `race`: whether the lock under test was really used. */
 struct lb_tally {
     uint64_t processes; /* that loaded the library */
-    uint64_t swapped;   /* rwlocks that were given the lock */
+    uint64_t swapped;   /* not 0 if an rwlock was given the lock */
     uint64_t shared;    /* not 0 if a process-shared rwlock was used, which stays glibc's */
     uint64_t refused;   /* rwlocks that stayed glibc's, since no lock could be made for them */
+    uint64_t fallbacks; /* rwlocks that went back to glibc, for a use that the lock cannot serve */
 };
 
 /* Maps the board that a variable names. Returns NULL if it is unset, or lockbench has gone. */

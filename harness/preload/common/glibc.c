@@ -43,7 +43,9 @@ bool lb_find_glibc(void)
         return false;
     finding = true;
 #define FIND(name) find("pthread_" #name, &lb_glibc.name);
-    LB_GLIBC_FUNCTIONS(FIND)
+#define FIND_TIMED(name) find(LB_TIMED_SYMBOL(name), &lb_glibc.name);
+    LB_GLIBC_FUNCTIONS(FIND, FIND_TIMED)
+    find("__cxa_atexit", &lb_glibc.at_exit);
     lb_store(&found, true, RELEASE);
     finding = false;
     return true;

@@ -5,22 +5,24 @@
 #include <pthread.h>
 #include <stdbool.h>
 
-#define LB_EXPORT __attribute__((visibility("default")))
+#include "preload/common/names.h"
+
 /* Preloaded libraries always have room in the static TLS block, which is the quickest to reach. */
 #define LB_THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
 
 /* clang-format off */
-#define LB_GLIBC_FUNCTIONS(X) \
-    X(rwlock_rdlock) X(rwlock_wrlock) X(rwlock_tryrdlock) X(rwlock_trywrlock) \
-    X(rwlock_clockrdlock) X(rwlock_clockwrlock) X(rwlock_unlock) X(rwlock_destroy) X(mutex_lock) \
-    X(mutex_trylock) X(mutex_timedlock) X(mutex_clocklock) X(mutex_unlock) X(cond_wait) \
-    X(cond_timedwait) X(cond_clockwait)
+#define LB_GLIBC_FUNCTIONS(X, TIMED) \
+    X(rwlock_rdlock) X(rwlock_wrlock) X(rwlock_tryrdlock) X(rwlock_trywrlock) X(rwlock_unlock) \
+    X(mutex_lock) X(mutex_trylock) X(mutex_unlock) X(cond_wait) X(key_delete) X(cancel) \
+    TIMED(rwlock_clockrdlock) TIMED(rwlock_clockwrlock) TIMED(mutex_timedlock) \
+    TIMED(mutex_clocklock) TIMED(cond_timedwait) TIMED(cond_clockwait)
 /* clang-format on */
 
 #define LB_GLIBC_MEMBER(name)                                                                      \
     __typeof__(pthread_##name) *name; /* NOLINT(bugprone-macro-parentheses) */
 struct lb_glibc {
-    LB_GLIBC_FUNCTIONS(LB_GLIBC_MEMBER)
+    LB_GLIBC_FUNCTIONS(LB_GLIBC_MEMBER, LB_GLIBC_MEMBER)
+    int (*at_exit)(void (*function)(void *), void *argument, void *module);
 };
 
 extern __attribute__((visibility("hidden"))) struct lb_glibc lb_glibc;

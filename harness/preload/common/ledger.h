@@ -80,7 +80,7 @@ struct lb_known_stack {
 
 struct lb_account {
     _Alignas(
-        LB_CACHE_LINE) uint64_t active_ns; /* from each tenant's first lock to its last sample */
+        LB_CACHE_LINE) uint64_t active_ns; /* from each owner's first lock to its last sample */
     struct lb_known_stack known[LB_KNOWN_STACKS];
     struct lb_cell cells[LB_GROUPS];
 };
@@ -88,8 +88,8 @@ struct lb_account {
 struct lb_ledger {
     uint64_t clock_ns; /* what reading the clock adds to a time */
     uint64_t next_stack_at;
-    uint32_t processes, groups_used, accounts_used, joint_tenants;
-    pthread_mutex_t tenancies[LB_ACCOUNTS];
+    uint32_t processes, groups_used, accounts_used, joint_owners;
+    pthread_mutex_t ownerships[LB_ACCOUNTS];
     struct lb_module modules[LB_MODULES];
     struct lb_stack stacks[LB_STACKS];
     struct lb_group groups[LB_GROUPS];

@@ -1,139 +1,119 @@
-/* The functions that the program calls, with the common path of locking and unlocking. */
-#include "preload/exec/careful.h"
+/* The functions that the program calls. An rwlock's mark says who serves it. */
+#include "preload/exec/embedded.h"
+#include "preload/exec/fast_path.h"
+#include "preload/exec/slow_path.h"
+#include "preload/exec/start.h"
 
-static LB_NOINLINE int lock_slowly(pthread_rwlock_t *lock, enum lb_side side)
+/* Other processes use a process-shared rwlock too, and they know only glibc's way. */
+LB_INLINE bool is_new(pthread_rwlock_t *lock)
 {
-    /* A plug-in that is built on an rwlock comes here for every call, so keep its way short. */
-    if (lb_load(lb_spare_word(lock), RELAXED) == LB_STAYS_GLIBCS)
+    return !(lb_load(&lock->__data.__shared, ACQUIRE) || lb_load(lb_spare_word(lock), ACQUIRE) ||
+             lb_load(&lock->__data.__readers, RELAXED));
+}
+
+/* Marks a new rwlock first. Threads that race to do that all store the same. */
+LB_INLINE bool holds_adaptive(pthread_rwlock_t *lock)
+{
+    if (LB_LIKELY(lb_load(&lock->__data.__readers, RELAXED) == LB_HOLDS_ADAPTIVE))
+        return true;
+    if (!lb_load(&lb_is_embedding, RELAXED) || !is_new(lock))
+        return false;
+    lb_store(&lock->__data.__readers, LB_HOLDS_ADAPTIVE, RELAXED);
+    return true;
+}
+
+static int lock_any_way(pthread_rwlock_t *lock, const struct lb_request *request)
+{
+    int result = LB_LOOK_AGAIN;
+    while (result == LB_LOOK_AGAIN)
+        result =
+            holds_adaptive(lock)
+                ? lb_finish_embedded(
+                      lock, attempt_side(lb_embedded_in(lock), request->side, LB_POSIX), request)
+                : lb_lock_slowly(lock, request);
+    return result;
+}
+
+/* A plug-in that is built on an rwlock comes here for every call, so glibc's way is kept short. */
+static LB_NOINLINE int lock_blocking(pthread_rwlock_t *lock, enum lb_side side)
+{
+    if (lb_stays_glibcs(lock))
         return (side == LB_READ ? lb_glibc.rwlock_rdlock : lb_glibc.rwlock_wrlock)(lock);
-    return lb_lock_carefully(lock, &(struct lb_request){.side = side, .way = LB_BLOCKING});
+    return lock_any_way(lock, &(struct lb_request){.side = side, .way = LB_BLOCKING});
 }
 
-static LB_NOINLINE int unlock_slowly(pthread_rwlock_t *lock)
+static LB_NOINLINE int read_by_record(pthread_rwlock_t *lock)
 {
-    if (lb_load(lb_spare_word(lock), RELAXED) == LB_STAYS_GLIBCS)
-        return lb_glibc.rwlock_unlock(lock);
-    return lb_unlock_carefully(lock);
+    return lb_lock_quickly(lock, LB_READ) ? 0 : lock_blocking(lock, LB_READ);
 }
 
-_Static_assert(sizeof(struct lb_record) == LB_STEPS && sizeof(struct lb_hold) == LB_STEPS,
-               "a key must be an offset");
-
-/* Where an rwlock's spare word leads. Every instruction counts here, so nothing is multiplied. */
-struct place {
-    uint32_t key; /* with no step */
-    const struct lb_record *record;
-    struct lb_hold *hold;
-};
-
-LB_INLINE struct place place_of(pthread_rwlock_t *lock)
+static LB_NOINLINE int write_by_record(pthread_rwlock_t *lock)
 {
-    const uint32_t key = lb_load(lb_spare_word(lock), RELAXED) & lb_key(LB_RECORDS - 1, 0);
-    return (struct place){
-        .key = key,
-        .record = (const struct lb_record *)((const char *)lb_records + key),
-        .hold = (struct lb_hold *)((char *)lb_my_chains + key % lb_key(LB_HOLD_CHAINS, 0))};
+    return lb_lock_quickly(lock, LB_WRITE) ? 0 : lock_blocking(lock, LB_WRITE);
 }
 
-LB_INLINE bool is_plainly_lent(struct place place, const pthread_rwlock_t *lock)
+static LB_NOINLINE int unlock_by_record(pthread_rwlock_t *lock)
 {
-    return lb_load(&place.record->tag, ACQUIRE) == (uintptr_t)lock; /* Pairs with `lend`. */
-}
-
-LB_INLINE int lock_side(pthread_rwlock_t *lock, enum lb_side side)
-{
-    const struct place place = place_of(lock);
-    struct lb_hold *hold = place.hold;
-    /* A word that leads to another rwlock's record must not make us seem to ask for that one. */
-    if (LB_UNLIKELY(!is_plainly_lent(place, lock) || hold->key | hold->spilled))
-        return lock_slowly(lock, side);
-    lb_store(&hold->key, place.key + LB_ASKS_READ + side, RELAXED);
-    lb_light_fence(); /* Pairs with the heavy fence of a sweep, or of lb_guard. */
-    if (LB_UNLIKELY(!is_plainly_lent(place, lock) || hold->serial != place.record->serial)) {
-        lb_store(&hold->key, 0U, RELAXED);
-        return lock_slowly(lock, side);
-    }
-    lb_enter(place.record, hold->seat, side);
-    lb_store(&hold->key, hold->key + (LB_HOLDS_READ - LB_ASKS_READ),
-             RELEASE); /* Pairs with lb_find_hold. */
-    return 0;
-}
-
-LB_INLINE int unlock_side(pthread_rwlock_t *lock, struct place place, enum lb_side side)
-{
-    lb_store(&place.hold->key, place.key + LB_VISITS, RELAXED);
-    lb_light_fence(); /* Pairs with the heavy fence of lb_guard. */
-    if (LB_UNLIKELY(!is_plainly_lent(place, lock))) {
-        lb_store(&place.hold->key, place.key + LB_HOLDS_READ + side, RELAXED);
-        return unlock_slowly(lock);
-    }
-    lb_leave(place.record, place.hold->seat, side);
-    lb_store(&place.hold->key, 0U,
-             RELEASE); /* Pairs with the sweep, which may then end the loan. */
-    return 0;
+    return lb_unlock_quickly(lock);
 }
 
 LB_EXPORT int pthread_rwlock_rdlock(pthread_rwlock_t *lock)
 {
-    return lock_side(lock, LB_READ);
+    return holds_adaptive(lock) ? lb_lock_embedded(lock, LB_READ) : read_by_record(lock);
 }
 
 LB_EXPORT int pthread_rwlock_wrlock(pthread_rwlock_t *lock)
 {
-    return lock_side(lock, LB_WRITE);
+    return holds_adaptive(lock) ? lb_lock_embedded(lock, LB_WRITE) : write_by_record(lock);
 }
 
 LB_EXPORT int pthread_rwlock_unlock(pthread_rwlock_t *lock)
 {
-    const struct place place = place_of(lock);
-    const uint32_t step = place.hold->key - place.key;
-    if (step == LB_HOLDS_READ && LB_LIKELY(lb_load(&place.hold->recursions, RELAXED) == 0))
-        return unlock_side(lock, place, LB_READ);
-    return LB_LIKELY(step == LB_HOLDS_WRITE) ? unlock_side(lock, place, LB_WRITE)
-                                             : unlock_slowly(lock);
+    return lb_load(&lock->__data.__readers, RELAXED) == LB_HOLDS_ADAPTIVE ? lb_unlock_embedded(lock)
+                                                                          : unlock_by_record(lock);
 }
 
 LB_EXPORT int pthread_rwlock_tryrdlock(pthread_rwlock_t *lock)
 {
-    return lb_lock_carefully(lock, &(struct lb_request){.side = LB_READ, .way = LB_TRYING});
+    return lock_any_way(lock, &(struct lb_request){.side = LB_READ, .way = LB_TRYING});
 }
 
 LB_EXPORT int pthread_rwlock_trywrlock(pthread_rwlock_t *lock)
 {
-    return lb_lock_carefully(lock, &(struct lb_request){.side = LB_WRITE, .way = LB_TRYING});
+    return lock_any_way(lock, &(struct lb_request){.side = LB_WRITE, .way = LB_TRYING});
 }
 
+/* glibc takes a null deadline for none. */
 static int lock_until(pthread_rwlock_t *lock, enum lb_side side, clockid_t clock,
-                      const struct timespec *deadline)
+                      const struct timespec *volatile deadline)
 {
-    return lb_lock_carefully(
-        lock,
-        &(struct lb_request){.side = side, .way = LB_TIMED, .clock = clock, .deadline = deadline});
-}
-
-LB_EXPORT int pthread_rwlock_timedrdlock(pthread_rwlock_t *lock, const struct timespec *deadline)
-{
-    return lock_until(lock, LB_READ, CLOCK_REALTIME, deadline);
-}
-
-LB_EXPORT int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *deadline)
-{
-    return lock_until(lock, LB_WRITE, CLOCK_REALTIME, deadline);
-}
-
-LB_EXPORT int pthread_rwlock_clockrdlock(pthread_rwlock_t *lock, clockid_t clock,
-                                         const struct timespec *deadline)
-{
-    return lock_until(lock, LB_READ, clock, deadline);
-}
-
-LB_EXPORT int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t clock,
-                                         const struct timespec *deadline)
-{
-    return lock_until(lock, LB_WRITE, clock, deadline);
+    if (deadline && ((clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC) ||
+                     deadline->tv_nsec < 0 || deadline->tv_nsec >= (long)LB_SECOND))
+        return EINVAL;
+    return lock_any_way(lock, &(struct lb_request){.side = side,
+                                                   .way = deadline ? LB_TIMED : LB_BLOCKING,
+                                                   .clock = clock,
+                                                   .deadline = deadline});
 }
 
 LB_EXPORT int pthread_rwlock_destroy(pthread_rwlock_t *lock)
 {
-    return lb_destroy_carefully(lock);
+    if (lb_load(&lock->__data.__readers, RELAXED) == LB_HAS_RECORD)
+        lb_release_own_holds(lock);
+    return 0; /* glibc's does nothing at all. */
 }
+
+LB_EXPORT_TIMED(rwlock_timedrdlock, lock_until(lock, LB_READ, CLOCK_REALTIME, deadline),
+                pthread_rwlock_t *lock)
+LB_EXPORT_TIMED(rwlock_timedwrlock, lock_until(lock, LB_WRITE, CLOCK_REALTIME, deadline),
+                pthread_rwlock_t *lock)
+LB_EXPORT_TIMED(rwlock_clockrdlock, lock_until(lock, LB_READ, clock, deadline),
+                pthread_rwlock_t *lock, clockid_t clock)
+LB_EXPORT_TIMED(rwlock_clockwrlock, lock_until(lock, LB_WRITE, clock, deadline),
+                pthread_rwlock_t *lock, clockid_t clock)
+LB_EXPORT_OLD_NAME(rwlock_rdlock)
+LB_EXPORT_OLD_NAME(rwlock_wrlock)
+LB_EXPORT_OLD_NAME(rwlock_tryrdlock)
+LB_EXPORT_OLD_NAME(rwlock_trywrlock)
+LB_EXPORT_OLD_NAME(rwlock_unlock)
+LB_EXPORT_OLD_NAME(rwlock_destroy)

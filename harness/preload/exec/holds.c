@@ -1,73 +1,11 @@
 #include "preload/exec/holds.h"
 
-#include "preload/common/tenancy.h"
-#include "preload/exec/latch.h"
-#include "preload/exec/storage.h"
-
-struct lb_thread *lb_threads;
-LB_THREAD_LOCAL struct lb_thread *lb_me;
-__extension__ static struct lb_hold never_free[LB_HOLD_CHAINS] = {
-    [0 ... LB_HOLD_CHAINS - 1] = {.spilled = 1}};
-LB_THREAD_LOCAL struct lb_hold *lb_my_chains = never_free;
-LB_THREAD_LOCAL volatile uint32_t lb_inside;
-
-static bool is_released_elsewhere(const struct lb_hold *hold)
-{
-    return lb_load(&hold->recursions, RELAXED) == LB_RELEASED_ELSEWHERE;
-}
-
-/* A thread may end while it holds a lock, which must not become the next tenant's. */
-static bool holds_nothing(struct lb_thread *thread)
-{
-    LB_EACH_HOLD (hold, thread)
-        if (hold->key && !is_released_elsewhere(hold))
-            return false;
-    return true;
-}
-
-static struct lb_thread *take_over(void)
-{
-    LB_EACH_THREAD (thread) {
-        if (!lb_move_in(&thread->tenancy))
-            continue;
-        if (holds_nothing(thread))
-            return thread;
-        LB_MUST(lb_glibc.mutex_unlock(&thread->tenancy));
-    }
-    return NULL;
-}
-
-static struct lb_thread *make_thread(void)
-{
-    struct lb_thread *thread = lb_take_storage(sizeof(*thread));
-    if (!thread || lb_tenancy_init(&thread->tenancy, PTHREAD_PROCESS_PRIVATE) != 0 ||
-        !lb_move_in(&thread->tenancy))
-        return NULL;
-    thread->next = lb_load(&lb_threads, RELAXED);
-    while (!lb_cas(&lb_threads, &thread->next, thread, SEQ_CST)) /* Pairs with LB_EACH_THREAD. */
-        continue;
-    return thread;
-}
-
-bool lb_register_thread(void)
-{
-    struct lb_thread *thread = take_over();
-    thread = thread ? thread : make_thread();
-    if (!thread)
-        return false;
-    thread->tenants++;
-    LB_EACH_HOLD (hold, thread)
-        hold->serial = 0; /* so that each seat is attached anew */
-    lb_me = thread;
-    lb_my_chains = thread->chains;
-    thread->tenant = pthread_self();
-    return true;
-}
+#include "preload/exec/records.h"
 
 struct lb_hold *lb_find_hold(struct lb_thread *thread, uint32_t number)
 {
     struct lb_hold *first = &thread->chains[number % LB_HOLD_CHAINS];
-    /* The loads pair with the owner's stores, so that we see the seat and what it did before. */
+    /* The loads pair with the owner's stores, so that we see the context and what it did before. */
     for (struct lb_hold *hold = first; hold; hold = lb_load(&hold->next, ACQUIRE)) {
         const uint32_t key = lb_load(&hold->key, ACQUIRE);
         if (key && key / LB_STEPS == number)
@@ -78,62 +16,89 @@ struct lb_hold *lb_find_hold(struct lb_thread *thread, uint32_t number)
     return NULL;
 }
 
-void lb_drop_hold(struct lb_thread *thread, struct lb_hold *hold)
+struct lb_hold *lb_my_hold(uint32_t number)
 {
-    struct lb_hold *first = &thread->chains[hold->key / LB_STEPS % LB_HOLD_CHAINS];
-    lb_store(&hold->key, 0U, RELEASE); /* Pairs with the sweep, which may then end the loan. */
-    lb_store(&hold->recursions, 0, RELAXED);
-    if (hold != first)
-        lb_store(&first->spilled, first->spilled - 1, RELAXED);
+    return LB_MINE(lb_my).thread ? lb_find_hold(LB_MINE(lb_my).thread, number) : NULL;
 }
 
-static bool is_free(struct lb_hold *hold)
+const struct lb_hold *lb_some_hold(uint32_t number, enum lb_step step)
 {
-    if (is_released_elsewhere(hold)) {
-        lb_latch_take(&lb_me->latch); /* The other thread may still be using the seat. */
-        lb_drop_hold(lb_me, hold);
-        lb_latch_drop(&lb_me->latch);
+    LB_EACH_THREAD (thread) {
+        const struct lb_hold *hold = lb_find_hold(thread, number);
+        if (hold && lb_step_of(hold) == step && !lb_is_moved_to_glibc(hold))
+            return hold;
     }
-    return hold->key == 0;
+    return NULL;
+}
+
+void lb_drop_hold(struct lb_thread *thread, struct lb_hold *hold)
+{
+    struct lb_hold *first =
+        &thread->chains[lb_load(&hold->key, RELAXED) / LB_STEPS % LB_HOLD_CHAINS];
+    lb_store(&hold->recursions, 0, RELAXED);
+    lb_store(&hold->key, 0U, RELEASE); /* Pairs with the sweep, which may then end the loan. */
+    if (hold != first)
+        lb_store(&first->spilled, (uint16_t)(lb_load(&first->spilled, RELAXED) - 1), RELAXED);
+}
+
+void lb_release_hold(struct lb_hold *hold, enum lb_side side)
+{
+    lb_set_step(hold, LB_VISITS);
+    LB_MINE(lb_my).inside++;
+    lb_leave(lb_record_of(hold), hold->context, side);
+    LB_MINE(lb_my).inside--;
+    lb_drop_hold(LB_MINE(lb_my).thread, hold);
+}
+
+void lb_drop_moved_hold(struct lb_hold *hold)
+{
+    lb_lock_records(); /* The fallback may still be under way, and using the hold's context. */
+    lb_drop_hold(LB_MINE(lb_my).thread, hold);
+    lb_unlock_records();
 }
 
 struct lb_hold *lb_take_hold(uint32_t number)
 {
-    struct lb_hold *first = &lb_me->chains[number % LB_HOLD_CHAINS];
+    struct lb_hold *first = &LB_MINE(lb_my).thread->chains[number % LB_HOLD_CHAINS];
     struct lb_hold *hold = first;
-    for (; !is_free(hold); hold = hold->next) {
-        if (!hold->next)
+    for (;; hold = lb_load(&hold->next, RELAXED)) {
+        if (lb_is_moved_to_glibc(hold))
+            lb_drop_moved_hold(hold);
+        if (!lb_load(&hold->key, RELAXED))
+            break;
+        if (!lb_load(&hold->next, RELAXED)) /* Pairs with lb_find_hold. */
             lb_store(&hold->next, (struct lb_hold *)lb_take_storage(sizeof(*hold)), RELEASE);
-        if (!hold->next)
-            return NULL;
     }
     if (hold != first)
-        lb_store(&first->spilled, first->spilled + 1, RELAXED);
+        lb_store(&first->spilled, (uint16_t)(lb_load(&first->spilled, RELAXED) + 1), RELAXED);
+    lb_store(&hold->age, 0, RELAXED);
     lb_store(&hold->key, lb_key(number, LB_VISITS), RELAXED);
     return hold;
 }
 
-/* The common path does not count lb_inside up, but its hold shows a step that is under way. */
+/* The fast path does not count `inside` up, but its hold shows a step that is under way. */
 bool lb_is_inside_stand_in(void)
 {
-    for (size_t i = 0; lb_me && i < LB_HOLD_CHAINS; i++)
-        if (lb_me->chains[i].key && lb_step_of(&lb_me->chains[i]) < LB_HOLDS_READ)
+    const struct lb_thread *me = LB_MINE(lb_my).thread;
+    for (size_t i = 0; me && i < LB_HOLD_CHAINS; i++)
+        if (lb_step_of(&me->chains[i]) && lb_step_of(&me->chains[i]) < LB_HOLDS_READ)
             return true;
-    return lb_inside > 0;
+    return LB_MINE(lb_my).inside || LB_MINE(lb_my).callbacks;
 }
 
 bool lb_is_contested(const struct lb_hold *hold, enum lb_side side)
 {
-    const uint32_t number = hold->key / LB_STEPS;
+    const uint32_t number = lb_load(&hold->key, RELAXED) / LB_STEPS;
     const bool shares = side == LB_READ && lb_stand_in.traits & LB_SHARED_READS;
     LB_EACH_THREAD (thread) {
-        const struct lb_hold *rival = thread == lb_me ? NULL : lb_find_hold(thread, number);
+        const struct lb_hold *rival =
+            thread == LB_MINE(lb_my).thread ? NULL : lb_find_hold(thread, number);
         const uint32_t key = rival ? lb_load(&rival->key, RELAXED) : 0;
         if (key == lb_key(number, LB_POLLS) || key == lb_key(number, LB_ASKS_WRITE) ||
             key == lb_key(number, LB_HOLDS_WRITE))
             return true;
         if (!shares && (key == lb_key(number, LB_ASKS_READ) ||
-                        (key == lb_key(number, LB_HOLDS_READ) && !is_released_elsewhere(rival))))
+                        (key == lb_key(number, LB_HOLDS_READ) && !lb_is_moved_to_glibc(rival))))
             return true;
     }
     return false;

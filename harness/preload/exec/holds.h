@@ -1,28 +1,23 @@
-/* The threads, and their holds. */
+/* The threads' holds. */
 #ifndef LB_PRELOAD_EXEC_HOLDS_H
 #define LB_PRELOAD_EXEC_HOLDS_H
 
 #include "preload/exec/state.h"
 
-#define LB_EACH_THREAD(thread)                                                                     \
-    for (struct lb_thread * (thread) = lb_load(&lb_threads, ACQUIRE); (thread);                    \
-         (thread) = (thread)->next)
-
-/* Every hold of a thread, free or not. */
-#define LB_EACH_HOLD(hold, thread)                                                                 \
-    for (size_t chain = 0; chain < LB_HOLD_CHAINS; chain++)                                        \
-        for (struct lb_hold * (hold) = &(thread)->chains[chain]; (hold);                           \
-             (hold) = lb_load(&(hold)->next, ACQUIRE))
-
-/* Sets lb_me. Returns false if there is no memory for it. */
-bool lb_register_thread(void);
-
 /* A thread's hold on a record, or NULL. Any thread may ask. */
 struct lb_hold *lb_find_hold(struct lb_thread *thread, uint32_t number);
-/* Gives the caller a hold that visits the record. Returns NULL if there is no memory for it. */
+/* The caller's hold on a record, or NULL. */
+struct lb_hold *lb_my_hold(uint32_t number);
+/* Any thread's hold on a record that is at this step, or NULL. */
+const struct lb_hold *lb_some_hold(uint32_t number, enum lb_step step);
+/* Gives the caller a hold that visits the record. */
 struct lb_hold *lb_take_hold(uint32_t number);
 /* Frees one of a thread's holds. */
 void lb_drop_hold(struct lb_thread *thread, struct lb_hold *hold);
+/* Releases the stand-in, and frees the caller's hold. */
+void lb_release_hold(struct lb_hold *hold, enum lb_side side);
+/* Frees a hold of the caller's that has moved to glibc. */
+void lb_drop_moved_hold(struct lb_hold *hold);
 
 /* Whether the caller was called by a stand-in, and not by the program. */
 bool lb_is_inside_stand_in(void);

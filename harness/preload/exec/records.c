@@ -1,113 +1,160 @@
 #include "preload/exec/records.h"
 
-#include "preload/exec/holds.h"
-#include "preload/exec/latch.h"
-#include "preload/exec/storage.h"
+#include <sys/mman.h>
+
+#include "preload/exec/mutex.h"
 #include "support/lines.h"
 
 /* A sweep is due once this much has been lent, and more than a few times. */
 enum { BUDGET_BYTES = 8 << 20, FEWEST_LOANS = 256 };
+enum { STORAGE_BLOCK = 256 << 10, YOUNG_USES = 8, STAMPS_PER_LOAN = 256 };
 
 /* One thread's state for one stand-in. That state follows on the next cache line. */
-struct lb_seat {
-    struct lb_seat *next;
+struct lb_context {
+    struct lb_context *next;
     const struct lb_thread *thread;
-    uint32_t tenant; /* the one of that thread's tenants who attached it, or 0 */
+    uint32_t owner; /* the one of that thread's owners who attached it, or 0 */
 };
 
 struct lb_record lb_records[LB_RECORDS];
+struct lb_loan lb_loans[LB_RECORDS];
 
-/* The latch covers all that follows it. */
-static uint32_t latch;
-static LB_THREAD_LOCAL bool has_latch;
+/* The mutex covers all that follows it. */
+static uint32_t mutex;
 static uint32_t records_used = 1, next_candidate = 1, last_serial;
-static size_t bytes_lent, loans;
-static struct lb_seat *free_seats;
+static size_t bytes_lent, loans, unused_size;
+static char *unused;
+static bool are_all_closed;
+static struct lb_context *free_contexts;
 
-static uint32_t guards_under_way;
-
-static void take_latch(void)
+void lb_lock_records(void)
 {
-    lb_latch_take(&latch);
-    has_latch = true;
-    lb_inside++;
+    if (!LB_MINE(lb_my).callbacks)
+        lb_lock_books(&mutex);
 }
 
-static void drop_latch(void)
+void lb_unlock_records(void)
 {
-    lb_inside--;
-    has_latch = false;
-    lb_latch_drop(&latch);
+    if (!LB_MINE(lb_my).callbacks)
+        lb_unlock_books(&mutex);
 }
 
-static void fence_all_threads(void)
+static void *take_storage(size_t size)
 {
-    /* Where membarrier is forbidden, wait far longer than any store lingers. */
-    if (!lb_heavy_fence()) {
-        const uint32_t never_woken = 0;
-        for (const uint64_t until = lb_now() + 10 * LB_MS; lb_now() < until;)
-            lb_futex_wait(&never_woken, 0, until);
+    size = lb_round_to_lines(LB_MAX(size, 1));
+    if (size > unused_size) {
+        unused_size = LB_MAX(size, (size_t)STORAGE_BLOCK);
+        unused =
+            mmap(NULL, unused_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (unused == MAP_FAILED)
+            lb_give_up("out of memory for the lock '%s'", lb_stand_in.name);
     }
+    unused_size -= size;
+    unused += size;
+    return unused - size;
 }
 
-void lb_guard(struct lb_record *record)
+void *lb_take_storage(size_t size)
 {
-    /* The flag alone is not enough while the thread that set it may still be fencing. */
-    if (lb_load(&record->tag, SEQ_CST) & LB_GUARDED && !lb_load(&guards_under_way, SEQ_CST))
+    lb_lock_records();
+    void *storage = take_storage(size);
+    lb_unlock_records();
+    return storage;
+}
+
+void lb_close_fast_path(struct lb_record *record)
+{
+    if (lb_load(&record->phase, ACQUIRE) >= LB_CLOSED) /* Pairs with the store below. */
         return;
-    const bool is_first = !(lb_load(&record->tag, SEQ_CST) & LB_GUARDED);
-    lb_add(&guards_under_way, (uint32_t)is_first, SEQ_CST);
-    lb_or(&record->tag, LB_GUARDED, SEQ_CST);
-    fence_all_threads();
-    lb_sub(&guards_under_way, (uint32_t)is_first, SEQ_CST);
+    lb_lock_records();
+    const uint32_t phase = lb_load(&record->phase, RELAXED);
+    if (phase == LB_MATURE) {
+        lb_or(&record->tag, LB_SLOW, SEQ_CST);
+        lb_heavy_fence(); /* Pairs with publish_step. */
+    }
+    if (phase < LB_CLOSED)
+        lb_store(&record->phase, (uint32_t)LB_CLOSED, RELEASE);
+    lb_unlock_records();
 }
 
-static void *state_of(struct lb_seat *seat)
+void lb_close_all_fast_paths(void)
 {
-    return lb_stand_in.thread_size ? (char *)seat + LB_CACHE_LINE : NULL;
+    if (lb_load(&are_all_closed, ACQUIRE)) /* Pairs with the store below. */
+        return;
+    lb_lock_records();
+    for (uint32_t i = 1; i < records_used; i++)
+        if (lb_load(&lb_records[i].tag, RELAXED))
+            lb_or(&lb_records[i].tag, LB_SLOW, SEQ_CST);
+    if (records_used > 1)
+        lb_heavy_fence(); /* Pairs with publish_step. */
+    lb_store(&are_all_closed, true, RELEASE);
+    lb_unlock_records();
 }
 
-static void vacate(const struct lb_record *record, struct lb_seat *seat)
+void lb_count_use(pthread_rwlock_t *lock)
 {
-    if (seat->tenant && lb_stand_in.detach)
-        lb_stand_in.detach(record->stand_in, state_of(seat));
-    seat->tenant = 0;
+    if (lb_load(lb_stamp_of(lock), RELAXED) % STAMPS_PER_LOAN == YOUNG_USES)
+        return;
+    lb_lock_records();
+    const uint32_t number = lb_record_number(lock);
+    const uint32_t stamp = lb_loans[number].stamp + 1;
+    if (lb_is_lent_to(number, lock, LB_SLOW) && stamp % STAMPS_PER_LOAN <= YOUNG_USES) {
+        lb_store(lb_stamp_of(lock), lb_loans[number].stamp = stamp, RELAXED);
+        if (stamp % STAMPS_PER_LOAN == YOUNG_USES && !lb_load(&are_all_closed, RELAXED) &&
+            lb_load(&lb_records[number].phase, RELAXED) == LB_YOUNG) {
+            lb_store(&lb_records[number].phase, (uint32_t)LB_MATURE, RELAXED);
+            lb_and(&lb_records[number].tag, ~LB_SLOW, RELEASE);
+        }
+    }
+    lb_unlock_records();
+}
+
+static void *state_of(struct lb_context *context)
+{
+    return lb_stand_in.thread_size ? (char *)context + LB_CACHE_LINE : NULL;
+}
+
+static void detach(const struct lb_record *record, struct lb_context *context)
+{
+    if (context->owner && lb_stand_in.detach)
+        lb_stand_in.detach(record->stand_in, state_of(context));
+    context->owner = 0;
 }
 
 /* It never touches the rwlock, whose memory may be gone. */
 static void take_back(struct lb_record *record)
 {
     lb_store(&record->tag, (uintptr_t)0, RELAXED);
-    while (record->seats) {
-        struct lb_seat *seat = record->seats;
-        record->seats = seat->next;
-        vacate(record, seat);
-        seat->next = free_seats;
-        free_seats = seat;
+    for (struct lb_context *context = lb_load(&lb_loan_of(record)->contexts, RELAXED), *next;
+         context; context = next) {
+        next = context->next;
+        LB_CALL_BACK(detach(record, context));
+        context->next = free_contexts;
+        free_contexts = context;
     }
     if (lb_stand_in.destroy)
-        lb_stand_in.destroy(record->stand_in);
+        LB_CALL_BACK(lb_stand_in.destroy(record->stand_in));
 }
 
-static void reprieve(struct lb_record *record)
+static void spare(struct lb_record *record)
 {
-    (void)lb_and(&record->tag, ~LB_RETIRING, RELAXED);
+    (void)lb_and(&record->tag, ~LB_SWEEPING, RELAXED);
 }
 
 static void sweep(void)
 {
     for (uint32_t i = 1; i < records_used; i++)
         if (lb_load(&lb_records[i].tag, RELAXED))
-            lb_or(&lb_records[i].tag, LB_RETIRING, RELAXED);
-    fence_all_threads();
+            lb_or(&lb_records[i].tag, LB_SWEEPING, RELAXED);
+    lb_heavy_fence(); /* Pairs with publish_step. */
     LB_EACH_THREAD (thread)
         LB_EACH_HOLD (hold, thread) {
             const uint32_t key = lb_load(&hold->key, ACQUIRE); /* Pairs with lb_drop_hold. */
             if (key)
-                reprieve(&lb_records[key / LB_STEPS]);
+                spare(&lb_records[key / LB_STEPS]);
         }
     for (uint32_t i = 1; i < records_used; i++)
-        if (lb_load(&lb_records[i].tag, RELAXED) & LB_RETIRING)
+        if (lb_load(&lb_records[i].tag, RELAXED) & LB_SWEEPING)
             take_back(&lb_records[i]);
     next_candidate = 1;
     bytes_lent = loans = 0;
@@ -115,7 +162,7 @@ static void sweep(void)
 
 static void count_loan(size_t bytes)
 {
-    if (bytes_lent >= BUDGET_BYTES && loans >= FEWEST_LOANS)
+    if (bytes_lent >= BUDGET_BYTES && loans >= FEWEST_LOANS && !LB_MINE(lb_my).callbacks)
         sweep();
     bytes_lent += lb_round_to_lines(LB_MAX(bytes, 1));
     loans++;
@@ -126,109 +173,121 @@ static bool prepare(struct lb_record *record)
     if (record->stand_in)
         memset(record->stand_in, 0, lb_stand_in.size);
     else
-        record->stand_in = lb_take_storage(lb_stand_in.size);
-    record->seats = NULL;
-    record->gate = LB_LATCH_FREE;
+        record->stand_in = take_storage(lb_stand_in.size);
+    lb_store(&lb_loan_of(record)->contexts, (struct lb_context *)NULL, RELAXED);
+    lb_store(&lb_loan_of(record)->turnstile, (uint32_t)LB_UNLOCKED, RELAXED);
+    last_serial = last_serial % UINT32_MAX + 1;
     if (lb_stand_in.thread_size || lb_stand_in.attach || lb_stand_in.detach)
-        record->serial = last_serial = last_serial % UINT32_MAX + 1;
-    return record->stand_in && (!lb_stand_in.init || lb_stand_in.init(record->stand_in) == 0);
+        record->serial = last_serial;
+    int error = 0;
+    if (lb_stand_in.init)
+        LB_CALL_BACK(error = lb_stand_in.init(record->stand_in));
+    return error == 0;
 }
 
 bool lb_replace_stand_in(struct lb_record *record)
 {
+    lb_lock_records();
     record->stand_in = NULL;
-    return prepare(record);
+    const bool is_ready = prepare(record);
+    lb_unlock_records();
+    return is_ready;
 }
 
-/* Returns the rwlock's new spare word. */
-static uint32_t lend(const pthread_rwlock_t *lock)
+void lb_unmark(pthread_rwlock_t *lock)
+{
+    if (lb_load(&lock->__data.__readers, RELAXED) == LB_HAS_RECORD) {
+        lb_store(lb_stamp_of(lock), 0U, RELAXED);
+        lb_store(&lock->__data.__readers, 0U, RELAXED);
+    }
+}
+
+static void leave_to_glibc(pthread_rwlock_t *lock)
+{
+    lb_unmark(lock);
+    lb_store(lb_spare_word(lock), LB_STAYS_GLIBCS, RELEASE); /* Pairs with lb_stays_glibcs. */
+}
+
+static void lend(pthread_rwlock_t *lock)
 {
     count_loan(lb_stand_in.size);
     while (next_candidate < LB_RECORDS && lb_load(&lb_records[next_candidate].tag, RELAXED))
         next_candidate++;
-    if (next_candidate == LB_RECORDS || !prepare(&lb_records[next_candidate])) {
+    struct lb_record *record = &lb_records[next_candidate];
+    if (next_candidate == LB_RECORDS || !prepare(record)) {
         lb_add(&lb_tally->refused, UINT64_C(1), RELAXED);
-        return LB_STAYS_GLIBCS;
-    }
-    records_used = LB_MAX(records_used, next_candidate + 1);
-    lb_add(&lb_tally->swapped, UINT64_C(1), RELAXED);
-    /* Pairs with lb_is_lent_to. */
-    lb_store(&lb_records[next_candidate].tag, (uintptr_t)lock, RELEASE);
-    return lb_key(next_candidate, 0);
-}
-
-void lb_lend_record(pthread_rwlock_t *lock)
-{
-    uint32_t *word = lb_spare_word(lock);
-    uint32_t seen = lb_load(word, RELAXED);
-    /* `pthread`, `bravo` and others are built on an rwlock, which must not get one in its turn. */
-    if (has_latch || (seen == 0 && lb_is_inside_stand_in())) {
-        if (lb_is_lent_to(lb_record_number(lock), lock, LB_GUARDED | LB_RETIRING))
-            reprieve(&lb_records[lb_record_number(lock)]);
-        else
-            (void)lb_cas(word, &seen, LB_STAYS_GLIBCS, RELAXED);
+        leave_to_glibc(lock);
         return;
     }
-    take_latch();
-    seen = lb_load(word, RELAXED);
-    /* If the exchange fails, the record is left over until the next sweep. */
-    if (seen != LB_STAYS_GLIBCS && !lb_is_lent_to(lb_record_number(lock), lock, LB_GUARDED))
-        (void)lb_cas(word, &seen, lend(lock), RELAXED);
-    drop_latch();
+    records_used = LB_MAX(records_used, next_candidate + 1);
+    lb_store(&lb_tally->swapped, UINT64_C(1), RELAXED);
+    lb_store(&record->phase, (uint32_t)LB_YOUNG, RELAXED);
+    lb_store(lb_stamp_of(lock), lb_loan_of(record)->stamp = last_serial * STAMPS_PER_LOAN, RELAXED);
+    lb_store(&lock->__data.__readers, LB_HAS_RECORD, RELAXED);
+    lb_store(&record->tag, (uintptr_t)lock | LB_SLOW, RELEASE); /* Pairs with lb_is_lent_to. */
+    lb_store(lb_spare_word(lock), lb_key(next_candidate, 0), RELEASE);
 }
 
-static struct lb_seat *add_seat(struct lb_record *record)
+void lb_lend_record(pthread_rwlock_t *lock, bool is_wanted)
+{
+    lb_lock_records();
+    const uint32_t number = lb_record_number(lock);
+    /* Only a callback can see a sweep under way. It cannot start a loan in the middle of one. */
+    if (lb_is_lent_to(number, lock, LB_SLOW | LB_SWEEPING))
+        spare(&lb_records[number]);
+    else if (!is_wanted || LB_MINE(lb_my).callbacks)
+        leave_to_glibc(lock);
+    else if (!lb_stays_glibcs(lock))
+        lend(lock);
+    lb_unlock_records();
+}
+
+static struct lb_context *add_context(struct lb_loan *loan)
 {
     const size_t size = LB_CACHE_LINE + lb_stand_in.thread_size;
-    const bool had_latch = has_latch;
-    if (!had_latch) {
-        take_latch();
-        count_loan(size);
-    }
-    struct lb_seat *seat = free_seats ? free_seats : lb_take_storage(size);
-    if (seat) {
-        free_seats = seat->next;
-        *seat = (struct lb_seat){.next = record->seats, .thread = lb_me};
-        lb_store(&record->seats, seat, RELEASE); /* Pairs with lb_take_seat. */
-    }
-    if (!had_latch)
-        drop_latch();
-    return seat;
+    lb_lock_records();
+    count_loan(size);
+    struct lb_context *context = free_contexts ? free_contexts : take_storage(size);
+    free_contexts = context->next;
+    *context = (struct lb_context){.next = lb_load(&loan->contexts, RELAXED),
+                                   .thread = LB_MINE(lb_my).thread};
+    lb_store(&loan->contexts, context, RELEASE); /* Pairs with lb_take_context. */
+    lb_unlock_records();
+    return context;
 }
 
-int lb_take_seat(struct lb_hold *hold)
+int lb_take_context(struct lb_hold *hold)
 {
+    const struct lb_thread *me = LB_MINE(lb_my).thread;
     struct lb_record *record = lb_record_of(hold);
     if (hold->serial == record->serial)
         return 0;
-    struct lb_seat *seat = lb_load(&record->seats, ACQUIRE);
-    while (seat && seat->thread != lb_me)
-        seat = seat->next;
-    seat = seat ? seat : add_seat(record);
-    if (!seat)
-        return ENOMEM;
-    if (seat->tenant != lb_me->tenants) {
+    struct lb_context *context = lb_load(&lb_loan_of(record)->contexts, ACQUIRE);
+    while (context && context->thread != me)
+        context = context->next;
+    context = context ? context : add_context(lb_loan_of(record));
+    if (context->owner != me->owners) {
         /* A thread that ends does not detach: that could wait for a lock held by its joiner. */
-        vacate(record, seat);
-        memset((char *)seat + LB_CACHE_LINE, 0, lb_stand_in.thread_size);
+        detach(record, context);
+        memset((char *)context + LB_CACHE_LINE, 0, lb_stand_in.thread_size);
         const int error =
-            lb_stand_in.attach ? lb_stand_in.attach(record->stand_in, state_of(seat)) : 0;
+            lb_stand_in.attach ? lb_stand_in.attach(record->stand_in, state_of(context)) : 0;
         if (error)
             return error;
-        seat->tenant = lb_me->tenants;
+        context->owner = me->owners;
     }
-    hold->seat = state_of(seat);
+    hold->context = state_of(context);
     hold->serial = record->serial;
     return 0;
 }
 
 void lb_mend_records(void)
 {
-    if (latch != LB_LATCH_FREE) {
+    if (mutex != LB_UNLOCKED) {
         for (uint32_t i = 1; i < records_used; i++)
-            reprieve(&lb_records[i]);
-        free_seats = NULL;
+            spare(&lb_records[i]);
+        free_contexts = NULL;
+        unused_size = 0;
     }
-    latch = LB_LATCH_FREE;
-    guards_under_way = 0;
+    mutex = LB_UNLOCKED;
 }

@@ -5,10 +5,11 @@
 #include <sys/resource.h>
 
 #include "core/builtin.h"
+#include "preload/exec/cancel.h"
 #include "preload/exec/fork.h"
-#include "preload/exec/latch.h"
-#include "preload/exec/state.h"
-#include "preload/exec/storage.h"
+#include "preload/exec/keys.h"
+#include "preload/exec/mutex.h"
+#include "preload/exec/records.h"
 #include "support/forward.h"
 
 static const struct {
@@ -16,17 +17,19 @@ static const struct {
     uint32_t groups;
 } peers[] = {
 #include "peer_rows.h"
-};
+    {NULL}};
 
 static struct lb_tally own_tally;
 struct lb_tally *lb_tally = &own_tally;
 struct lb_lock_type lb_stand_in;
+bool lb_is_embedding;
+static bool started;
 
 /* This library is in lib/lockbench/preload/, and the peers' adapters are one folder up. */
 static const char *adapter_of(const char *name)
 {
     static char path[PATH_MAX];
-    for (size_t i = 0; i < LB_COUNT(peers); i++) {
+    for (size_t i = 0; peers[i].name; i++) {
         Dl_info self;
         if (strcmp(peers[i].name, name) != 0 || !dladdr(path, &self))
             continue;
@@ -40,6 +43,7 @@ static const char *adapter_of(const char *name)
 
 static bool load_from(const char *path, const char *name)
 {
+    lb_keep_keys_private();
     void *library = dlopen(path, RTLD_NOW);
     if (!library)
         lb_give_up("cannot load the lock '%s': %s", name, dlerror());
@@ -93,37 +97,56 @@ static void require_working_init(void)
     if (!lb_stand_in.init)
         return;
     void *trial = lb_take_storage(lb_stand_in.size);
-    const int error = trial ? lb_stand_in.init(trial) : ENOMEM;
+    const int error = lb_stand_in.init(trial);
     if (error)
         lb_give_up("init of the lock '%s' failed: %s", lb_stand_in.name, strerror(error));
     if (lb_stand_in.destroy)
         lb_stand_in.destroy(trial);
 }
 
+bool lb_is_adaptive(void)
+{
+    return lb_stand_in.read_lock == lb_adaptive_type.read_lock;
+}
+
+void lb_begin_embedding(void)
+{
+    lb_store(&lb_tally->swapped, UINT64_C(1), RELAXED);
+    lb_store(&lb_is_embedding, true, RELAXED);
+}
+
+bool lb_has_started(void)
+{
+    return lb_load(&started, ACQUIRE); /* Pairs with the store in lb_start. */
+}
+
 bool lb_start(void)
 {
-    static uint32_t latch;
-    static bool started;
+    static uint32_t mutex;
     /* Loading a library runs code that may lock. Those rwlocks stay glibc's, and need no more. */
-    if (LB_LIKELY(lb_load(&started, ACQUIRE)) || lb_inside) /* Pairs with the store below. */
+    if (LB_LIKELY(lb_has_started()) || LB_MINE(lb_my).inside)
         return true;
     if (!lb_find_glibc())
         return false;
-    lb_inside++;
-    lb_latch_take(&latch);
+    const struct lb_caller caller = lb_save_caller();
+    LB_MINE(lb_my).inside++;
+    lb_mutex_lock(&mutex);
     if (!started) {
         struct lb_tally *board = lb_open_board(LB_TALLY_VARIABLE, sizeof(*board));
         lb_tally = board ? board : lb_tally;
         choose_stand_in();
-        require_working_init();
-        shorten_way_to_glibc();
-        lb_watch_for_forks();
+        if (!lb_is_adaptive()) {
+            lb_enable_heavy_fence();
+            require_working_init();
+            shorten_way_to_glibc();
+            lb_watch_for_forks();
+        }
         lb_add(&lb_tally->processes, UINT64_C(1), RELAXED);
         lb_store(&started, true, RELEASE);
     }
-    lb_latch_drop(&latch);
-    lb_inside--;
-    return true;
+    lb_mutex_unlock(&mutex);
+    LB_MINE(lb_my).inside--;
+    return lb_restore_caller(caller, true);
 }
 
 /* By its first rwlock, a program may have cleared its environment or shut itself in. */

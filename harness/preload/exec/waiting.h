@@ -5,16 +5,9 @@
 #include "preload/exec/state.h"
 
 /*
- * Each takes a hold that visits the record. It returns 0 with the stand-in held, or an errno
- * value.
+ * Takes a hold that visits the record. Returns 0 with the stand-in held, EBUSY only if another
+ * thread holds the lock or waits for it, or ETIMEDOUT only once the deadline has passed.
  */
-
-/* Waits for as long as it takes. */
-int lb_wait_for_stand_in(struct lb_hold *hold, enum lb_side side);
-/* Returns EBUSY only if another thread holds the lock, or is waiting for it. */
-int lb_try_stand_in(struct lb_hold *hold, enum lb_side side);
-/* Returns ETIMEDOUT only once `clock` has reached the deadline. */
-int lb_wait_for_stand_in_until(struct lb_hold *hold, enum lb_side side, clockid_t clock,
-                               const struct timespec *deadline);
+int lb_acquire_stand_in(struct lb_hold *hold, const struct lb_request *request);
 
 #endif

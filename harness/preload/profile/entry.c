@@ -150,38 +150,20 @@ LB_EXPORT int pthread_mutex_trylock(pthread_mutex_t *mutex)
 
 #define UNTIL(which_clock) .way = LB_TIMED, .clock = (which_clock), .deadline = deadline
 
-LB_EXPORT int pthread_rwlock_timedrdlock(pthread_rwlock_t *lock, const struct timespec *deadline)
-{
-    return CAREFULLY(.rwlock = lock, .side = LB_READ, UNTIL(CLOCK_REALTIME));
-}
-
-LB_EXPORT int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *deadline)
-{
-    return CAREFULLY(.rwlock = lock, .side = LB_WRITE, UNTIL(CLOCK_REALTIME));
-}
-
-LB_EXPORT int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline)
-{
-    return CAREFULLY(.mutex = mutex, .side = LB_WRITE, UNTIL(CLOCK_REALTIME));
-}
-
-LB_EXPORT int pthread_rwlock_clockrdlock(pthread_rwlock_t *lock, clockid_t clock,
-                                         const struct timespec *deadline)
-{
-    return CAREFULLY(.rwlock = lock, .side = LB_READ, UNTIL(clock));
-}
-
-LB_EXPORT int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t clock,
-                                         const struct timespec *deadline)
-{
-    return CAREFULLY(.rwlock = lock, .side = LB_WRITE, UNTIL(clock));
-}
-
-LB_EXPORT int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clock,
-                                      const struct timespec *deadline)
-{
-    return CAREFULLY(.mutex = mutex, .side = LB_WRITE, UNTIL(clock));
-}
+LB_EXPORT_TIMED(rwlock_timedrdlock,
+                CAREFULLY(.rwlock = lock, .side = LB_READ, UNTIL(CLOCK_REALTIME)),
+                pthread_rwlock_t *lock)
+LB_EXPORT_TIMED(rwlock_timedwrlock,
+                CAREFULLY(.rwlock = lock, .side = LB_WRITE, UNTIL(CLOCK_REALTIME)),
+                pthread_rwlock_t *lock)
+LB_EXPORT_TIMED(rwlock_clockrdlock, CAREFULLY(.rwlock = lock, .side = LB_READ, UNTIL(clock)),
+                pthread_rwlock_t *lock, clockid_t clock)
+LB_EXPORT_TIMED(rwlock_clockwrlock, CAREFULLY(.rwlock = lock, .side = LB_WRITE, UNTIL(clock)),
+                pthread_rwlock_t *lock, clockid_t clock)
+LB_EXPORT_TIMED(mutex_timedlock, CAREFULLY(.mutex = mutex, .side = LB_WRITE, UNTIL(CLOCK_REALTIME)),
+                pthread_mutex_t *mutex)
+LB_EXPORT_TIMED(mutex_clocklock, CAREFULLY(.mutex = mutex, .side = LB_WRITE, UNTIL(clock)),
+                pthread_mutex_t *mutex, clockid_t clock)
 
 LB_EXPORT int sched_yield(void)
 {
@@ -203,14 +185,17 @@ LB_EXPORT int pthread_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
     return before_condition(mutex) ? lb_glibc.cond_wait(cond, mutex) : 0;
 }
 
-LB_EXPORT int pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
-                                     const struct timespec *deadline)
-{
-    return before_condition(mutex) ? lb_glibc.cond_timedwait(cond, mutex, deadline) : 0;
-}
-
-LB_EXPORT int pthread_cond_clockwait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
-                                     const struct timespec *deadline)
-{
-    return before_condition(mutex) ? lb_glibc.cond_clockwait(cond, mutex, clock, deadline) : 0;
-}
+LB_EXPORT_TIMED(cond_timedwait,
+                before_condition(mutex) ? lb_glibc.cond_timedwait(cond, mutex, deadline) : 0,
+                pthread_cond_t *cond, pthread_mutex_t *mutex)
+LB_EXPORT_TIMED(cond_clockwait,
+                before_condition(mutex) ? lb_glibc.cond_clockwait(cond, mutex, clock, deadline) : 0,
+                pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock)
+LB_EXPORT_OLD_NAME(rwlock_rdlock)
+LB_EXPORT_OLD_NAME(rwlock_wrlock)
+LB_EXPORT_OLD_NAME(rwlock_tryrdlock)
+LB_EXPORT_OLD_NAME(rwlock_trywrlock)
+LB_EXPORT_OLD_NAME(rwlock_unlock)
+LB_EXPORT_OLD_NAME(mutex_lock)
+LB_EXPORT_OLD_NAME(mutex_trylock)
+LB_EXPORT_OLD_NAME(mutex_unlock)

@@ -7,6 +7,7 @@
 #define LB_PRELOAD_PROFILE_INSIDE_H
 
 #include "preload/common/ledger.h"
+#include "preload/common/marks.h"
 #include "support/seam.h"
 
 typedef uint32_t __attribute__((may_alias)) lb_group_word;
@@ -14,7 +15,10 @@ typedef uint32_t __attribute__((may_alias)) lb_group_word;
 /* The rwlock's word, or NULL if its memory is not ours to write. */
 static inline lb_group_word *lb_rwlock_word(pthread_rwlock_t *lock)
 {
-    return lock->__data.__shared ? NULL : &lock->__data.__pad4;
+    /* Where the adaptive lock lives in it, the field that says so is not glibc's any more. */
+    const bool is_shared =
+        lock->__data.__shared && !lb_is_marked(lb_load(&lock->__data.__readers, RELAXED));
+    return is_shared ? NULL : &lock->__data.__pad4;
 }
 
 /* The same for a mutex. Only robust ones use their list, and 32-bit systems have none to spare. */
@@ -35,6 +39,8 @@ static inline bool lb_rwlock_is_taken(const pthread_rwlock_t *lock, enum lb_side
     const uint32_t write_phase = 1;
     const uint32_t has_writer = 2;
     const uint32_t state = lb_load(&lock->__data.__readers, RELAXED);
+    if (lb_is_marked(state)) /* It is under `exec`, whose locks we cannot read. */
+        return false;
     if (side == LB_WRITE)
         return state > write_phase;
     return state & has_writer &&

@@ -1,7 +1,7 @@
 #include "preload/profile/self.h"
 
 #include "preload/common/board.h"
-#include "preload/common/tenancy.h"
+#include "preload/common/ownership.h"
 #include "support/compiler.h"
 #include "support/seam.h"
 
@@ -23,7 +23,7 @@ static bool has_ledger(void)
     return pthread_once(&once, open_ledger) == 0 && lb_ledger;
 }
 
-/* The totals go on from the last tenant's. All else starts afresh. */
+/* The totals go on from the last owner's. All else starts afresh. */
 static void make_own(struct lb_account *account)
 {
     for (size_t i = 0; i < LB_KNOWN_STACKS; i++)
@@ -39,11 +39,11 @@ bool lb_open_account(void)
     if (!has_ledger())
         return false;
     uint32_t number = LB_JOINT_ACCOUNTS;
-    while (number < LB_ACCOUNTS && !lb_move_in(&lb_ledger->tenancies[number]))
+    while (number < LB_ACCOUNTS && !lb_take_ownership(&lb_ledger->ownerships[number]))
         number++;
     const bool is_joint = number == LB_ACCOUNTS;
     if (is_joint)
-        number = lb_add(&lb_ledger->joint_tenants, 1U, RELAXED) % LB_JOINT_ACCOUNTS;
+        number = lb_add(&lb_ledger->joint_owners, 1U, RELAXED) % LB_JOINT_ACCOUNTS;
     else
         make_own(&lb_ledger->accounts[number]);
     for (uint32_t used = lb_load(&lb_ledger->accounts_used, RELAXED);

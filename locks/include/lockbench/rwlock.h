@@ -20,21 +20,15 @@ extern "C" {
 
 /* The fields are private. All zeros is a free lock. */
 struct lb_rwlock {
-    uint32_t state;
-    uint32_t door;
-    uint64_t count;
-    uint64_t lanes;
-    struct lb_rwlock_roll *roll;
-    struct lb_rwlock_waiter *queue;
-    uint32_t queue_guard;
-    uint32_t reviewed_state;
-    uint16_t waiters, drain_debt;
-    uint32_t epoch_began, epoch_state;
-    uint16_t best_rate, tactic;
+    uint32_t stamp, unused;
+    uint64_t old_count, old_mask;
+    const void *old_registry;
+    const void *inside;
+    uint32_t more[6];
 };
 
 /* clang-format off */
-#define LB_RWLOCK_INITIALIZER {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}
+#define LB_RWLOCK_INITIALIZER {0, 0, 0, 0, 0, 0, {0, 0, 0, 0, 0, 0}}
 /* clang-format on */
 
 /* Makes a free lock, as LB_RWLOCK_INITIALIZER does. There is nothing to destroy. */

@@ -1,15 +1,15 @@
-#include "adaptive/readers.h"
+#include "adaptive/registry.h"
 
 #include <pthread.h>
 #include <signal.h>
 #include <sys/mman.h>
 
-/* The roll and its records, in one mapping whose pages cost nothing until they are used. */
+/* The registry and its records, in one mapping whose pages cost nothing until they are used. */
 enum { MOST_RECORDS = 8184 };
 struct store {
-    struct lb_rwlock_roll roll;
+    struct lb_registry registry;
     _Alignas(LB_CACHE_LINE) uint32_t records_made;
-    uint32_t next_suspect[LB_LANES];
+    uint32_t next_suspect[LB_BUCKETS];
     struct {
         _Alignas(LB_CACHE_LINE) struct lb_reader reader;
     } records[MOST_RECORDS];
@@ -18,13 +18,12 @@ struct store {
 /* Asking whether a thread is alive takes a system call, so a newcomer asks after only a few. */
 enum { MOST_SUSPECTS = 4 };
 
-static struct lb_rwlock nobodys;
+static struct lb_adaptive nobodys;
 static struct lb_reader no_free_slot = {
     .slots = {&nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys}};
 _Static_assert(LB_COUNT(no_free_slot.slots) == 8, "every slot must be filled above");
 
-LB_PER_THREAD(struct lb_local, lb_rwlock_local) = {
-    .reader = &no_free_slot, .may_register = true, .reads_to_review = 1};
+LB_PER_THREAD(struct lb_local, lb_adaptive_local) = {.reader = &no_free_slot, .may_register = true};
 
 /* It is not in this module's own memory, since a lock that outlives the module may lead to it. */
 static struct store *own_store(void)
@@ -37,7 +36,7 @@ static struct store *own_store(void)
         mmap(NULL, sizeof(*fresh), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (fresh == MAP_FAILED)
         return NULL;
-    fresh->roll.version = LB_ROLL_VERSION;
+    fresh->registry.version = LB_REGISTRY_VERSION;
     if (lb_cas(&store, &known, fresh, SEQ_CST))
         return fresh;
     LB_MUST_SYS(munmap(fresh, sizeof(*fresh)));
@@ -66,14 +65,15 @@ static bool take_over(struct lb_reader *reader, uint64_t me)
 /* glibc gives a new thread the stack of one that has ended, so that one's record is tried first. */
 static struct lb_reader *reuse(struct store *store, uintptr_t thread, uint64_t me)
 {
-    const uint32_t lane = lb_lane_of(thread);
-    struct lb_reader *first = lb_load(&store->roll.lanes[lane], ACQUIRE); /* Pairs with `make`. */
+    const uint32_t bucket = lb_bucket_of_thread(thread);
+    struct lb_reader *first =
+        lb_load(&store->registry.buckets[bucket], ACQUIRE); /* Pairs with `make`. */
     uint32_t count = 0;
     for (struct lb_reader *reader = first; reader; reader = reader->next, count++)
         if (lb_load(&reader->thread, RELAXED) == thread && take_over(reader, me))
             return reader;
     const uint32_t skipped =
-        count ? lb_add(&store->next_suspect[lane], (uint32_t)MOST_SUSPECTS, RELAXED) % count : 0;
+        count ? lb_add(&store->next_suspect[bucket], (uint32_t)MOST_SUSPECTS, RELAXED) % count : 0;
     uint32_t place = 0;
     for (struct lb_reader *reader = first; reader; reader = reader->next, place++)
         if ((place + count - skipped) % count < MOST_SUSPECTS && take_over(reader, me))
@@ -88,29 +88,30 @@ static struct lb_reader *make(struct store *store, uintptr_t thread, uint64_t me
     if (number >= MOST_RECORDS)
         return NULL;
     struct lb_reader *reader = &store->records[number].reader;
-    struct lb_reader **lane = &store->roll.lanes[lb_lane_of(thread)];
+    struct lb_reader **bucket = &store->registry.buckets[lb_bucket_of_thread(thread)];
     reader->owner = me;
-    reader->next = lb_load(lane, RELAXED);
-    while (!lb_cas(lane, &reader->next, reader, SEQ_CST)) /* Pairs with has_readers. */
+    reader->next = lb_load(bucket, RELAXED);
+    while (!lb_cas(bucket, &reader->next, reader, SEQ_CST)) /* Pairs with count_slots. */
         continue;
     return reader;
 }
 
-void lb_rwlock_register(void)
+void lb_adaptive_register(void)
 {
     const int saved = errno;
     const uintptr_t thread = (uintptr_t)pthread_self();
     const uint64_t me = (uint64_t)getpid() << 32 | (uint32_t)gettid();
-    lb_rwlock_local.may_register = false;
+    lb_adaptive_local.may_register = false;
     struct store *store = own_store();
     struct lb_reader *reader = store ? reuse(store, thread, me) : NULL;
     if (store && !reader)
         reader = make(store, thread, me);
     if (reader) {
         lb_store(&reader->thread, thread, RELAXED);
-        lb_rwlock_local.reader = reader;
-        lb_rwlock_local.roll = &store->roll;
-        lb_rwlock_local.lane_bit = UINT64_C(1) << lb_lane_of(thread);
+        lb_adaptive_local.reader = reader;
+        lb_adaptive_local.bucket_bit = UINT32_C(1) << lb_bucket_of_thread(thread);
+        lb_light_fence(); /* A signal handler that sees the registry must see the rest. */
+        lb_adaptive_local.registry = &store->registry;
     }
     errno = saved;
 }

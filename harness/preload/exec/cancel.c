@@ -1,0 +1,32 @@
+#include "preload/exec/cancel.h"
+
+#include "preload/exec/records.h"
+#include "preload/exec/start.h"
+
+static bool is_asking(struct lb_thread *thread)
+{
+    LB_EACH_HOLD (hold, thread)
+        if (lb_step_of(hold) == LB_ASKS_READ || lb_step_of(hold) == LB_ASKS_WRITE)
+            return true;
+    return false;
+}
+
+LB_EXPORT int pthread_cancel(pthread_t target)
+{
+    if (!lb_find_glibc())
+        return ESRCH;
+    if (lb_has_started() && lb_is_adaptive())
+        return lb_glibc.cancel(target);
+    const struct lb_caller caller = lb_save_caller();
+    bool is_left_to_target = false;
+    lb_close_all_fast_paths();
+    LB_EACH_THREAD (thread) {
+        if (lb_load(&thread->handle, RELAXED) != target || !is_asking(thread))
+            continue;
+        lb_store(&thread->is_owed_cancel, true, RELAXED);
+        lb_heavy_fence(); /* Pairs with lb_take_owed_cancel. */
+        is_left_to_target = is_asking(thread) || !lb_swap(&thread->is_owed_cancel, false, RELAXED);
+    }
+    (void)lb_restore_caller(caller, 0);
+    return is_left_to_target ? 0 : lb_glibc.cancel(target);
+}

@@ -1,0 +1,161 @@
+/*
+ * Taking turns, also called concurrency restriction (Dice, "Malthusian Locks", 2017). Threads that
+ * share much data can get more done one at a time than side by side, since they then miss no cache.
+ * So a thread that collides sleeps through the others' turns, and asks no unlock to wake it.
+ *
+ * Whether that pays depends on the program and the machine, so the lock measures it. Now and then
+ * it tries the other tactic for one epoch, and compares the rates of acquisitions.
+ */
+#include "adaptive/tuning.h"
+
+/* A turn lasts for one or more naps of the thread that is next in line. */
+#define NAP_NS (200 * LB_US)
+#define LONGEST_SLEEP_NS (400 * LB_MS)
+
+enum {
+    EPOCH_TICKS = 2000,
+    ENOUGH_WRITES = 2000, /* for an epoch to end after a quarter of that */
+    COLLISIONS_PER_LOOK = 8,
+    SLOWEST_TICKS = 64, /* a thread that locks less often has too much to lose by turns */
+    RATE_TICKS = 1024,  /* rates are acquisitions in this time */
+    LEAST_RATE = 64,
+    RATE_PER_NAP = 2048,
+    MOST_NAPS = 16,
+    MOST_READS = 1 << 22,
+    MARGIN_PCT = 5, /* turns lengthen waits, so they must win by this */
+    FIRST_GAP = 2,  /* epochs between trials. It grows as the answer gets clearer */
+    LONGEST_GAP = 256
+};
+
+/* The bitsets of the futex entry->has_next_in_line. */
+enum { IN_LINE = 1, NEXT_IN_LINE = 2 };
+
+struct lb_contention lb_adaptive_contention[1 << LB_CONTENTION_BITS];
+
+static bool is_trial(const struct lb_contention *entry)
+{
+    return lb_load(&entry->epochs_to_trial, RELAXED) == 1;
+}
+
+static bool takes_turns(const struct lb_contention *entry)
+{
+    return (lb_load(&entry->score, RELAXED) > 0) != is_trial(entry);
+}
+
+/* One epoch is a noisy measure, so the score remembers the last few trials. */
+static void judge_trial(struct lb_contention *entry, int64_t rate)
+{
+    const int32_t old_score = lb_load(&entry->score, RELAXED);
+    const int64_t usual = lb_load(&entry->usual_rate, RELAXED);
+    const int32_t gain_pct = (int32_t)(100 * (rate - usual) / LB_MAX(LB_MAX(rate, usual), 1));
+    const int32_t score = old_score * 3 / 4 + (old_score > 0 ? -gain_pct : gain_pct) - MARGIN_PCT;
+    const bool changes = (score > 0) != (old_score > 0);
+    const uint32_t old_gap = LB_MAX(lb_load(&entry->gap, RELAXED), FIRST_GAP);
+    const uint32_t gap =
+        LB_MIN(LB_MAX(changes || gain_pct > 2 * MARGIN_PCT ? FIRST_GAP : 2 * old_gap,
+                      (uint32_t)abs(score) / 2),
+               LONGEST_GAP);
+    lb_store(&entry->score, score, RELAXED);
+    lb_store(&entry->gap, gap, RELAXED);
+    lb_store(&entry->epochs_to_trial, gap + 1, RELAXED);
+    if (changes)
+        lb_store(&entry->usual_rate, (uint32_t)rate, RELAXED);
+}
+
+static void judge_epoch(struct lb_contention *entry, uint32_t rate)
+{
+    const uint32_t epochs = lb_load(&entry->epochs_to_trial, RELAXED);
+    if (epochs == 1) {
+        judge_trial(entry, rate);
+    } else if (rate < LEAST_RATE) {
+        /* Turns cannot pay at this rate, but it may be only a pause. */
+        const int32_t score = lb_load(&entry->score, RELAXED);
+        if (score > 0) {
+            lb_store(&entry->score, score / 4, RELAXED);
+            lb_store(&entry->epochs_to_trial, FIRST_GAP + 1U, RELAXED);
+        }
+    } else {
+        lb_store(&entry->usual_rate,
+                 epochs ? (lb_load(&entry->usual_rate, RELAXED) + rate) / 2 : rate, RELAXED);
+        lb_store(&entry->epochs_to_trial, epochs ? epochs - 1 : 1, RELAXED);
+    }
+}
+
+static void end_epoch_if_due(struct lb_adaptive *lock, uint32_t now)
+{
+    struct lb_contention *entry = lb_contention_of(lock);
+    uint32_t began = lb_load(&entry->epoch_began, RELAXED);
+    const uint32_t length = now - began; /* It wraps if another thread has just begun an epoch. */
+    const uint32_t total = lb_load(&lock->writes, RELAXED);
+    const bool has_enough = length >= EPOCH_TICKS / 4 &&
+                            total - lb_load(&entry->epoch_writes, RELAXED) >= ENOUGH_WRITES;
+    if ((length < EPOCH_TICKS && !has_enough) || length > 0U - 8U * EPOCH_TICKS ||
+        !lb_cas(&entry->epoch_began, &began, now, RELAXED))
+        return;
+    const bool took_turns = takes_turns(entry);
+    const uint32_t writes = total - lb_swap(&entry->epoch_writes, total, RELAXED);
+    const uint64_t acquisitions = (uint64_t)writes + lb_swap(&entry->epoch_reads, 0U, RELAXED);
+    /* Another lock had the entry, or this one had too few collisions for its tactic to matter. */
+    const bool is_void = lb_swap(&entry->lock, (uintptr_t)lock, RELAXED) != (uintptr_t)lock ||
+                         length > 8 * EPOCH_TICKS;
+    judge_epoch(entry, is_void ? 0 : (uint32_t)(acquisitions * RATE_TICKS / length));
+    if (took_turns && !takes_turns(entry))
+        lb_futex_wake(&entry->has_next_in_line, INT32_MAX);
+}
+
+void lb_adaptive_note_reads(const struct lb_adaptive *lock, uint32_t reads)
+{
+    /* Once collisions cease the epoch never ends, and readers soon stop writing here. */
+    struct lb_contention *entry = lb_contention_of(lock);
+    if (lb_load(&entry->lock, RELAXED) == (uintptr_t)lock &&
+        lb_load(&entry->epoch_reads, RELAXED) < MOST_READS)
+        lb_add(&entry->epoch_reads, reads, RELAXED);
+}
+
+bool lb_adaptive_must_await_turn(struct lb_adaptive *lock)
+{
+    struct lb_local *local = &LB_MINE(lb_adaptive_local);
+    const struct lb_contention *entry = lb_contention_of(lock);
+    /* A thread that will try again at once can seldom spare the time to read the clock. */
+    if (!takes_turns(entry) && ++local->collisions % COLLISIONS_PER_LOOK != 0)
+        return false;
+    const uint32_t now = lb_ticks(lb_now());
+    const bool locks_often =
+        (now - local->looked_at) / SLOWEST_TICKS < local->acquisitions - local->acquisitions_then;
+    local->looked_at = now;
+    local->acquisitions_then = local->acquisitions;
+    end_epoch_if_due(lock, now);
+    /* A thread keeps the turn that it has just begun, or one that locks faster would get them all.
+     */
+    return takes_turns(entry) && locks_often && now - local->turn_began >= lb_ticks(NAP_NS / 2);
+}
+
+/*
+ * Short turns limit the harm when the runner needs something of a sleeper. Only a thread that does
+ * next to nothing but lock is as fast as this, and it gains from long ones.
+ */
+static uint32_t naps_per_turn(const struct lb_contention *entry)
+{
+    return LB_MIN(lb_load(&entry->usual_rate, RELAXED) / RATE_PER_NAP + 1, MOST_NAPS);
+}
+
+/* The kernel keeps the line in order. Whoever is next times the turn, and then wakes one. */
+void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline)
+{
+    struct lb_local *local = &LB_MINE(lb_adaptive_local);
+    struct lb_contention *entry = lb_contention_of(lock);
+    uint32_t *line = &entry->has_next_in_line;
+    const uint64_t end = LB_MIN(lb_now() + LONGEST_SLEEP_NS, deadline);
+    while (takes_turns(entry) && lb_swap(line, 1U, RELAXED) && lb_now() < end)
+        lb_futex_wait_bitset(line, 1, end, IN_LINE);
+    for (uint32_t naps = naps_per_turn(entry); naps > 0 && takes_turns(entry); naps--) {
+        const uint32_t writes = lb_load(&lock->writes, RELAXED);
+        lb_futex_wait_bitset(line, 1, LB_MIN(lb_now() + NAP_NS, end), NEXT_IN_LINE);
+        if (lb_load(&lock->writes, RELAXED) == writes)
+            break; /* Nobody is using the turn. */
+    }
+    /* A thread whose time ran out does this too, since the one that was next may be gone. */
+    lb_store(line, 0U, RELAXED);
+    (void)lb_futex_wake_bitset(line, 1, IN_LINE);
+    local->looked_at = local->turn_began = lb_ticks(lb_now());
+}
