@@ -1,7 +1,6 @@
 #include "adaptive/protocol.h"
 
-/* Holds move between slots while we look for one, so a single look that finds none proves little.
- */
+/* Holds move between slots while we look, so one look that finds none proves little. */
 enum { LOOKS_FOR_A_HOLD = 100 };
 enum { LOOKS_BEFORE_BACKING_OUT = 8 };
 
@@ -14,8 +13,8 @@ bool lb_adaptive_has_readers(struct lb_adaptive *lock, uint32_t state)
 static uint32_t take_parked(struct lb_adaptive *lock, uint32_t parked)
 {
     const uint32_t waiters = lb_load(&lock->waiters, SEQ_CST);
-    if (waiters &
-        LB_WRITER_HANDOFF) /* The others could not get in, and its owner will wake them. */
+    /* The others could not get in, and its owner will wake them. */
+    if (waiters & LB_WRITER_HANDOFF)
         parked &= LB_HANDOFF_PARKED;
     return waiters & parked ? lb_and(&lock->waiters, ~parked, SEQ_CST) & parked : 0;
 }
@@ -69,7 +68,7 @@ bool lb_adaptive_try_read(struct lb_adaptive *lock, uint32_t obstacles, enum lb_
 
 void lb_adaptive_release_read(struct lb_adaptive *lock, struct lb_adaptive **slot)
 {
-    /* A writer that parks revokes the bias, so few unlocks by slot follow, and each may wake it. */
+    /* Only the last counted reader wakes a writer. A reader with a slot cannot tell, so it does. */
     for (uint32_t state = lb_load(&lock->state, RELAXED);
          !slot && lb_adaptive_has_readers(lock, state - LB_ONE_READER);)
         if (lb_cas(&lock->state, &state, state - LB_ONE_READER, RELEASE)) /* As in end_read. */

@@ -1,5 +1,4 @@
-/* A waiter spins, then yields, then parks. It skips whichever of the first two has not been paying.
- */
+/* A waiter spins, then yields, then parks. It skips either of the first two that has not paid. */
 #include "adaptive/wait.h"
 
 #include "adaptive/handoff.h"
@@ -78,8 +77,7 @@ static bool wait_by_spinning(const struct lb_waiter *self)
     return false;
 }
 
-/* Where threads outnumber CPUs, a yield lets a preempted holder finish, and nobody has to wake us.
- */
+/* Where CPUs are short, a yield lets a preempted holder finish, and nobody has to wake us. */
 static bool wait_by_yielding(struct lb_waiter *self)
 {
     if (!is_worth_trying(self, LB_YIELDING))

@@ -68,13 +68,18 @@ static inline void lb_fetch_for_writing(const void *lock)
 /* The CPU that the caller was on a moment ago, or any number if that is unknown. */
 static inline uint32_t lb_cpu(void)
 {
-    return (uint32_t)sched_getcpu();
+    const int saved = errno;
+    const int cpu = sched_getcpu();
+    errno = saved;
+    return (uint32_t)cpu;
 }
 
-/* Offers the CPU to another thread. */
+/* Offers the CPU to another thread. A sandbox may refuse, which does no harm. */
 static inline void lb_yield(void)
 {
-    LB_MUST_SYS(sched_yield());
+    const int saved = errno;
+    if (sched_yield() != 0)
+        errno = saved;
 }
 
 #endif

@@ -53,8 +53,7 @@ static struct lb_hold *my_hold(pthread_rwlock_t *lock)
     return hold;
 }
 
-/* A copy that was made while the rwlock was free has an older stamp, or a record that nobody holds.
- */
+/* A copy that was made of a free rwlock has an older stamp, or a record that nobody holds. */
 static void refuse_if_moved(pthread_rwlock_t *lock)
 {
     const uint32_t number = lb_record_number(lock);
@@ -85,8 +84,7 @@ static int32_t change_recursions(struct lb_hold *hold, int32_t change)
     return before;
 }
 
-/* glibc lets a reader that asks to write wait for itself, since another thread may unlock for it.
- */
+/* A reader that asks to write waits for itself, as on glibc. Another may unlock for it. */
 static int wait_for_self(const struct lb_request *request)
 {
     const uint64_t until = request->way == LB_TIMED ? lb_next_deadline(request) : LB_FOREVER;
@@ -192,8 +190,8 @@ int lb_unlock_slowly(pthread_rwlock_t *lock)
 int lb_finish_unlock(pthread_rwlock_t *lock, struct lb_hold *hold, enum lb_side side)
 {
     if (!lb_is_lent_to((uint32_t)(lb_record_of(hold) - lb_records), lock, LB_SLOW | LB_SWEEPING)) {
-        lb_set_step(hold, LB_HOLDS_READ +
-                              side); /* It is another rwlock's, which this one is a copy of. */
+        /* It is another rwlock's, which this one is a copy of. */
+        lb_set_step(hold, LB_HOLDS_READ + side);
         return lb_unlock_slowly(lock);
     }
     const struct lb_caller caller = lb_save_caller();
