@@ -46,7 +46,7 @@ enum {
 struct lb_contention {
     /* turns.c's */
     _Alignas(64) int32_t score; /* above 0 while turns are the better tactic */
-    uint32_t epochs_to_trial, gap, usual_rate;
+    uint32_t epochs_to_trial, gap, usual_rates[LB_SIDES];
     uint32_t epoch_began, epoch_writes, has_next_in_line;
     uintptr_t lock;                    /* the one that the epoch is of */
     uint32_t debts[LB_WAYS];           /* wait.c's */
@@ -81,7 +81,7 @@ void lb_adaptive_fence_readers(void);
 /* Adds to the reads of the epoch. */
 void lb_adaptive_note_reads(const struct lb_adaptive *lock, uint32_t reads);
 /* Called on a collision: should this thread sleep until its turn, or try again at once? */
-bool lb_adaptive_must_await_turn(struct lb_adaptive *lock);
+bool lb_adaptive_must_await_turn(struct lb_adaptive *lock, enum lb_contract contract);
 /* Sleeps until that turn, or until the deadline. */
 void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline);
 

@@ -4,7 +4,9 @@
  * So a thread that collides sleeps through the others' turns, and asks no unlock to wake it.
  *
  * Whether that pays depends on the program and the machine, so the lock measures it. Now and then
- * it tries the other tactic for one epoch, and compares the rates of acquisitions.
+ * it tries the other tactic for one epoch, and compares the rates of acquisitions. A thread that
+ * polls under the lock raises a rate while the program stands still. So turns must raise both the
+ * reads and the writes, and a POSIX lock that has only one of those never takes them.
  */
 #include "adaptive/tuning.h"
 
@@ -16,13 +18,15 @@ enum {
     EPOCH_TICKS = 2000,
     ENOUGH_WRITES = 2000, /* for an epoch to end after a quarter of that */
     COLLISIONS_PER_LOOK = 8,
-    SLOWEST_TICKS = 64, /* a thread that locks less often has too much to lose by turns */
-    RATE_TICKS = 1024,  /* rates are acquisitions in this time */
-    LEAST_RATE = 64,
+    SLOWEST_TICKS = 128, /* a thread that locks less often has too much to lose by turns */
+    RATE_TICKS = 1024,   /* rates are acquisitions in this time */
+    LEAST_RATE = 32,
+    LEAST_SIDE_RATE = 4,
     RATE_PER_NAP = 2048,
     MOST_NAPS = 16,
     MOST_READS = 1 << 22,
-    MARGIN_PCT = 5, /* turns lengthen waits, so they must win by this */
+    MARGIN_PCT = 2, /* turns lengthen waits, so they must win by this */
+    UPSET_PCT = 10, /* a trial that wins by this is soon repeated */
     FIRST_GAP = 2,  /* epochs between trials. It grows as the answer gets clearer */
     LONGEST_GAP = 256
 };
@@ -42,46 +46,63 @@ static bool takes_turns(const struct lb_contention *entry)
     return (lb_load(&entry->score, RELAXED) > 0) != is_trial(entry);
 }
 
+/* What turns gained in a trial, on the side that gained least. */
+static int32_t gain_pct_of(const struct lb_contention *entry, const uint32_t rates[LB_SIDES])
+{
+    int64_t least = INT32_MAX;
+    for (enum lb_side side = LB_READ; side < LB_SIDES; side++) {
+        const int64_t usual = lb_load(&entry->usual_rates[side], RELAXED);
+        const int64_t higher = LB_MAX(usual, (int64_t)rates[side]);
+        const int64_t gain = takes_turns(entry) ? rates[side] - usual : usual - rates[side];
+        if (higher >= LEAST_SIDE_RATE)
+            least = LB_MIN(least, 100 * gain / higher);
+    }
+    return least == INT32_MAX ? 0 : (int32_t)least;
+}
+
 /* One epoch is a noisy measure, so the score remembers the last few trials. */
-static void judge_trial(struct lb_contention *entry, int64_t rate)
+static void judge_trial(struct lb_contention *entry, const uint32_t rates[LB_SIDES])
 {
     const int32_t old_score = lb_load(&entry->score, RELAXED);
-    const int64_t usual = lb_load(&entry->usual_rate, RELAXED);
-    const int32_t gain_pct = (int32_t)(100 * (rate - usual) / LB_MAX(LB_MAX(rate, usual), 1));
-    const int32_t score = old_score * 3 / 4 + (old_score > 0 ? -gain_pct : gain_pct) - MARGIN_PCT;
+    const int32_t gain_pct = gain_pct_of(entry, rates);
+    const int32_t score = old_score * 3 / 4 + gain_pct - MARGIN_PCT;
     const bool changes = (score > 0) != (old_score > 0);
-    const uint32_t old_gap = LB_MAX(lb_load(&entry->gap, RELAXED), FIRST_GAP);
+    const bool is_open = changes || (old_score > 0 ? -gain_pct : gain_pct) > UPSET_PCT;
+    const uint32_t longer_gap = 2 * LB_MAX(lb_load(&entry->gap, RELAXED), FIRST_GAP);
     const uint32_t gap =
-        LB_MIN(LB_MAX(changes || gain_pct > 2 * MARGIN_PCT ? FIRST_GAP : 2 * old_gap,
-                      (uint32_t)abs(score) / 2),
-               LONGEST_GAP);
+        LB_MIN(LB_MAX(is_open ? FIRST_GAP : longer_gap, (uint32_t)abs(score) / 2), LONGEST_GAP);
     lb_store(&entry->score, score, RELAXED);
     lb_store(&entry->gap, gap, RELAXED);
     lb_store(&entry->epochs_to_trial, gap + 1, RELAXED);
-    if (changes)
-        lb_store(&entry->usual_rate, (uint32_t)rate, RELAXED);
+    for (enum lb_side side = LB_READ; changes && side < LB_SIDES; side++)
+        lb_store(&entry->usual_rates[side], rates[side], RELAXED);
 }
 
-static void judge_epoch(struct lb_contention *entry, uint32_t rate)
+static void judge_epoch(struct lb_contention *entry, const uint32_t rates[LB_SIDES],
+                        enum lb_contract contract)
 {
     const uint32_t epochs = lb_load(&entry->epochs_to_trial, RELAXED);
+    const int32_t score = lb_load(&entry->score, RELAXED);
+    const bool may_pay =
+        rates[LB_READ] + rates[LB_WRITE] >= LEAST_RATE &&
+        (contract == LB_FAIR || LB_MIN(rates[LB_READ], rates[LB_WRITE]) >= LEAST_SIDE_RATE);
     if (epochs == 1) {
-        judge_trial(entry, rate);
-    } else if (rate < LEAST_RATE) {
-        /* Turns cannot pay at this rate, but it may be only a pause. */
-        const int32_t score = lb_load(&entry->score, RELAXED);
-        if (score > 0) {
-            lb_store(&entry->score, score / 4, RELAXED);
-            lb_store(&entry->epochs_to_trial, FIRST_GAP + 1U, RELAXED);
+        judge_trial(entry, rates);
+    } else if (may_pay) {
+        for (enum lb_side side = LB_READ; side < LB_SIDES; side++) {
+            const uint32_t usual =
+                epochs ? lb_load(&entry->usual_rates[side], RELAXED) : rates[side];
+            lb_store(&entry->usual_rates[side], (usual + rates[side]) / 2, RELAXED);
         }
-    } else {
-        lb_store(&entry->usual_rate,
-                 epochs ? (lb_load(&entry->usual_rate, RELAXED) + rate) / 2 : rate, RELAXED);
         lb_store(&entry->epochs_to_trial, epochs ? epochs - 1 : 1, RELAXED);
+    } else if (score > 0) {
+        /* It may be only a pause, so turns end after a few such epochs. */
+        lb_store(&entry->score, score / 4, RELAXED);
+        lb_store(&entry->epochs_to_trial, FIRST_GAP + 1U, RELAXED);
     }
 }
 
-static void end_epoch_if_due(struct lb_adaptive *lock, uint32_t now)
+static void end_epoch_if_due(struct lb_adaptive *lock, uint32_t now, enum lb_contract contract)
 {
     struct lb_contention *entry = lb_contention_of(lock);
     uint32_t began = lb_load(&entry->epoch_began, RELAXED);
@@ -93,12 +114,15 @@ static void end_epoch_if_due(struct lb_adaptive *lock, uint32_t now)
         !lb_cas(&entry->epoch_began, &began, now, RELAXED))
         return;
     const bool took_turns = takes_turns(entry);
-    const uint32_t writes = total - lb_swap(&entry->epoch_writes, total, RELAXED);
-    const uint64_t acquisitions = (uint64_t)writes + lb_swap(&entry->epoch_reads, 0U, RELAXED);
+    const uint64_t writes = total - lb_swap(&entry->epoch_writes, total, RELAXED);
+    const uint64_t reads = lb_swap(&entry->epoch_reads, 0U, RELAXED);
     /* Another lock had the entry, or this one had too few collisions for its tactic to matter. */
     const bool is_void = lb_swap(&entry->lock, (uintptr_t)lock, RELAXED) != (uintptr_t)lock ||
                          length > 8 * EPOCH_TICKS;
-    judge_epoch(entry, is_void ? 0 : (uint32_t)(acquisitions * RATE_TICKS / length));
+    const uint32_t rates[LB_SIDES] = {
+        [LB_READ] = is_void ? 0 : (uint32_t)(reads * RATE_TICKS / length),
+        [LB_WRITE] = is_void ? 0 : (uint32_t)(writes * RATE_TICKS / length)};
+    judge_epoch(entry, rates, contract);
     if (took_turns && !takes_turns(entry))
         lb_futex_wake(&entry->has_next_in_line, INT32_MAX);
 }
@@ -112,7 +136,7 @@ void lb_adaptive_note_reads(const struct lb_adaptive *lock, uint32_t reads)
         lb_add(&entry->epoch_reads, reads, RELAXED);
 }
 
-bool lb_adaptive_must_await_turn(struct lb_adaptive *lock)
+bool lb_adaptive_must_await_turn(struct lb_adaptive *lock, enum lb_contract contract)
 {
     struct lb_local *local = &LB_MINE(lb_adaptive_local);
     const struct lb_contention *entry = lb_contention_of(lock);
@@ -124,7 +148,7 @@ bool lb_adaptive_must_await_turn(struct lb_adaptive *lock)
         (now - local->looked_at) / SLOWEST_TICKS < local->acquisitions - local->acquisitions_then;
     local->looked_at = now;
     local->acquisitions_then = local->acquisitions;
-    end_epoch_if_due(lock, now);
+    end_epoch_if_due(lock, now, contract);
     /* A thread keeps the turn that it has just begun, or one that locks faster would get them all.
      */
     return takes_turns(entry) && locks_often && now - local->turn_began >= lb_ticks(NAP_NS / 2);
@@ -136,7 +160,11 @@ bool lb_adaptive_must_await_turn(struct lb_adaptive *lock)
  */
 static uint32_t naps_per_turn(const struct lb_contention *entry)
 {
-    return LB_MIN(lb_load(&entry->usual_rate, RELAXED) / RATE_PER_NAP + 1, MOST_NAPS);
+    return LB_MIN((lb_load(&entry->usual_rates[LB_READ], RELAXED) +
+                   lb_load(&entry->usual_rates[LB_WRITE], RELAXED)) /
+                          RATE_PER_NAP +
+                      1,
+                  MOST_NAPS);
 }
 
 /* The kernel keeps the line in order. Whoever is next times the turn, and then wakes one. */

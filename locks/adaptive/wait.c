@@ -116,7 +116,7 @@ static bool park(struct lb_waiter *self, uint64_t now)
 
 static bool wait_until_deadline(struct lb_waiter *self)
 {
-    if (lb_adaptive_must_await_turn(self->lock)) {
+    if (lb_adaptive_must_await_turn(self->lock, self->contract)) {
         lb_adaptive_let_readers_in(self);
         lb_adaptive_await_turn(self->lock, self->deadline);
         if (look(self, 0))

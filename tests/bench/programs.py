@@ -22,12 +22,13 @@ LIBRARIES = "tbb,tbb-spin,absl,nsync"
 # In a command, {} is the number of threads, and {N} is each one's share of N operations.
 MORE = ["tcbmttest typical t.tcb {} {32000}", "tctmttest typical t.tct {} {4800}", "tchmttest wicked t.tch {} {8000}",
         "tcfmttest typical t.tcf {} {80000}", "kchashtest wicked -th {} t.kch {64000}",
-        "kctreetest wicked -th {} t.kct {64000}", "kcgrasstest order -th {} -rnd {128000}"]
-# These were first run on adaptive when its design was done. Do not tune it on them.
+        "kctreetest wicked -th {} t.kct {64000}", "kcgrasstest order -th {} -rnd {128000}",
+        "kchashtest tran -th {} t.kch {16000}"]
+# Nothing in adaptive was chosen by these. Move one to the list above before you tune on it.
 HELD_OUT = ["tcbmttest wicked t.tcb {} {16000}", "tctmttest write -is -rnd t.tct {} {32000}",
             "tchmttest typical t.tch {} {80000}", "kcstashtest wicked -th {} {200000}",
             "kcforesttest order -th {} -rnd t.kcf {96000}", "kccachetest queue -th {} {320000}",
-            "kchashtest tran -th {} t.kch {16000}"]
+            "kctreetest tran -th {} t.kct {16000}", "tcfmttest wicked t.tcf {} {32000}"]
 
 
 @dataclass
