@@ -1,5 +1,4 @@
-/* Who may pass whom: hand-offs against starvation, and the patience that keeps them from deadlock.
- */
+/* Who may pass whom: hand-offs against starvation, and the patience that ends them. */
 #ifndef LB_ADAPTIVE_HANDOFF_H
 #define LB_ADAPTIVE_HANDOFF_H
 

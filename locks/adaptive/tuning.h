@@ -12,8 +12,7 @@
 /* A waiter starves after this long. A writer waits longer, since only readers work side by side. */
 #define LB_READER_STARVES_NS (500 * LB_US)
 #define LB_WRITER_STARVES_NS (2 * LB_MS)
-/* The next hand-off to the same side comes LB_GAP_PER_HANDOFF times its length later, up to this.
- */
+/* A side's next hand-off comes LB_GAP_PER_HANDOFF times this one's length later, up to this. */
 #define LB_LONGEST_HANDOFF_GAP_NS (64 * LB_MS)
 
 /* A park times out after this long, in case its wake-up was missed, and then ever more slowly. */

@@ -149,8 +149,7 @@ bool lb_adaptive_must_await_turn(struct lb_adaptive *lock, enum lb_contract cont
     local->looked_at = now;
     local->acquisitions_then = local->acquisitions;
     end_epoch_if_due(lock, now, contract);
-    /* A thread keeps the turn that it has just begun, or one that locks faster would get them all.
-     */
+    /* A thread keeps a turn that it has just begun, or a faster one would get them all. */
     return takes_turns(entry) && locks_often && now - local->turn_began >= lb_ticks(NAP_NS / 2);
 }
 

@@ -4,8 +4,7 @@
 
 #include "adaptive/protocol.h"
 
-/* Returns true with the lock held, or false once `deadline` has passed. A deadline of 0 only tries.
- */
+/* Returns true with the lock held, or false once `deadline` has passed. 0 only tries. */
 bool lb_adaptive_wait(struct lb_adaptive *lock, enum lb_side side, enum lb_entry_result attempt,
                       uint64_t deadline, enum lb_contract contract);
 

@@ -20,8 +20,7 @@
 
 #if defined(__TIMESIZE) && __TIMESIZE == 32 && __GLIBC_PREREQ(2, 34)
 
-/* Here a timed call has a name for each width of time_t. In the wide one, nanoseconds are padded.
- */
+/* Here a timed call has a name for each width of time_t. The wide one pads its nanoseconds. */
 struct lb_narrow_time {
     int32_t seconds, nanoseconds;
 };

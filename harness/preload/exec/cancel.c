@@ -1,4 +1,9 @@
-#include "preload/exec/cancel.h"
+/*
+ * An rwlock call is no cancellation point, but a stand-in may wait at one. The slow path disables
+ * cancellation. That is too dear for the fast path, so a program's first pthread_cancel closes it.
+ * If the thread is waiting on the fast path at that moment, it cancels itself once it is in.
+ */
+#include "preload/exec/caller.h"
 
 #include "preload/exec/records.h"
 #include "preload/exec/start.h"

@@ -1,5 +1,4 @@
-/* Giving an rwlock back to glibc while it is read-held, for a use that its stand-in cannot serve.
- */
+/* Giving a read-held rwlock back to glibc, for a use that its stand-in cannot serve. */
 #ifndef LB_PRELOAD_EXEC_FALLBACK_H
 #define LB_PRELOAD_EXEC_FALLBACK_H
 

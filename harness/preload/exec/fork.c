@@ -1,6 +1,6 @@
 #include "preload/exec/fork.h"
 
-#include "preload/exec/cancel.h"
+#include "preload/exec/caller.h"
 #include "preload/exec/holds.h"
 #include "preload/exec/mutex.h"
 #include "preload/exec/records.h"

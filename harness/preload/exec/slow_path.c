@@ -1,6 +1,6 @@
 #include "preload/exec/slow_path.h"
 
-#include "preload/exec/cancel.h"
+#include "preload/exec/caller.h"
 #include "preload/exec/fallback.h"
 #include "preload/exec/fork.h"
 #include "preload/exec/holds.h"

@@ -5,7 +5,7 @@
 #include <sys/resource.h>
 
 #include "core/builtin.h"
-#include "preload/exec/cancel.h"
+#include "preload/exec/caller.h"
 #include "preload/exec/fork.h"
 #include "preload/exec/keys.h"
 #include "preload/exec/mutex.h"
@@ -17,7 +17,7 @@ static const struct {
     uint32_t groups;
 } peers[] = {
 #include "peer_rows.h"
-    {NULL}};
+    {NULL, NULL, NULL, 0}};
 
 static struct lb_tally own_tally;
 struct lb_tally *lb_tally = &own_tally;

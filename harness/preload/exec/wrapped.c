@@ -1,5 +1,4 @@
-/* The built-in locks' rwlocks are glibc's own, and not ours again. The linker's --wrap leads here.
- */
+/* The built-in locks' rwlocks are glibc's, and not ours again. The linker's --wrap leads here. */
 #include "preload/common/glibc.h"
 
 #define WRAP_SYMBOL(symbol, name, parameters)                                                      \

@@ -1,10 +1,6 @@
-/*
- * An rwlock call is no cancellation point, but a stand-in may wait at one. The slow path disables
- * cancellation. That is too dear for the fast path, so a program's first pthread_cancel closes it.
- * If the thread is waiting on the fast path at that moment, it cancels itself once it is in.
- */
-#ifndef LB_PRELOAD_EXEC_CANCEL_H
-#define LB_PRELOAD_EXEC_CANCEL_H
+/* Keeping a stand-in from changing its caller's errno, or acting on its cancellation. */
+#ifndef LB_PRELOAD_EXEC_CALLER_H
+#define LB_PRELOAD_EXEC_CALLER_H
 
 #include "preload/exec/state.h"
 
