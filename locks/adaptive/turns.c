@@ -113,7 +113,6 @@ static void end_epoch_if_due(struct lb_adaptive *lock, uint32_t now, enum lb_con
     if ((length < EPOCH_TICKS && !has_enough) || length > 0U - 8U * EPOCH_TICKS ||
         !lb_cas(&entry->epoch_began, &began, now, RELAXED))
         return;
-    const bool took_turns = takes_turns(entry);
     const uint64_t writes = total - lb_swap(&entry->epoch_writes, total, RELAXED);
     const uint64_t reads = lb_swap(&entry->epoch_reads, 0U, RELAXED);
     /* Another lock had the entry, or this one had too few collisions for its tactic to matter. */
@@ -123,8 +122,6 @@ static void end_epoch_if_due(struct lb_adaptive *lock, uint32_t now, enum lb_con
         [LB_READ] = is_void ? 0 : (uint32_t)(reads * RATE_TICKS / length),
         [LB_WRITE] = is_void ? 0 : (uint32_t)(writes * RATE_TICKS / length)};
     judge_epoch(entry, rates, contract);
-    if (took_turns && !takes_turns(entry))
-        lb_futex_wake(&entry->has_next_in_line, INT32_MAX);
 }
 
 void lb_adaptive_note_reads(const struct lb_adaptive *lock, uint32_t reads)
@@ -166,7 +163,10 @@ static uint32_t naps_per_turn(const struct lb_contention *entry)
                   MOST_NAPS);
 }
 
-/* The kernel keeps the line in order. Whoever is next times the turn, and then wakes one. */
+/*
+ * The kernel keeps the line in order. Whoever is next times the turn, and then wakes one. When
+ * turns end the line empties in the same way, since waking hundreds at once would swamp the CPUs.
+ */
 void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline)
 {
     struct lb_local *local = &LB_MINE(lb_adaptive_local);

@@ -1,5 +1,4 @@
-/* What works on glibc's default rwlock although POSIX does not promise it, and the ways round
- * `exec`. */
+/* What works on glibc's default rwlock although POSIX does not promise it. */
 #include <dlfcn.h>
 #include <gnu/lib-names.h>
 #include <limits.h>

@@ -136,8 +136,7 @@ static void take(sem_t *semaphore)
     OK(TEMP_FAILURE_RETRY(sem_wait(semaphore)));
 }
 
-/* A cancellation may be pending, and is enabled only in the calls under test, which must ignore it.
- */
+/* A cancellation may be pending. It is enabled only in the calls, which must ignore it. */
 static void *act(void *waiter)
 {
     struct actor *self = waiter;

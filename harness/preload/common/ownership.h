@@ -10,8 +10,7 @@
 
 #include "preload/common/glibc.h"
 
-/* Makes the mutex, with no owner yet, for threads of one process or of several. Returns 0 or an
- * errno value. */
+/* Makes the mutex, for threads of one process or of several. Returns 0 or an errno value. */
 static inline int lb_ownership_init(pthread_mutex_t *ownership, int process_shared)
 {
     pthread_mutexattr_t attributes;

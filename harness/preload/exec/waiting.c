@@ -25,8 +25,7 @@ static uint32_t *turnstile_of(const struct lb_hold *hold)
     return &lb_loan_of(lb_record_of(hold))->turnstile;
 }
 
-/* Shows other threads that we are about to wait for the stand-in, unless the turnstile stays
- * locked. */
+/* Shows other threads that we will wait for the stand-in, unless the turnstile stays locked. */
 static bool ask(struct lb_hold *hold, enum lb_side side, uint64_t deadline)
 {
     lb_set_step(hold, LB_ASKS_READ + side);
