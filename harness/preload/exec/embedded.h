@@ -25,6 +25,9 @@ int lb_finish_embedded(pthread_rwlock_t *lock, enum lb_entry_result attempt,
 /* The same for a blocking call. */
 int lb_wait_for_embedded(pthread_rwlock_t *lock, enum lb_entry_result attempt, enum lb_side side);
 
+/* For the writer inside a biased lock: if that may have moved, clears its new address's slots. */
+void lb_clear_slots_if_moved(pthread_rwlock_t *lock);
+
 /* The adaptive lock in a marked rwlock. */
 LB_INLINE struct lb_adaptive *lb_embedded_in(pthread_rwlock_t *lock)
 {
@@ -50,6 +53,8 @@ LB_INLINE int lb_unlock_embedded(pthread_rwlock_t *lock)
         return release_read(lb_embedded_in(lock), LB_POSIX) ? 0 : EPERM;
     if (LB_UNLIKELY(writer != LB_MINE(lb_writer_number)))
         return EPERM;
+    if (LB_UNLIKELY(lb_load(&lb_embedded_in(lock)->state, RELAXED) & LB_MODE))
+        lb_clear_slots_if_moved(lock);
     lb_store(&lock->__data.__writers, 0U, RELAXED);
     release_write(lb_embedded_in(lock));
     return 0;
