@@ -12,21 +12,19 @@ enum { MOST_RETRIES = 100 };
 
 LB_PER_THREAD(uint32_t, lb_writer_number);
 
-/* Every write to a biased lock comes through note_writer, which sets this. */
-static _Thread_local const pthread_rwlock_t *last_written;
+LB_PER_THREAD(const pthread_rwlock_t *, lb_last_written);
 
-/* An earlier lock at the new address may have left a slot filled, which passes for a reader. */
-void lb_clear_slots_if_moved(pthread_rwlock_t *lock)
+void lb_clear_stale_slots(pthread_rwlock_t *lock)
 {
-    struct lb_adaptive *inside = lb_embedded_in(lock);
-    if (lock != last_written)
-        lb_adaptive_clear_slots(lb_load(&inside->registry, RELAXED), inside);
+    struct lb_registry *registry = lb_load(&lb_embedded_in(lock)->registry, RELAXED);
+    if (registry)
+        lb_adaptive_clear_slots(registry, lb_embedded_in(lock));
 }
 
 static void note_writer(pthread_rwlock_t *lock)
 {
     static uint32_t numbers_given;
-    last_written = lock;
+    LB_MINE(lb_last_written) = lock;
     while (!LB_MINE(lb_writer_number))
         LB_MINE(lb_writer_number) = lb_add(&numbers_given, 1U, RELAXED);
     lb_store(&lock->__data.__writers, LB_MINE(lb_writer_number), RELAXED);
