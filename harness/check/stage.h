@@ -21,8 +21,6 @@ struct lb_case_report {
     char scene[LB_CASE_TEXT]; /* what was going on, should it hang or crash */
 };
 
-enum lb_way { LB_BLOCKING, LB_TRYING, LB_TIMED };
-
 struct lb_request {
     enum lb_side side;
     enum lb_way way;

@@ -6,7 +6,7 @@
 enum { REST_PER_FENCE = 50, LONGEST_REST_TICKS = 1 << 20 };
 
 /* The value of lock->registry while a reader prepares the lock for its first bias. */
-#define BEING_CLEARED ((struct lb_registry *)(uintptr_t)1)
+#define BEING_CLEARED ((uintptr_t)1)
 
 /* These two are for all locks together. */
 static uint32_t unfence_after, fence_ticks;
@@ -19,20 +19,33 @@ static void change_mode(struct lb_adaptive *lock, uint32_t state, uint32_t to)
         (void)lb_cas(&lock->state, &state, (state & ~LB_MODE) | to, SEQ_CST);
 }
 
-/* The first copy of the library to get here has the slots for good. */
-static bool claim_slots(struct lb_adaptive *lock, struct lb_registry *mine)
+/* An earlier lock at this address may have been freed with a slot still filled. */
+static void clear_stale_slots(struct lb_registry *registry, const struct lb_adaptive *lock)
 {
-    struct lb_registry *registry = lb_load(&lock->registry, ACQUIRE); /* Pairs with the store. */
-    if (registry || !mine || !lb_cas(&lock->registry, &registry, BEING_CLEARED, RELAXED))
-        return mine && registry == mine;
-    /* An earlier lock at this address may have been freed with a slot still filled. */
-    lb_adaptive_clear_slots(mine, lock);
+    for (int32_t bucket = 0; bucket < LB_BUCKETS; bucket++)
+        LB_EACH_READER (reader, registry, bucket) {
+            uint64_t name = lb_load(lb_slot_in(reader, lock), RELAXED);
+            if ((name ^ (uintptr_t)lock) * LB_GENERATIONS == 0) /* of any generation */
+                (void)lb_cas(lb_slot_in(reader, lock), &name, 0, RELAXED);
+        }
+}
+
+/* The first copy of the library to get here has the slots for good. */
+static bool claim_slots(struct lb_adaptive *lock, struct lb_registry *mine,
+                        enum lb_contract contract)
+{
+    static uint32_t generations;
+    uintptr_t word = lb_load(&lock->registry, ACQUIRE); /* Pairs with the store. */
+    if (word || !mine || !lb_cas(&lock->registry, &word, BEING_CLEARED, RELAXED))
+        return mine && lb_registry_in(word) == mine;
+    clear_stale_slots(mine, lock);
+    word = contract == LB_POSIX ? lb_add(&generations, 1U, RELAXED) % LB_GENERATIONS : 0;
     lb_store(&lock->buckets, 0U, RELAXED);
-    lb_store(&lock->registry, mine, SEQ_CST); /* Pairs with count_slots. */
+    lb_store(&lock->registry, (uintptr_t)mine + word, SEQ_CST); /* Pairs with find_slot. */
     return true;
 }
 
-void lb_adaptive_review_counted(struct lb_adaptive *lock)
+void lb_adaptive_review_counted(struct lb_adaptive *lock, enum lb_contract contract)
 {
     struct lb_local *local = &LB_MINE(lb_adaptive_local);
     const uint32_t state = lb_load(&lock->state, RELAXED);
@@ -53,7 +66,7 @@ void lb_adaptive_review_counted(struct lb_adaptive *lock)
     if (local->may_register)
         lb_adaptive_register();
     if (((state & LB_MODE) == LB_COUNTED || (state & LB_MODE) == LB_REVOKED) &&
-        claim_slots(lock, local->registry))
+        claim_slots(lock, local->registry, contract))
         change_mode(lock, state, LB_BIASED);
 }
 

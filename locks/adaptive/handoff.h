@@ -13,7 +13,7 @@ struct lb_waiter {
     uint64_t arrived_at;  /* when it stopped spinning, or 0 */
     uint64_t progress_at; /* when it last saw a write, or fewer readers, or took the hand-off */
     uint32_t writes;      /* what it saw then */
-    int32_t count;
+    uint32_t count;
     bool keeps_time; /* it has set a PARKED bit, so it must notice that no wake-up comes */
     bool has_handoff;
     bool is_impatient;   /* it waits only for holders */
@@ -31,7 +31,7 @@ static inline bool lb_adaptive_may_pass(const struct lb_waiter *self)
         return !(waiters & LB_HANDOFF);
     /* The writer is waiting for a thread that reads already, so that one must not wait for it. */
     return self->contract == LB_POSIX && !(waiters & LB_STRICT) &&
-           (*my_counted_holds(lock) || lb_load(my_slot(lock), RELAXED) == lock);
+           (*my_counted_holds(lock) || lb_load(my_slot(lock), RELAXED) == name_of(lock, LB_POSIX));
 }
 
 /* For a writer: clears WRITER_WAITING, unless some writer has the hand-off. */

@@ -1,12 +1,13 @@
 #include "adaptive/protocol.h"
 
-/* Holds move between slots while we look, so one look that finds none proves little. */
+/* Readers come and go while we look, so one look that finds no hold proves little. */
 enum { LOOKS_FOR_A_HOLD = 100 };
 enum { LOOKS_BEFORE_BACKING_OUT = 8 };
 
-bool lb_adaptive_has_readers(struct lb_adaptive *lock, uint32_t state)
+/* The answer may be out of date by the time it returns. */
+static bool has_readers(struct lb_adaptive *lock, uint32_t state)
 {
-    return lb_count_of(state) > 0 || lb_count_of(state) + count_slots(lock, state) > 0;
+    return lb_count_of(state) > 0 || find_slot(lock, state);
 }
 
 /* Clears those of the PARKED bits that are set, and returns them. The caller owes the wake-ups. */
@@ -34,13 +35,22 @@ void lb_adaptive_wake(struct lb_adaptive *lock, uint32_t parked)
     (void)wake_taken(lock, take_parked(lock, parked));
 }
 
+/* An unlock may have taken the slot for a hold. Then we end the hold that it has left instead. */
+static void back_out_of_slot(struct lb_adaptive *lock, enum lb_contract contract)
+{
+    if (lb_adaptive_release_read(lock, my_slot(lock), contract))
+        return;
+    (void)lb_load(my_slot(lock), ACQUIRE); /* Pairs with that unlock. */
+    (void)lb_adaptive_release_foreign(lock, contract);
+}
+
 bool lb_adaptive_conclude_read(struct lb_adaptive *lock, enum lb_entry_result attempt,
                                enum lb_contract contract)
 {
     if (attempt == LB_MUST_CLEAR_SLOT)
-        lb_adaptive_release_read(lock, my_slot(lock));
+        back_out_of_slot(lock, contract);
     else if (attempt == LB_REVIEW_COUNTED)
-        lb_adaptive_review_counted(lock);
+        lb_adaptive_review_counted(lock, contract);
     else if (attempt == LB_REVIEW_BIASED)
         lb_adaptive_review_biased(lock, contract);
     return attempt != LB_MUST_CLEAR_SLOT && attempt != LB_REFUSED;
@@ -59,32 +69,46 @@ bool lb_adaptive_try_read(struct lb_adaptive *lock, uint32_t obstacles, enum lb_
             return true;
         if (!lb_adaptive_conclude_read(lock, enter_counted(lock, state, contract), contract))
             continue;
-        /* No writer can be inside to miss this bit, or to clear it. Pairs with count_slots. */
-        if (!has_bucket && state & LB_MODE && lb_load(&lock->registry, RELAXED) == local->registry)
+        /* No writer can be inside to miss this bit, or to clear it. Pairs with find_slot. */
+        if (!has_bucket && state & LB_MODE && has_my_registry(lock, contract))
             lb_or(&lock->buckets, local->bucket_bit, SEQ_CST);
         return true;
     }
 }
 
-void lb_adaptive_release_read(struct lb_adaptive *lock, struct lb_adaptive **slot)
+bool lb_adaptive_release_read(struct lb_adaptive *lock, uint64_t *slot, enum lb_contract contract)
 {
     /* Only the last counted reader wakes a writer. A reader with a slot cannot tell, so it does. */
     for (uint32_t state = lb_load(&lock->state, RELAXED);
-         !slot && lb_adaptive_has_readers(lock, state - LB_ONE_READER);)
+         !slot && lb_count_of(state) > 0 && has_readers(lock, state - LB_ONE_READER);)
         if (lb_cas(&lock->state, &state, state - LB_ONE_READER, RELEASE)) /* As in end_read. */
-            return;
+            return true;
     const uint32_t parked = take_parked(lock, LB_ANY_WRITERS | LB_HANDOFF_PARKED);
-    end_read(lock, slot);
+    const bool has_ended = end_read(lock, slot, contract);
     (void)wake_taken(lock, parked);
+    return has_ended;
 }
 
-bool lb_adaptive_release_foreign(struct lb_adaptive *lock)
+/* The slot that the calling thread has filled through another copy of the library, or NULL. */
+static uint64_t *find_my_other_slot(struct lb_adaptive *lock, uint32_t state)
+{
+    const uintptr_t thread = lb_thread_identity();
+    const uint32_t bucket = lb_bucket_of_thread(thread);
+    if (state & LB_MODE && lb_load(&lock->buckets, RELAXED) >> bucket & 1)
+        LB_EACH_READER (reader, lb_registry_in(lb_load(&lock->registry, RELAXED)), (int32_t)bucket)
+            if (lb_load(&reader->thread, RELAXED) == thread &&
+                lb_load(lb_slot_in(reader, lock), RELAXED) == name_of(lock, LB_FAIR))
+                return lb_slot_in(reader, lock);
+    return NULL;
+}
+
+bool lb_adaptive_release_foreign(struct lb_adaptive *lock, enum lb_contract contract)
 {
     for (uint32_t looks = 0; looks < LOOKS_FOR_A_HOLD; looks++) {
-        if (lb_adaptive_has_readers(lock, lb_load(&lock->state, SEQ_CST))) {
-            lb_adaptive_release_read(lock, NULL);
+        const uint32_t state = lb_load(&lock->state, SEQ_CST);
+        uint64_t *slot = (contract == LB_POSIX ? find_slot : find_my_other_slot)(lock, state);
+        if ((slot || lb_count_of(state) > 0) && lb_adaptive_release_read(lock, slot, contract))
             return true;
-        }
     }
     return false;
 }
@@ -107,26 +131,20 @@ void lb_adaptive_release_write(struct lb_adaptive *lock, uint32_t state)
 
 bool lb_adaptive_conclude_write(struct lb_adaptive *lock, uint32_t on_failure)
 {
-    /* Pairs with end_read: a thread that unlocks for another may have lowered the count since. */
-    uint32_t state = lb_load(&lock->state, ACQUIRE);
+    const uint32_t state = lb_load(&lock->state, RELAXED);
     if ((state & LB_MODE) == LB_UNFENCED) {
         lb_adaptive_fence_readers();
-        state = lb_sub(&lock->state, LB_UNFENCED - LB_BIASED, ACQUIRE);
+        lb_sub(&lock->state, LB_UNFENCED - LB_BIASED, RELAXED);
     }
     /* A reader that is running leaves sooner than a writer could back out and come again. */
-    bool has_readers = lb_adaptive_has_readers(lock, state);
-    for (uint32_t looks = on_failure ? LOOKS_BEFORE_BACKING_OUT : 0; has_readers && looks > 0;
-         looks--) {
+    for (uint32_t looks = 0; find_slot(lock, state); looks++) {
+        if (!on_failure || looks == LOOKS_BEFORE_BACKING_OUT) {
+            lb_add(&lock->state, on_failure - LB_WRITER, SEQ_CST);
+            lb_adaptive_wake(lock, LB_PARKED);
+            return false;
+        }
         lb_pause();
-        has_readers = lb_adaptive_has_readers(lock, state);
     }
-    if (has_readers) {
-        lb_add(&lock->state, on_failure - LB_WRITER, SEQ_CST);
-        lb_adaptive_wake(lock, LB_PARKED);
-        return false;
-    }
-    if (lb_count_of(state) < 0)
-        lb_adaptive_clear_slots(lb_load(&lock->registry, RELAXED), lock);
     lb_store(&lock->state, LB_WRITER | lb_adaptive_review_write(lock), RELAXED);
     return true;
 }
@@ -147,7 +165,7 @@ bool lb_adaptive_try_write(struct lb_adaptive *lock, uint32_t on_failure, enum l
             continue;
         }
         const bool are_slots_closed = mode == LB_REVOKED || state & LB_WRITER_WAITING;
-        if (are_slots_closed ? lb_adaptive_has_readers(lock, state) : lb_count_of(state) > 0) {
+        if (are_slots_closed ? has_readers(lock, state) : lb_count_of(state) > 0) {
             if ((state & on_failure) == on_failure ||
                 lb_cas(&lock->state, &state, state | on_failure, SEQ_CST))
                 return false;

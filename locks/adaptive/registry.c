@@ -18,9 +18,7 @@ struct store {
 /* Asking whether a thread is alive takes a system call, so a newcomer asks after only a few. */
 enum { MOST_SUSPECTS = 4 };
 
-static struct lb_adaptive nobodys;
-static struct lb_reader no_free_slot = {
-    .slots = {&nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys, &nobodys}};
+static struct lb_reader no_free_slot = {.slots = {1, 1, 1, 1, 1, 1, 1, 1}};
 _Static_assert(LB_COUNT(no_free_slot.slots) == 8, "every slot must be filled above");
 
 LB_PER_THREAD(struct lb_local, lb_adaptive_local) = {.reader = &no_free_slot, .may_register = true};
@@ -91,15 +89,20 @@ static struct lb_reader *make(struct store *store, uintptr_t thread, uint64_t me
     struct lb_reader **bucket = &store->registry.buckets[lb_bucket_of_thread(thread)];
     reader->owner = me;
     reader->next = lb_load(bucket, RELAXED);
-    while (!lb_cas(bucket, &reader->next, reader, SEQ_CST)) /* Pairs with count_slots. */
+    while (!lb_cas(bucket, &reader->next, reader, SEQ_CST)) /* Pairs with find_slot. */
         continue;
     return reader;
+}
+
+uintptr_t lb_thread_identity(void)
+{
+    return (uintptr_t)pthread_self();
 }
 
 void lb_adaptive_register(void)
 {
     const int saved = errno;
-    const uintptr_t thread = (uintptr_t)pthread_self();
+    const uintptr_t thread = lb_thread_identity();
     const uint64_t me = (uint64_t)getpid() << 32 | (uint32_t)gettid();
     lb_adaptive_local.may_register = false;
     struct store *store = own_store();

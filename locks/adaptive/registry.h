@@ -4,6 +4,8 @@
 
 #include "adaptive/state.h"
 
+/* What a record has in `thread`, in any copy of the library. */
+uintptr_t lb_thread_identity(void);
 /* Gives the calling thread a record. Without memory it goes on as a counted reader. */
 void lb_adaptive_register(void);
 
@@ -18,16 +20,5 @@ static inline struct lb_reader *lb_first_reader(struct lb_registry *registry, in
 #define LB_EACH_READER(reader, registry, bucket)                                                   \
     for (struct lb_reader * (reader) = lb_first_reader(registry, bucket); (reader);                \
          (reader) = (reader)->next)
-
-/* Clears every slot that names the lock. The caller must know that none of them is a hold. */
-static inline void lb_adaptive_clear_slots(struct lb_registry *registry, struct lb_adaptive *lock)
-{
-    for (int32_t bucket = 0; bucket < LB_BUCKETS; bucket++)
-        LB_EACH_READER (reader, registry, bucket) {
-            struct lb_adaptive *stale = lock;
-            if (lb_load(lb_slot_in(reader, lock), RELAXED) == lock)
-                (void)lb_cas(lb_slot_in(reader, lock), &stale, NULL, RELAXED);
-        }
-}
 
 #endif

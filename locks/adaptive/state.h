@@ -11,10 +11,10 @@
  * plain store unlocks. All other changes are read-modify-writes.
  *
  *   Part            Set by                               Cleared by
- *   WRITER          a writer, if the count is 0 or less  that writer: to unlock, or on finding a
- * slot WRITER_WAITING  a writer that readers keep out       whoever sets WRITER; a writer that
- * parks or gives up; a starving reader the count       +1: a reader, if WRITER is clear     -1: a
- * read unlock; to 0: a writer inside
+ *   WRITER          a writer, if the count is 0          that writer: to unlock, or to back out
+ *   WRITER_WAITING  a writer that readers keep out       whoever sets WRITER; a writer that parks
+ *                                                        or gives up; a starving reader
+ *   the count       +1: a reader, if WRITER is clear     -1: a read unlock
  *
  *   Mode      Readers use        Entered by
  *   COUNTED   the count          a writer inside, at every 512th write
@@ -23,15 +23,15 @@
  *   REVOKED   the count, though  a POSIX writer, so that it can look before it sets WRITER
  *             slots may be held
  *
- * The number of read holds is the count plus the slots that name the lock. A thread that unlocks
- * for another cannot clear that one's slot, so it takes the count below zero. The next writer
- * clears both. `buckets` has a bit for each part of the registry in which a slot may be. A counted
- * reader inside sets its own, and a writer inside clears them.
+ * The number of read holds is the count plus the slots that name the lock. A POSIX unlock ends any
+ * one of them, since it may be for another thread. So a free lock is in no slot, and can be moved.
+ * `buckets` has a bit for each part of the registry in which a slot may be. A counted reader inside
+ * sets its own, and a writer inside clears them.
  *
- * EXCLUSION. WRITER is set by an exchange that also sees the count, which from then on can only
- * fall. The writer next adds the slots, and backs out unless the sum is 0. A reader fills its slot
- * and then looks at WRITER. Each has a full fence in between, so at least one sees the other. In
- * UNFENCED mode that fence is the writer's membarrier. Nothing else has a part in exclusion.
+ * EXCLUSION. WRITER is set by an exchange that also sees a count of 0. The writer next looks at the
+ * slots, and backs out if one names the lock. A reader fills its slot and then looks at WRITER.
+ * Each has a full fence in between, so at least one sees the other. In UNFENCED mode that fence is
+ * the writer's membarrier. Nothing else has a part in exclusion.
  *
  * `waiters` is the futex on which threads park. It is only advice: any value in it is safe.
  *
@@ -69,7 +69,7 @@
 
 /* All zeros is a free lock. It lives in storage that has another declared type. */
 struct __attribute__((may_alias)) lb_adaptive {
-    struct lb_registry *registry; /* of the one copy of the library whose threads may use slots */
+    uintptr_t registry; /* of the one copy of the library that may use slots, plus a generation */
     uint32_t state;
     uint32_t waiters;
     uint32_t writes;                 /* this and the next two are statistics: any value is safe */
@@ -85,8 +85,8 @@ struct __attribute__((may_alias)) lb_adaptive {
 #define LB_BIASED 4U
 #define LB_UNFENCED 8U
 #define LB_REVOKED 12U
-#define LB_ONE_READER 16U /* the bits from here up are the count, which has a sign */
-#define LB_MOST_READERS (INT32_MAX / (int32_t)LB_ONE_READER)
+#define LB_ONE_READER 16U /* the bits from here up are the count */
+#define LB_MOST_READERS (UINT32_MAX / LB_ONE_READER)
 
 /* lock->waiters. The PARKED bits are also the futex's bitsets. */
 #define LB_READERS_PARKED 1U
@@ -113,9 +113,15 @@ enum { LB_SLOT_BITS = 3, LB_BUCKET_BITS = 5, LB_BUCKETS = 1 << LB_BUCKET_BITS, L
 /* Other copies of the library read registries and records. This changes if their layout does. */
 enum { LB_REGISTRY_VERSION = 2 };
 
-/* A thread's slots. Each is NULL, or names a lock that the thread has read-locked. */
+/*
+ * A lock that is freed while read-held leaves its slots filled, and a POSIX lock may be moved to
+ * that address. So each gets a generation at its first bias, which is part of its name.
+ */
+enum { LB_GENERATIONS = 1024 };
+
+/* A thread's slots. Each is 0, or the name of a lock that the thread has read-locked. */
 struct lb_reader {
-    struct lb_adaptive *slots[1 << LB_SLOT_BITS];
+    uint64_t slots[1 << LB_SLOT_BITS];
     struct lb_reader *next; /* in the same bucket */
     uintptr_t thread;       /* pthread_self() */
     uint64_t owner;         /* the kernel's numbers for its process and its thread */
@@ -123,7 +129,7 @@ struct lb_reader {
 
 /* All the records of one copy of the library. Neither it nor they are ever freed. */
 struct lb_registry {
-    uint32_t version;
+    _Alignas(LB_GENERATIONS) uint32_t version;
     struct lb_reader *buckets[LB_BUCKETS];
 };
 
@@ -151,10 +157,21 @@ static inline uint32_t lb_address_hash(uintptr_t address, uint32_t bits)
 }
 
 /* The slot that a lock has in a record. */
-static inline struct lb_adaptive **lb_slot_in(struct lb_reader *reader,
-                                              const struct lb_adaptive *lock)
+static inline uint64_t *lb_slot_in(struct lb_reader *reader, const struct lb_adaptive *lock)
 {
     return &reader->slots[lb_address_hash((uintptr_t)lock, LB_SLOT_BITS)];
+}
+
+/* A lock's name in a slot. Addresses leave the top bits free. */
+static inline uint64_t lb_name_of(const struct lb_adaptive *lock, uintptr_t generation)
+{
+    return (uintptr_t)lock + generation % LB_GENERATIONS * (UINT64_MAX / LB_GENERATIONS + 1);
+}
+
+/* The registry in a value of lock->registry. */
+static inline struct lb_registry *lb_registry_in(uintptr_t word)
+{
+    return (struct lb_registry *)(word - word % LB_GENERATIONS);
 }
 
 /* The bucket of a thread's record, in any registry. */
@@ -164,9 +181,9 @@ static inline uint32_t lb_bucket_of_thread(uintptr_t thread)
 }
 
 /* The count in a state. */
-static inline int32_t lb_count_of(uint32_t state)
+static inline uint32_t lb_count_of(uint32_t state)
 {
-    return (int32_t)state >> __builtin_ctz(LB_ONE_READER);
+    return state / LB_ONE_READER;
 }
 
 /* A time in units of about a microsecond. It wraps, so it is for heuristics only. */

@@ -69,7 +69,7 @@ static inline bool lb_is_write_review_due(const struct lb_adaptive *lock)
 }
 
 /* Called by a counted reader inside the lock, at the interval above. It may change the mode. */
-void lb_adaptive_review_counted(struct lb_adaptive *lock);
+void lb_adaptive_review_counted(struct lb_adaptive *lock, enum lb_contract contract);
 /* The same for a biased reader. */
 void lb_adaptive_review_biased(struct lb_adaptive *lock, enum lb_contract contract);
 /* Called by a writer inside a lock that is not in COUNTED mode. Returns the mode to leave it in. */

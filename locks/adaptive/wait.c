@@ -157,9 +157,10 @@ static LB_NOINLINE bool wait(struct lb_adaptive *lock, enum lb_side side, uint64
 bool lb_adaptive_wait(struct lb_adaptive *lock, enum lb_side side, enum lb_entry_result attempt,
                       uint64_t deadline, enum lb_contract contract)
 {
-    if (side == LB_READ ? lb_adaptive_conclude_read(lock, attempt, contract)
-                        : attempt == LB_MUST_SCAN &&
-                              lb_adaptive_conclude_write(lock, deadline ? LB_WRITER_WAITING : 0))
-        return true;
-    return wait(lock, side, deadline, contract);
+    const bool has_entered =
+        side == LB_READ ? lb_adaptive_conclude_read(lock, attempt, contract)
+        : attempt == LB_MUST_SCAN
+            ? lb_adaptive_conclude_write(lock, deadline ? LB_WRITER_WAITING : 0)
+            : attempt == LB_ENTERED;
+    return has_entered || wait(lock, side, deadline, contract);
 }

@@ -5,6 +5,7 @@
 #include <lockbench/lock.h>
 
 enum lb_side { LB_READ, LB_WRITE, LB_SIDES };
+enum lb_way { LB_BLOCKING, LB_TRYING, LB_TIMED };
 
 /* Only the first kind can replace another lock without a change to the program. */
 enum lb_kind { LB_DROP_IN, LB_OPTIMISTIC, LB_COPY_ON_WRITE, LB_NOT_A_LOCK };

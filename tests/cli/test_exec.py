@@ -73,8 +73,8 @@ class Exec(ProgramCase):
 
     def test_what_glibc_allows_beyond_posix(self):
         anywhere = ["dependent-readers", "other-names", "keys"]
-        self.call(BEYOND, *anywhere, "signal-handlers", "moving")
-        self.exec("adaptive", BEYOND, *anywhere, "signal-handlers", "moving", "writer-progress")
+        self.call(BEYOND, *anywhere, "signal-handlers", "moving", "moving-free")
+        self.exec("adaptive", BEYOND, *anywhere, "signal-handlers", "moving", "moving-free", "writer-progress")
         for lock in ["adaptive", *self.peers("mutex", "pthread-writer", "tbb", "absl", "nsync")]:
             for scenes in ["other-names", "keys", "last-thread"], ["exit-with-waiter"]:
                 with self.subTest(lock):

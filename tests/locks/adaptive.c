@@ -100,7 +100,7 @@ static size_t records(struct lb_rwlock *lock)
 {
     size_t count = 0;
     for (int32_t bucket = 0; bucket < LB_BUCKETS; bucket++)
-        LB_EACH_READER (reader, inside(lock)->registry, bucket)
+        LB_EACH_READER (reader, lb_registry_in(inside(lock)->registry), bucket)
             count++;
     return count;
 }
@@ -150,8 +150,8 @@ TEST(it_fails_loudly_where_exclusion_cannot_hold)
     struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
     assert_true(aborts(lb_rwlock_read_unlock, &lock));
     assert_false(aborts(lb_rwlock_write_lock, &lock));
-    *inside(&lock) =
-        (struct lb_adaptive){.state = LB_BIASED, .buckets = 1, .registry = &from_the_future};
+    *inside(&lock) = (struct lb_adaptive){
+        .state = LB_BIASED, .buckets = 1, .registry = (uintptr_t)&from_the_future};
     assert_true(aborts(lb_rwlock_write_lock, &lock));
     /* As a copy of the library with the first layout leaves it, after a read and after a write. */
     assert_true(aborts(lb_rwlock_write_lock, &(struct lb_rwlock){.old_count = 1}));
@@ -215,7 +215,7 @@ TEST(a_second_try_that_fails_leaves_the_first_hold)
     const pthread_t writer = start(write_once, &lock);
     AWAIT(has_parked_writer(&lock) && lb_load(&inside(&lock)->state, SEQ_CST) & LB_WRITER_WAITING);
     assert_false(lb_rwlock_try_read_lock(&lock));
-    assert_true(lb_adaptive_has_readers(inside(&lock), lb_load(&inside(&lock)->state, SEQ_CST)));
+    assert_true(find_slot(inside(&lock), lb_load(&inside(&lock)->state, SEQ_CST)));
     lb_rwlock_read_unlock(&lock);
     join(writer);
 }

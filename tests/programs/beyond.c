@@ -111,6 +111,39 @@ static void signal_handlers(void)
     (void)write_once(&(struct waiter){0});
 }
 
+/* Enough reads for a lock that adapts to do so. */
+static void make_much_read(pthread_rwlock_t *lock)
+{
+    OK(pthread_rwlock_init(lock, NULL));
+    for (int i = 0; i < 2000; i++)
+        read_once(lock);
+}
+
+static void *unlock_in_thread(void *lock)
+{
+    OK(pthread_rwlock_unlock(lock));
+    return NULL;
+}
+
+/* A free lock moves, after a hand-over, to where another was dropped while it was read-held. */
+static void moving_free(void)
+{
+    make_much_read(&locks[0]);
+    OK(pthread_rwlock_rdlock(&locks[0]));
+    join(start(unlock_in_thread, &locks[0]));
+    make_much_read(&locks[1]);
+    OK(pthread_rwlock_rdlock(&locks[1]));
+    pthread_rwlock_t elsewhere;
+    memcpy(&elsewhere, &locks[0], sizeof(elsewhere));
+    OK(pthread_rwlock_rdlock(&elsewhere));
+    join(start(expect_held, &elsewhere));
+    OK(pthread_rwlock_unlock(&elsewhere));
+    memcpy(&locks[1], &elsewhere, sizeof(elsewhere));
+    OK(pthread_rwlock_trywrlock(&locks[1]));
+    OK(pthread_rwlock_unlock(&locks[1]));
+    OK(pthread_rwlock_init(&locks[0], NULL));
+}
+
 static void moving(void)
 {
     pthread_rwlock_t old = PTHREAD_RWLOCK_INITIALIZER;
@@ -210,6 +243,7 @@ int main(int argc, char *argv[])
                                           {"writer-progress", writer_progress},
                                           {"signal-handlers", signal_handlers},
                                           {"moving", moving},
+                                          {"moving-free", moving_free},
                                           {"other-names", other_names},
                                           {"keys", keys},
                                           {"sandbox", sandbox},

@@ -279,8 +279,8 @@ static void step(void)
         hire(actor);
     } else if (kind == 4) {
         command(actor, FORK, lock);
-    } else if (kind == 5 && !account->waiters && account->writer != NOBODY && !is_plain) {
-        command(&actors[account->writer], MOVE, lock);
+    } else if (kind == 5 && !account->waiters && !account->readers && !is_plain) {
+        command(account->writer == NOBODY ? actor : &actors[account->writer], MOVE, lock);
     } else if (kind == 6 && !account->waiters) {
         command(actor, RENEW, lock);
         *account = (struct account){.lock = account->lock, .writer = NOBODY};

@@ -36,7 +36,7 @@ function(weaken model scenario)
   endforeach()
 endfunction()
 weaken(relacy-model adaptive attempt_write lb_adaptive_try_write end_write end_read enter_counted
-       enter_biased enter_unfenced slot_holds count_slots lb_adaptive_fence_readers)
+       enter_biased enter_unfenced slot_holds find_slot lb_adaptive_fence_readers)
 weaken(relacy-exec records publish_step lb_fall_back lb_confirm_hold)
 weaken(relacy-model cas-spin take_gate free_gate wait_for_no_readers read_unlock)
 weaken(relacy-model seqlock read_begin read_retry write_lock write_unlock)

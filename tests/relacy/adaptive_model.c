@@ -14,6 +14,20 @@ void lb_adaptive_register(void)
 {
 }
 
+/* Two threads share each bucket. */
+static uintptr_t identity_of(uint32_t thread)
+{
+    uintptr_t identity = thread;
+    while (lb_bucket_of_thread(identity) != thread % 2)
+        identity += 1 << 12;
+    return identity;
+}
+
+uintptr_t lb_thread_identity(void)
+{
+    return identity_of(model_thread());
+}
+
 void use_copy(uint32_t thread, uint32_t copy)
 {
     lb_adaptive_local[thread].registry = &registries[copy];
@@ -38,12 +52,12 @@ struct timespec some_deadline(void)
     return lb_timespec_of(fake_now + tick_ns * model_choose(16));
 }
 
-/* Two threads share each bucket. */
 static void prepare_thread(uint32_t thread, const struct lb_adaptive *lock, uint32_t writes)
 {
     for (uint32_t copy = 0; copy < COPIES; copy++) {
         struct lb_reader **bucket = &registries[copy].buckets[thread % 2];
         records[copy][thread] = (struct lb_reader){.next = lb_load(bucket, RELAXED)};
+        lb_store(&records[copy][thread].thread, identity_of(thread), RELAXED);
         lb_store(bucket, &records[copy][thread], RELAXED);
     }
     lb_adaptive_local[thread] =
@@ -70,7 +84,7 @@ void prepare_adaptive(struct lb_adaptive *lock, enum lb_contract contract)
     for (uint32_t thread = 0; thread < MODEL_THREADS; thread++)
         prepare_thread(thread, lock, writes);
     if (mode != LB_COUNTED || model_choose(2)) {
-        lb_store(&lock->registry, &registries[0], RELAXED);
+        lb_store(&lock->registry, (uintptr_t)&registries[0] + (contract == LB_POSIX), RELAXED);
         lb_store(&lock->buckets,
                  mode == LB_COUNTED ? 0
                  : model_choose(2)  ? 3

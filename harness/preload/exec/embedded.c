@@ -1,5 +1,7 @@
 #include "preload/exec/embedded.h"
 
+#include "support/spin.h"
+
 #define PLACE_OF(field) (LB_EMBEDDED_OFFSET + offsetof(struct lb_adaptive, field))
 #define FLAGS offsetof(pthread_rwlock_t, __data.__flags)
 
@@ -12,19 +14,9 @@ enum { MOST_RETRIES = 100 };
 
 LB_PER_THREAD(uint32_t, lb_writer_number);
 
-LB_PER_THREAD(const pthread_rwlock_t *, lb_last_written);
-
-void lb_clear_stale_slots(pthread_rwlock_t *lock)
-{
-    struct lb_registry *registry = lb_load(&lb_embedded_in(lock)->registry, RELAXED);
-    if (registry)
-        lb_adaptive_clear_slots(registry, lb_embedded_in(lock));
-}
-
 static void note_writer(pthread_rwlock_t *lock)
 {
     static uint32_t numbers_given;
-    LB_MINE(lb_last_written) = lock;
     while (!LB_MINE(lb_writer_number))
         LB_MINE(lb_writer_number) = lb_add(&numbers_given, 1U, RELAXED);
     lb_store(&lock->__data.__writers, LB_MINE(lb_writer_number), RELAXED);
@@ -34,14 +26,14 @@ static void note_writer(pthread_rwlock_t *lock)
 static bool try_surely(pthread_rwlock_t *lock, enum lb_side side, enum lb_entry_result attempt)
 {
     struct lb_adaptive *inside = lb_embedded_in(lock);
+    uint32_t spins = 0;
     for (uint32_t retries = 0; !lb_adaptive_wait(inside, side, attempt, 0, LB_POSIX); retries++) {
         const uint32_t state = lb_load(&inside->state, RELAXED);
         if (retries == MOST_RETRIES || !(state & LB_MODE) ||
             lb_load(&lock->__data.__writers, RELAXED) ||
             (side == LB_WRITE && !(state & LB_WRITER) && retries > 0))
             return false;
-        if (retries > 8)
-            lb_yield();
+        lb_spin_then_yield(&spins, 8);
         attempt = LB_REFUSED;
     }
     return true;
@@ -68,9 +60,7 @@ int lb_finish_embedded(pthread_rwlock_t *lock, enum lb_entry_result attempt,
     if (attempt == LB_REFUSED && request->side == LB_READ &&
         lb_count_of(lb_load(&inside->state, RELAXED)) == LB_MOST_READERS)
         return EAGAIN;
-    if (attempt == LB_ENTERED)
-        result = 0;
-    else if (request->way == LB_BLOCKING)
+    if (request->way == LB_BLOCKING)
         (void)lb_adaptive_wait(inside, request->side, attempt, LB_FOREVER, LB_POSIX);
     else if (request->way == LB_TRYING)
         result = try_surely(lock, request->side, attempt) ? 0 : EBUSY;

@@ -1,6 +1,6 @@
 /*
- * The adaptive lock inside the program's own pthread_rwlock_t. Nothing is kept beside it, so it can
- * be moved, freed and forked as glibc's can.
+ * The adaptive lock inside the program's own pthread_rwlock_t. A free or write-held lock has no
+ * state elsewhere, so it can be moved, freed and forked as glibc's can.
  *
  *   glibc's field   Holds                          Set by
  *   __readers       LB_HOLDS_ADAPTIVE              any thread, at the lock's first use
@@ -25,12 +25,6 @@ int lb_finish_embedded(pthread_rwlock_t *lock, enum lb_entry_result attempt,
 /* The same for a blocking call. */
 int lb_wait_for_embedded(pthread_rwlock_t *lock, enum lb_entry_result attempt, enum lb_side side);
 
-/* The lock that the calling thread last write-locked. Any other that it unlocks may have moved. */
-extern LB_PER_THREAD(const pthread_rwlock_t *, lb_last_written);
-
-/* For the writer inside: clears any slots that an earlier lock at this address has left filled. */
-void lb_clear_stale_slots(pthread_rwlock_t *lock);
-
 /* The adaptive lock in a marked rwlock. */
 LB_INLINE struct lb_adaptive *lb_embedded_in(pthread_rwlock_t *lock)
 {
@@ -43,10 +37,8 @@ LB_INLINE int lb_lock_embedded(pthread_rwlock_t *lock, enum lb_side side)
     const enum lb_entry_result attempt = attempt_side(lb_embedded_in(lock), side, LB_POSIX);
     if (LB_UNLIKELY(attempt != LB_ENTERED || (side == LB_WRITE && !LB_MINE(lb_writer_number))))
         return lb_wait_for_embedded(lock, attempt, side);
-    if (side == LB_WRITE) {
+    if (side == LB_WRITE)
         lb_store(&lock->__data.__writers, LB_MINE(lb_writer_number), RELAXED);
-        LB_MINE(lb_last_written) = lock;
-    }
     return 0;
 }
 
@@ -58,8 +50,6 @@ LB_INLINE int lb_unlock_embedded(pthread_rwlock_t *lock)
         return release_read(lb_embedded_in(lock), LB_POSIX) ? 0 : EPERM;
     if (LB_UNLIKELY(writer != LB_MINE(lb_writer_number)))
         return EPERM;
-    if (LB_UNLIKELY(lock != LB_MINE(lb_last_written)))
-        lb_clear_stale_slots(lock);
     lb_store(&lock->__data.__writers, 0U, RELAXED);
     release_write(lb_embedded_in(lock));
     return 0;

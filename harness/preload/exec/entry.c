@@ -83,7 +83,7 @@ LB_EXPORT int pthread_rwlock_trywrlock(pthread_rwlock_t *lock)
     return lock_any_way(lock, &(struct lb_request){.side = LB_WRITE, .way = LB_TRYING});
 }
 
-/* glibc takes a null deadline for none. */
+/* glibc takes a null deadline for none. Its header says otherwise, so `volatile` keeps the test. */
 static int lock_until(pthread_rwlock_t *lock, enum lb_side side, clockid_t clock,
                       const struct timespec *volatile deadline)
 {

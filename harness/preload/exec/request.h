@@ -7,8 +7,6 @@
 #include "support/clock.h"
 #include "support/compiler.h"
 
-enum lb_way { LB_BLOCKING, LB_TRYING, LB_TIMED };
-
 struct lb_request {
     enum lb_side side;
     enum lb_way way;

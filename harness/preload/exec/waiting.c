@@ -3,6 +3,7 @@
 #include "preload/exec/holds.h"
 #include "preload/exec/mutex.h"
 #include "preload/exec/records.h"
+#include "support/spin.h"
 
 /* A stand-in that goes on refusing a lock that nobody holds is believed in the end. */
 enum { MOST_RETRIES = 1000 };
@@ -65,11 +66,11 @@ static int try_once(struct lb_hold *hold, enum lb_side side)
         lb_enter(record, hold->context, side); /* Nobody is in the way, and nobody can come. */
     } else {
         /* Many a lock's try fails for no lasting reason, which POSIX does not allow. */
-        for (uint32_t retries = 0; !own_try(side)(record->stand_in, hold->context); retries++) {
+        for (uint32_t retries = 0, spins = 0; !own_try(side)(record->stand_in, hold->context);
+             retries++) {
             if (lb_is_contested(hold, side) || retries == MOST_RETRIES)
                 return EBUSY;
-            if (retries > 8)
-                lb_yield();
+            lb_spin_then_yield(&spins, 8);
         }
     }
     lb_set_step(hold, LB_HOLDS_READ + side);

@@ -4,8 +4,6 @@
 
 #include "preload/profile/self.h"
 
-enum lb_way { LB_BLOCKING, LB_TRYING, LB_TIMED };
-
 struct lb_call {
     pthread_rwlock_t *rwlock; /* one of these two is NULL */
     pthread_mutex_t *mutex;
