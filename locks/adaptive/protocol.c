@@ -164,8 +164,8 @@ bool lb_adaptive_try_write(struct lb_adaptive *lock, uint32_t on_failure, enum l
             (void)lb_cas(&lock->state, &state, state | LB_REVOKED, SEQ_CST);
             continue;
         }
-        const bool are_slots_closed = mode == LB_REVOKED || state & LB_WRITER_WAITING;
-        if (are_slots_closed ? has_readers(lock, state) : lb_count_of(state) > 0) {
+        /* Look first: backing out wakes all who are parked, and would keep us from parking. */
+        if (has_readers(lock, state)) {
             if ((state & on_failure) == on_failure ||
                 lb_cas(&lock->state, &state, state | on_failure, SEQ_CST))
                 return false;

@@ -9,6 +9,9 @@
 /* A writer holds new readers back this long, for those inside that are running. */
 #define LB_DRAIN_NS (50 * LB_US)
 
+/* Yields that take longer than this in all have met a crowd, which only parking thins out. */
+#define LB_YIELD_NS (2 * LB_MS)
+
 /* A waiter starves after this long. A writer waits longer, since only readers work side by side. */
 #define LB_READER_STARVES_NS (500 * LB_US)
 #define LB_WRITER_STARVES_NS (2 * LB_MS)
@@ -44,10 +47,11 @@ enum {
 /* What waiters have learnt about a lock. Locks may share an entry, and updates may be lost. */
 struct lb_contention {
     /* turns.c's */
-    _Alignas(64) int32_t score; /* above 0 while turns are the better tactic */
+    _Alignas(64) uintptr_t lock; /* the one that the epoch is of */
+    int32_t score;               /* above 0 while turns are the better tactic */
     uint32_t epochs_to_trial, gap, usual_rates[LB_SIDES];
     uint32_t epoch_began, epoch_writes, has_next_in_line;
-    uintptr_t lock;                    /* the one that the epoch is of */
+    uint16_t in_line, were_in_line;    /* now, and when the epoch began */
     uint32_t debts[LB_WAYS];           /* wait.c's */
     uint32_t next_handoff[LB_SIDES];   /* handoff.c's, in ticks */
     _Alignas(64) uint32_t epoch_reads; /* It changes often, so it has a cache line of its own. */
@@ -81,6 +85,8 @@ void lb_adaptive_fence_readers(void);
 void lb_adaptive_note_reads(const struct lb_adaptive *lock, uint32_t reads);
 /* Called on a collision: should this thread sleep until its turn, or try again at once? */
 bool lb_adaptive_must_await_turn(struct lb_adaptive *lock, enum lb_contract contract);
+/* Keeps a wait from making the thread look like one that seldom locks. */
+void lb_adaptive_note_wait(uint64_t since);
 /* Sleeps until that turn, or until the deadline. */
 void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline);
 

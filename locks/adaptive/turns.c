@@ -24,6 +24,8 @@ enum {
     LEAST_SIDE_RATE = 4,
     RATE_PER_NAP = 2048,
     MOST_NAPS = 16,
+    NAPS_PER_LINE = 1024, /* a long line has short turns, so that it is through in good time */
+    STEADY_GROWTH = 2,    /* of the line, in one epoch */
     MOST_READS = 1 << 22,
     MARGIN_PCT = 2, /* turns lengthen waits, so they must win by this */
     UPSET_PCT = 10, /* a trial that wins by this is soon repeated */
@@ -121,7 +123,10 @@ static void end_epoch_if_due(struct lb_adaptive *lock, uint32_t now, enum lb_con
     const uint32_t rates[LB_SIDES] = {
         [LB_READ] = is_void ? 0 : (uint32_t)(reads * RATE_TICKS / length),
         [LB_WRITE] = is_void ? 0 : (uint32_t)(writes * RATE_TICKS / length)};
-    judge_epoch(entry, rates, contract);
+    /* While threads are still falling asleep, the rates show the cost of that and not of turns. */
+    const uint16_t in_line = lb_load(&entry->in_line, RELAXED);
+    if (in_line - lb_swap(&entry->were_in_line, in_line, RELAXED) <= STEADY_GROWTH)
+        judge_epoch(entry, rates, contract);
 }
 
 void lb_adaptive_note_reads(const struct lb_adaptive *lock, uint32_t reads)
@@ -138,7 +143,7 @@ bool lb_adaptive_must_await_turn(struct lb_adaptive *lock, enum lb_contract cont
     struct lb_local *local = &LB_MINE(lb_adaptive_local);
     const struct lb_contention *entry = lb_contention_of(lock);
     /* A thread that will try again at once can seldom spare the time to read the clock. */
-    if (!takes_turns(entry) && ++local->collisions % COLLISIONS_PER_LOOK != 0)
+    if (!takes_turns(entry) && local->collisions++ % COLLISIONS_PER_LOOK != 0)
         return false;
     const uint32_t now = lb_ticks(lb_now());
     const bool locks_often =
@@ -150,17 +155,23 @@ bool lb_adaptive_must_await_turn(struct lb_adaptive *lock, enum lb_contract cont
     return takes_turns(entry) && locks_often && now - local->turn_began >= lb_ticks(NAP_NS / 2);
 }
 
+void lb_adaptive_note_wait(uint64_t since)
+{
+    struct lb_local *local = &LB_MINE(lb_adaptive_local);
+    local->looked_at += lb_ticks(lb_now() - since);
+    local->collisions = 0; /* Beside such a wait the clock is cheap, so the next collision looks. */
+}
+
 /*
  * Short turns limit the harm when the runner needs something of a sleeper. Only a thread that does
  * next to nothing but lock is as fast as this, and it gains from long ones.
  */
 static uint32_t naps_per_turn(const struct lb_contention *entry)
 {
-    return LB_MIN((lb_load(&entry->usual_rates[LB_READ], RELAXED) +
-                   lb_load(&entry->usual_rates[LB_WRITE], RELAXED)) /
-                          RATE_PER_NAP +
-                      1,
-                  MOST_NAPS);
+    const uint32_t rate = lb_load(&entry->usual_rates[LB_READ], RELAXED) +
+                          lb_load(&entry->usual_rates[LB_WRITE], RELAXED);
+    const uint32_t share = NAPS_PER_LINE / (lb_load(&entry->in_line, RELAXED) + 1U);
+    return LB_MIN(LB_MIN(rate / RATE_PER_NAP, share) + 1, MOST_NAPS);
 }
 
 /*
@@ -172,7 +183,9 @@ void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline)
     struct lb_local *local = &LB_MINE(lb_adaptive_local);
     struct lb_contention *entry = lb_contention_of(lock);
     uint32_t *line = &entry->has_next_in_line;
-    const uint64_t end = LB_MIN(lb_now() + LONGEST_SLEEP_NS, deadline);
+    /* The timeout is for a line that has stopped. If it came sooner, all would leave together. */
+    const uint64_t ahead = lb_add(&entry->in_line, 1, RELAXED);
+    const uint64_t end = LB_MIN(lb_now() + LONGEST_SLEEP_NS + 2 * NAP_NS * ahead, deadline);
     while (takes_turns(entry) && lb_swap(line, 1U, RELAXED) && lb_now() < end)
         lb_futex_wait_bitset(line, 1, end, IN_LINE);
     for (uint32_t naps = naps_per_turn(entry); naps > 0 && takes_turns(entry); naps--) {
@@ -181,6 +194,7 @@ void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline)
         if (lb_load(&lock->writes, RELAXED) == writes)
             break; /* Nobody is using the turn. */
     }
+    lb_sub(&entry->in_line, 1, RELAXED);
     /* A thread whose time ran out does this too, since the one that was next may be gone. */
     lb_store(line, 0U, RELAXED);
     (void)lb_futex_wake_bitset(line, 1, IN_LINE);

@@ -9,7 +9,7 @@ enum { CREDIT = 16, MOST_DEBT = 19 };
 static const struct {
     uint32_t debt_per_failure, refund_per_success, waits_per_probe;
 } terms[LB_WAYS] = {
-    [LB_SPINNING] = {1, 2, 8}, [LB_DRAINING] = {8, 1, 64}, [LB_YIELDING] = {8, 1, 64}};
+    [LB_SPINNING] = {1, 2, 16}, [LB_DRAINING] = {8, 1, 64}, [LB_YIELDING] = {8, 1, 128}};
 
 static bool is_worth_trying(const struct lb_waiter *self, enum lb_busy_wait way)
 {
@@ -82,8 +82,9 @@ static bool wait_by_yielding(struct lb_waiter *self)
 {
     if (!is_worth_trying(self, LB_YIELDING))
         return false;
-    for (uint32_t yields = 0; yields < LB_MOST_YIELDS; yields++) {
-        const uint64_t now = lb_now();
+    const uint64_t began = lb_now();
+    for (uint64_t yields = 0, now = began; yields < LB_MOST_YIELDS && now - began < LB_YIELD_NS;
+         yields++, now = lb_now()) {
         lb_adaptive_review_handoff(self, now);
         if (now >= self->deadline || !lb_adaptive_yield(now))
             return false;
@@ -149,6 +150,8 @@ static LB_NOINLINE bool wait(struct lb_adaptive *lock, enum lb_side side, uint64
     if (!has_entered && contract == LB_POSIX)
         has_entered = side == LB_READ ? lb_adaptive_try_read(lock, 0, contract)
                                       : lb_adaptive_try_write(lock, 0, contract);
+    if (self.arrived_at)
+        lb_adaptive_note_wait(self.arrived_at);
     if (self.arrived_at || (deadline != 0 && !has_entered))
         lb_adaptive_stop_waiting(&self, has_entered);
     return has_entered;

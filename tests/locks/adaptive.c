@@ -220,6 +220,18 @@ TEST(a_second_try_that_fails_leaves_the_first_hold)
     join(writer);
 }
 
+/* A writer looks once more after it has set its bit. If that cleared the bit, it would spin. */
+TEST(a_writer_that_finds_a_slot_held_wakes_nobody)
+{
+    struct lb_rwlock lock = LB_RWLOCK_INITIALIZER;
+    read_until(&lock, LB_BIASED);
+    lb_rwlock_read_lock(&lock);
+    inside(&lock)->waiters = LB_WRITERS_PARKED;
+    assert_false(lb_adaptive_try_write(inside(&lock), 0, LB_FAIR));
+    assert_int_equal(inside(&lock)->waiters, LB_WRITERS_PARKED);
+    lb_rwlock_read_unlock(&lock);
+}
+
 static bool forbid_membarrier(void)
 {
     struct sock_filter program[] = {
@@ -283,5 +295,6 @@ RUN_TESTS(CASE(a_reader_keeps_writers_out_in_every_mode),
           CASE(threads_that_come_and_go_reuse_their_records),
           CASE(only_one_lock_goes_unfenced_in_each_gap),
           CASE(it_fails_loudly_where_exclusion_cannot_hold), CASE(the_last_user_frees_the_lock),
-          CASE(a_second_try_that_fails_leaves_the_first_hold), CASE(it_works_after_fork),
+          CASE(a_second_try_that_fails_leaves_the_first_hold),
+          CASE(a_writer_that_finds_a_slot_held_wakes_nobody), CASE(it_works_after_fork),
           CASE(it_falls_back_when_membarrier_is_refused))
