@@ -1,5 +1,7 @@
 #include "adaptive/protocol.h"
 
+_Static_assert(LB_WRITERS_PARKED == LB_FUTEX_SECOND_QUEUE, "writers have a queue of their own");
+
 /* Readers come and go while we look, so one look that finds no hold proves little. */
 enum { LOOKS_FOR_A_HOLD = 100 };
 enum { LOOKS_BEFORE_BACKING_OUT = 8 };

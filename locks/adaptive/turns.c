@@ -34,7 +34,7 @@ enum {
 };
 
 /* The bitsets of the futex entry->has_next_in_line. */
-enum { IN_LINE = 1, NEXT_IN_LINE = 2 };
+enum { IN_LINE = 1, NEXT_IN_LINE = 4 };
 
 struct lb_contention lb_adaptive_contention[1 << LB_CONTENTION_BITS];
 

@@ -35,6 +35,19 @@ static inline long lb_futex(const uint32_t *word, int operation, uint32_t value,
 }
 
 /*
+ * A wake-up walks past all sleepers of a word that have other bits, which is slow with thousands.
+ * The kernel queues those of a process-shared futex apart, so this one bitset is made that kind.
+ * It fails with EFAULT where the kernel cannot pin the page, as after the word is unmapped.
+ */
+#define LB_FUTEX_SECOND_QUEUE 2U
+
+/* The flags for a bitset's queue. */
+static inline int lb_futex_flags(uint32_t bitset)
+{
+    return bitset == LB_FUTEX_SECOND_QUEUE ? 0 : FUTEX_PRIVATE_FLAG;
+}
+
+/*
  * Sleeps while *word is `expected`, until `deadline` or a wake-up that has a bit of `bitset`. It
  * may return early: loop.
  */
@@ -42,8 +55,9 @@ static inline void lb_futex_wait_bitset(const uint32_t *word, uint32_t expected,
                                         uint32_t bitset)
 {
     const int saved = errno;
-    if (lb_futex(word, FUTEX_WAIT_BITSET_PRIVATE, expected, deadline, bitset) != 0 &&
-        errno != EAGAIN && errno != EINTR && errno != ETIMEDOUT)
+    if (lb_futex(word, FUTEX_WAIT_BITSET | lb_futex_flags(bitset), expected, deadline, bitset) !=
+            0 &&
+        errno != EAGAIN && errno != EINTR && errno != ETIMEDOUT && errno != EFAULT)
         lb_must_fail("futex wait", errno);
     errno = saved;
 }
@@ -55,21 +69,21 @@ static inline void lb_futex_wait_bitset(const uint32_t *word, uint32_t expected,
 static inline bool lb_futex_wake_bitset(const uint32_t *word, int32_t count, uint32_t bitset)
 {
     const int saved = errno;
-    const long woken =
-        lb_futex(word, FUTEX_WAKE_BITSET_PRIVATE, (uint32_t)count, LB_FOREVER, bitset);
-    if (woken < 0)
+    const long woken = lb_futex(word, FUTEX_WAKE_BITSET | lb_futex_flags(bitset), (uint32_t)count,
+                                LB_FOREVER, bitset);
+    if (woken < 0 && errno != EFAULT)
         lb_must_fail("futex wake", errno);
     errno = saved;
     return woken > 0;
 }
 
-/* A sleep that any wake-up ends. */
+/* A sleep that any wake-up of the first queue ends. */
 static inline void lb_futex_wait(const uint32_t *word, uint32_t expected, uint64_t deadline)
 {
     lb_futex_wait_bitset(word, expected, deadline, FUTEX_BITSET_MATCH_ANY);
 }
 
-/* Wakes up to `count` sleepers of any kind. */
+/* Wakes up to `count` sleepers of the first queue. */
 static inline void lb_futex_wake(const uint32_t *word, int32_t count)
 {
     (void)lb_futex_wake_bitset(word, count, FUTEX_BITSET_MATCH_ANY);

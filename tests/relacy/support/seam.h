@@ -42,6 +42,7 @@
     model_wait(word, MODEL_IN(word, expected), (deadline) != LB_FOREVER)
 #define lb_futex_wake model_wake
 /* Every sleep with a bitset has a timeout, and so ends by itself. Spin checks those wake-ups. */
+#define LB_FUTEX_SECOND_QUEUE 2U
 #define lb_futex_wait_bitset(word, expected, deadline, bitset)                                     \
     (model_require((deadline) != LB_FOREVER), model_yield())
 #define lb_futex_wake_bitset(word, count, bitset) ((void)(word), model_choose(2) == 0)
