@@ -23,12 +23,13 @@ LIBRARIES = "tbb,tbb-spin,absl,nsync"
 MORE = ["tcbmttest typical t.tcb {} {32000}", "tctmttest typical t.tct {} {4800}", "tchmttest wicked t.tch {} {8000}",
         "tcfmttest typical t.tcf {} {80000}", "kchashtest wicked -th {} t.kch {64000}",
         "kctreetest wicked -th {} t.kct {64000}", "kcgrasstest order -th {} -rnd {128000}",
-        "kchashtest tran -th {} t.kch {16000}"]
+        "kchashtest tran -th {} t.kch {16000}", "tctmttest write -is -rnd t.tct {} {32000}"]
 # Nothing in adaptive was chosen by these. Move one to the list above before you tune on it.
-HELD_OUT = ["tcbmttest wicked t.tcb {} {16000}", "tctmttest write -is -rnd t.tct {} {32000}",
+HELD_OUT = ["tcbmttest wicked t.tcb {} {16000}", "tcamttest write t.tch {} {16000}",
             "tchmttest typical t.tch {} {80000}", "kcstashtest wicked -th {} {200000}",
             "kcforesttest order -th {} -rnd t.kcf {96000}", "kccachetest queue -th {} {320000}",
-            "kctreetest tran -th {} t.kct {16000}", "tcfmttest wicked t.tcf {} {32000}"]
+            "kctreetest tran -th {} t.kct {16000}", "tcfmttest wicked t.tcf {} {32000}",
+            "kcpolytest queue -th {} % {256000}", "tcbmttest race t.tcb {} {32000}"]
 
 
 @dataclass

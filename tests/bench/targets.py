@@ -67,7 +67,8 @@ def roles() -> None:
 
 
 def thousands() -> None:
-    compare(run("pthread", "--threads 512,4096 --reads 90 --hold 0,2us --duration 200ms"))
+    for duration in "200ms", "2s":  # In the short one, most threads only just get to their first wait.
+        compare(run("pthread", f"--threads 512,4096 --reads 90 --hold 0,2us --duration {duration}"))
 
 
 def calls() -> None:
