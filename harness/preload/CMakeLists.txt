@@ -43,7 +43,7 @@ endforeach()
 
 add_preload(profile)
 # A private unwinder has no registered frames, and so takes no mutex and no memory.
-target_link_options(preload_profile PRIVATE -static-libgcc)
+target_link_options(preload_profile PRIVATE -static-libgcc LINKER:--wrap=_Unwind_Find_FDE)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND CMAKE_SIZEOF_VOID_P EQUAL 8)
   target_link_options(preload_profile PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/profile/x86_64.map)

@@ -12,6 +12,7 @@ KNOWN = BUILD / "tests/bin/program-known"
 SHARED_MUTEX = BUILD / "tests/bin/program-shared-mutex"
 EARLY = BUILD / "tests/bin/libprogram-early.so"
 JEMALLOC = next(Path("/usr/lib").glob("*/libjemalloc.so.2"), None)
+HAS_NAMES = "LB_HAS_LIBDW 1" in (BUILD / "harness/build_info.h").read_text()
 KYOTO = ["kccachetest", "wicked", "-th", "2", "5000"]
 LOCKING = """#include <pthread.h>
 int main(void) { static pthread_rwlock_t lock; return pthread_rwlock_wrlock(&lock); }"""

@@ -5,10 +5,8 @@ import signal
 import subprocess
 from pathlib import Path
 
-from common import BUILD, HOSTILE, LOCKBENCH, QUICK, SANITIZER, SOURCE, main, rows
-from programs import EARLY, JEMALLOC, KNOWN, KYOTO, SHARED_MUTEX, ProgramCase
-
-HAS_NAMES = "LB_HAS_LIBDW 1" in (BUILD / "harness/build_info.h").read_text()
+from common import HOSTILE, LOCKBENCH, QUICK, SANITIZER, SOURCE, main, rows
+from programs import EARLY, HAS_NAMES, JEMALLOC, KNOWN, KYOTO, SHARED_MUTEX, ProgramCase
 
 
 def counts(row):

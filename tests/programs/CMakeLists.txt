@@ -31,7 +31,7 @@ if(CMAKE_CROSSCOMPILING)
     lockbench_test(profile.${program} unit program-profiled ${profile} $<TARGET_FILE:${program}> ${scenes})
   endforeach()
   lockbench_test(exec.beyond unit ${exec} LOCKBENCH_LOCK=adaptive $<TARGET_FILE:program-beyond>
-                 dependent-readers writer-progress signal-handlers moving other-names keys)
+                 dependent-readers writer-progress signal-handlers moving moving-free other-names keys)
   return()
 endif()
 

@@ -49,24 +49,34 @@ const char *lb_load_libdw(void)
     return is_whole ? NULL : "install libdw1";
 }
 
-static Dwfl_Module *open_module(const struct lb_module *module, size_t number)
+/* Returns NULL unless the file is the very build that ran. */
+static Dwfl_Module *open_file(Dwfl *files, const char *path, const struct lb_module *module)
 {
-    static Dwfl_Callbacks callbacks;
-    callbacks.find_debuginfo = dw.dwfl_standard_find_debuginfo;
-    if (opened[number].files || !(opened[number].files = dw.dwfl_begin(&callbacks)))
-        return opened[number].module;
-    const char *path = lb_copy(module->path, strnlen(module->path, sizeof(module->path)));
-    Dwfl_Module *found = dw.dwfl_report_elf(opened[number].files, path, path, -1, 0, true);
-    if (!found || dw.dwfl_report_end(opened[number].files, NULL, NULL) != 0)
+    Dwfl_Module *found = dw.dwfl_report_elf(files, path, path, -1, 0, true);
+    if (!found || dw.dwfl_report_end(files, NULL, NULL) != 0)
         return NULL;
     const unsigned char *id = NULL;
     GElf_Addr where;
     const int size = dw.dwfl_module_build_id(found, &id, &where);
     const size_t compared = size > 0 ? LB_MIN((size_t)size, sizeof(module->build_id)) : 0;
-    if (module->build_id_size == LB_ANY_BUILD ||
-        (compared == module->build_id_size &&
-         (!compared || memcmp(id, module->build_id, compared) == 0)))
-        opened[number].module = found;
+    const bool is_same = compared == module->build_id_size &&
+                         (!compared || memcmp(id, module->build_id, compared) == 0);
+    return is_same || module->build_id_size == LB_ANY_BUILD ? found : NULL;
+}
+
+static Dwfl_Module *open_module(const struct lb_module *module, size_t number)
+{
+    static Dwfl_Callbacks callbacks;
+    callbacks.find_debuginfo = dw.dwfl_standard_find_debuginfo;
+    if (opened[number].files)
+        return opened[number].module;
+    for (size_t i = 0; i < LB_COUNT(module->paths) && !opened[number].module; i++) {
+        if (opened[number].files)
+            dw.dwfl_end(opened[number].files);
+        opened[number].files = dw.dwfl_begin(&callbacks);
+        if (opened[number].files)
+            opened[number].module = open_file(opened[number].files, lb_path_of(module, i), module);
+    }
     return opened[number].module;
 }
 

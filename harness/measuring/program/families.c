@@ -134,7 +134,5 @@ void lb_add_families(struct lb_profile *profile, const struct lb_ledger *ledger)
         qsort(profile->families.at, profile->families.count, sizeof(struct lb_family),
               by_time_lost);
     profile->thread_seconds = thread_seconds_of(profile, ledger);
-    const char *note = lb_finish_naming();
-    if (note)
-        LB_PUSH(profile->notes, note);
+    lb_finish_naming(&profile->notes);
 }

@@ -108,14 +108,23 @@ void lb_adopt_orphans(void)
         lb_die(LB_EXIT_FAILED, "cannot keep track of the program's children: %s", strerror(errno));
 }
 
-static bool is_our_child(const char *process)
+/* 0 if it has none, or is gone. */
+static pid_t parent_of(pid_t process)
 {
-    char *facts = lb_read_file(lb_format("/proc/%s/stat", process), NULL);
+    char *facts = lb_read_file(lb_format("/proc/%d/stat", process), NULL);
     const char *after_name = facts ? strrchr(facts, ')') : NULL;
-    const bool is_ours =
-        after_name && strlen(after_name) > 4 && strtol(after_name + 4, NULL, 10) == getpid();
+    const pid_t parent =
+        after_name && strlen(after_name) > 4 ? (pid_t)strtol(after_name + 4, NULL, 10) : 0;
     lb_pool_free(facts);
-    return is_ours;
+    return parent;
+}
+
+bool lb_is_descendant(pid_t process)
+{
+    while (process > 0)
+        if ((process = parent_of(process)) == getpid())
+            return true;
+    return false;
 }
 
 /* Returns whether it killed any. Their own children then become ours. */
@@ -125,7 +134,7 @@ static bool kill_children(void)
     DIR *processes = opendir("/proc");
     for (const struct dirent *entry; processes && (entry = readdir(processes));) {
         const pid_t process = (pid_t)strtol(entry->d_name, NULL, 10);
-        if (process > 0 && is_our_child(entry->d_name) && kill(process, SIGKILL) == 0) {
+        if (process > 0 && parent_of(process) == getpid() && kill(process, SIGKILL) == 0) {
             LB_MUST_SYS(TEMP_FAILURE_RETRY(waitpid(process, NULL, 0)));
             has_killed = true;
         }

@@ -30,6 +30,8 @@ pid_t lb_launch(const struct lb_launch *launch);
 
 /* Makes us the parent of any orphan among our descendants, so that none can slip away. */
 void lb_adopt_orphans(void);
+/* Whether a process that has not been reaped descends from this one. */
+bool lb_is_descendant(pid_t process);
 /* Kills and reaps every descendant. Returns false if there is one that we may not kill. */
 bool lb_kill_descendants(void);
 

@@ -39,6 +39,14 @@ static void open_ledger(struct lb_ledger *ledger)
     }
 }
 
+/* Some servers stop their workers with a SIGTERM to their whole process group, and so to us. */
+static bool is_interrupt(const siginfo_t *received, pid_t child)
+{
+    if (received->si_signo == SIGTERM && received->si_code == SI_USER)
+        return received->si_pid != child && !lb_is_descendant(received->si_pid);
+    return received->si_signo != SIGCHLD && received->si_signo != SIGCONT;
+}
+
 /* A program may take its time to shut down, so only a second interrupt kills it. */
 static void pass_on(const siginfo_t *interrupt, pid_t child)
 {
@@ -65,7 +73,7 @@ static struct lb_outcome wait_for(pid_t child, const sigset_t *signals)
         siginfo_t received;
         const struct timespec patience = {.tv_sec = lb_interrupted() && !has_waited ? 2 : 3600};
         const int signal = sigtimedwait(signals, &received, &patience);
-        if (signal > 0 && signal != SIGCHLD && signal != SIGCONT)
+        if (signal > 0 && is_interrupt(&received, child))
             pass_on(&received, child);
         if (signal < 0 && lb_interrupted() && !has_waited) {
             lb_say(
@@ -105,16 +113,22 @@ struct lb_outcome lb_profile_program(const struct lb_command_line *command,
     sigset_t usual;
     const sigset_t signals = lb_hold_signals(&usual);
     const uint64_t started_at = lb_now();
-    struct lb_outcome outcome = wait_for(lb_launch(&launch), &signals);
+    const pid_t child = lb_launch(&launch);
+    struct lb_outcome outcome = wait_for(child, &signals);
     const struct rusage usage = lb_usage_of(RUSAGE_CHILDREN);
     *profile = (struct lb_profile){.command = lb_command_text(command->words),
                                    .seconds = (double)(lb_now() - started_at) / 1e9,
                                    .cpu_seconds = (double)lb_cpu_us(&usage) / 1e6};
     /* An interrupt that is still on its way must not cost the profile. */
+    for (siginfo_t received; sigtimedwait(&signals, &received, &(struct timespec){0}) > 0;)
+        if (is_interrupt(&received, child))
+            lb_note_interrupt(received.si_signo);
     lb_catch_interrupts();
     LB_MUST(pthread_sigmask(SIG_SETMASK, &usual, NULL));
     if (lb_interrupted())
         outcome = (struct lb_outcome){.ending = LB_INTERRUPTED};
+    if (outcome.signal == SIGTERM) /* That is how a server is asked to stop. */
+        outcome = (struct lb_outcome){.ending = LB_FINISHED};
     if (outcome.ending == LB_CRASHED)
         LB_PUSH(profile->notes, lb_format("The program %s%s. The profile is of its run until then.",
                                           outcome.signal ? "was " : "", outcome.cause));

@@ -69,14 +69,32 @@ static bool is_wrapper(struct lb_frame_name frame)
            strstr(frame.place, "/c++/");
 }
 
+/* The modules in which a frame had no name: those whose file was there, and the others. */
+static lb_strings stripped, vanished;
+
+static void note_nameless(const struct lb_module *module, bool has_file)
+{
+    const char *name = lb_one_line(lb_as_utf8(basename(lb_path_of(module, 0))));
+    /* Every stack ends in the C library's start-up code, which nobody needs named. */
+    if (strncmp(name, "libc.so", strlen("libc.so")) == 0 ||
+        strncmp(name, "ld-", strlen("ld-")) == 0)
+        return;
+    const char *id = "";
+    for (size_t i = 0; i < LB_MIN(module->build_id_size, LB_BUILD_ID_BYTES); i++)
+        id = lb_format("%s%02x", id, module->build_id[i]);
+    (void)lb_add_once(has_file ? &stripped : &vanished,
+                      *id ? lb_format("%s (build id %s)", name, id) : name);
+}
+
 static void name_address(const struct lb_module *module, size_t number, uint64_t address,
                          lb_site *site)
 {
-    const char *path =
-        module ? lb_copy(module->path, strnlen(module->path, sizeof(module->path))) : "";
+    const char *path = module ? lb_path_of(module, 0) : "";
     const size_t first = site->count;
     if (module)
         lb_look_up(module, number, address, site);
+    if (module && (site->count == first || !*site->at[first].function))
+        note_nameless(module, site->count > first);
     if (site->count == first)
         LB_PUSH(*site, ((struct lb_frame_name){.function = "", .place = ""}));
     for (size_t i = first; i < site->count; i++) {
@@ -112,9 +130,9 @@ lb_site lb_name_own_code(uint64_t address)
     }
     const struct link_map *object = map;
     struct lb_module module = {.build_id_size = LB_ANY_BUILD};
-    if (*object->l_name || readlink("/proc/self/exe", module.path, sizeof(module.path) - 1) < 0)
-        (void)snprintf(module.path, sizeof(module.path), "%s", found.dli_fname);
-    name_address(&module, lb_add_once(&paths, lb_duplicate(module.path)), address - object->l_addr,
+    if (*object->l_name || readlink("/proc/self/exe", module.paths[0], LB_PATH_BYTES - 1) < 0)
+        (void)snprintf(module.paths[0], LB_PATH_BYTES, "%s", found.dli_fname);
+    name_address(&module, lb_add_once(&paths, lb_path_of(&module, 0)), address - object->l_addr,
                  &site);
     return site;
 }
@@ -136,10 +154,23 @@ lb_site lb_name_stack(const struct lb_ledger *ledger, const struct lb_stack *sta
     return site;
 }
 
-const char *lb_finish_naming(void)
+void lb_finish_naming(lb_strings *notes)
 {
     lb_close_debug_info();
     const char *remedy = lb_load_libdw();
-    return remedy ? lb_format("Sites are shown as module and offset. For their names, %s.", remedy)
-                  : NULL;
+    if (remedy) {
+        LB_PUSH(*notes,
+                lb_format("Sites are shown as module and offset. For their names, %s.", remedy));
+        return;
+    }
+    if (stripped.count)
+        LB_PUSH(*notes,
+                lb_format("Some frames have no name. Install the debug symbols of %s, and "
+                          "profile again. On Debian, find-dbgsym-packages names the package "
+                          "for a build id.",
+                          lb_join(stripped, ", ")));
+    if (vanished.count)
+        LB_PUSH(*notes, lb_format("Some frames have no name, since a file was removed or replaced, "
+                                  "or is out of reach: %s.",
+                                  lb_join(vanished, ", ")));
 }

@@ -14,7 +14,7 @@ lb_site lb_name_stack(const struct lb_ledger *ledger, const struct lb_stack *sta
 lb_site lb_name_own_code(uint64_t address);
 /* The function that a library of this process exports at that address, or NULL. */
 const char *lb_exported_name(uint64_t address);
-/* Frees what naming has kept. Returns NULL, or a note on why there could be no names. */
-const char *lb_finish_naming(void);
+/* Frees what naming has kept. Adds notes on why any frames have no name. */
+void lb_finish_naming(lb_strings *notes);
 
 #endif

@@ -46,6 +46,8 @@ bool lb_find_glibc(void)
 #define FIND_TIMED(name) find(LB_TIMED_SYMBOL(name), &lb_glibc.name);
     LB_GLIBC_FUNCTIONS(FIND, FIND_TIMED)
     find("__cxa_atexit", &lb_glibc.at_exit);
+    find("dlclose", &lb_glibc.unload);
+    find("chroot", &lb_glibc.change_root);
     lb_store(&found, true, RELEASE);
     finding = false;
     return true;

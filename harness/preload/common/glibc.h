@@ -23,6 +23,8 @@
 struct lb_glibc {
     LB_GLIBC_FUNCTIONS(LB_GLIBC_MEMBER, LB_GLIBC_MEMBER)
     int (*at_exit)(void (*function)(void *), void *argument, void *module);
+    int (*unload)(void *module);
+    int (*change_root)(const char *path);
 };
 
 extern __attribute__((visibility("hidden"))) struct lb_glibc lb_glibc;

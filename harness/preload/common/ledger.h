@@ -22,7 +22,8 @@ enum {
     LB_KNOWN_STACKS = 16,
     LB_TIME_STEP_BITS = 3, /* so a time is off by at most 1/16 */
     LB_TIME_BUCKETS = 34 << LB_TIME_STEP_BITS,
-    LB_BUILD_ID_BYTES = 32
+    LB_BUILD_ID_BYTES = 32,
+    LB_PATH_BYTES = 1000
 };
 
 /* Each is also the number of the group for such locks as find no room in the tables. */
@@ -44,7 +45,7 @@ struct lb_module {
     uint64_t hash; /* 0 if the entry is free */
     uint32_t build_id_size;
     unsigned char build_id[LB_BUILD_ID_BYTES];
-    char path[980];
+    char paths[2][LB_PATH_BYTES]; /* what its name meant when it was first seen, and at start-up */
 };
 
 /* A return address: a module's number plus one (0: none), and the address within its file. */
@@ -72,8 +73,9 @@ struct lb_cell {
 
 /* Where a stack's return addresses lay, so that it is known again without being unwound. */
 struct lb_known_stack {
-    uintptr_t depth; /* the stack pointer of the thread at the time, or 0 */
-    uint32_t stack, count;
+    uintptr_t depth;  /* the stack pointer of the thread at the time, or 0 */
+    uint32_t unloads; /* how many modules had been unloaded by then */
+    uint16_t stack, count;
     const uintptr_t *places[LB_FRAMES];
     uintptr_t addresses[LB_FRAMES];
 };

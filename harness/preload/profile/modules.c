@@ -4,42 +4,72 @@
 #include <errno.h>
 #include <link.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/auxv.h>
 
+#include "preload/profile/paths.h"
 #include "support/compiler.h"
 
+typedef ElfW(Phdr) segment_header;
+
 struct object {
-    const struct link_map *map;
-    const ElfW(Ehdr) * header;
+    uintptr_t address; /* any one within it */
+    uintptr_t bias;
+    const char *name;
+    const segment_header *segments;
+    size_t segment_count;
 };
 
-static bool find_object(uintptr_t address, struct object *object)
-{
 #if __GLIBC_PREREQ(2, 35)
-    struct dl_find_object found; /* Unlike dladdr, this takes no lock and searches no symbols. */
-    if (_dl_find_object((void *)address, &found) != 0)
+/* This takes no lock. */
+static bool find_object(struct object *object)
+{
+    struct dl_find_object found;
+    if (_dl_find_object((void *)object->address, &found) != 0)
         return false;
-    *object = (struct object){.map = found.dlfo_link_map, .header = found.dlfo_map_start};
-#else
-    Dl_info found;
-    void *map;
-    if (!dladdr1((void *)address, &found, &map, RTLD_DL_LINKMAP))
-        return false;
-    *object = (struct object){.map = map, .header = found.dli_fbase};
-#endif
+    const ElfW(Ehdr) *header = found.dlfo_map_start;
+    object->bias = found.dlfo_link_map->l_addr;
+    object->name = found.dlfo_link_map->l_name;
+    /* A program with gaps between its segments is found as one segment, with no header. */
+    if (!*object->name) {
+        object->segments = (const segment_header *)getauxval(AT_PHDR);
+        object->segment_count = getauxval(AT_PHNUM);
+    } else if (memcmp(header->e_ident, ELFMAG, SELFMAG) == 0) {
+        object->segments = (const void *)((const char *)header + header->e_phoff);
+        object->segment_count = header->e_phnum;
+    }
     return true;
 }
+#else
+static int take_if_found(struct dl_phdr_info *module, LB_UNUSED size_t size, void *argument)
+{
+    struct object *object = argument;
+    for (size_t i = 0; i < module->dlpi_phnum; i++) {
+        const segment_header *segment = &module->dlpi_phdr[i];
+        if (segment->p_type == PT_LOAD &&
+            object->address - module->dlpi_addr - segment->p_vaddr < segment->p_memsz) {
+            *object = (struct object){.bias = module->dlpi_addr,
+                                      .name = module->dlpi_name,
+                                      .segments = module->dlpi_phdr,
+                                      .segment_count = module->dlpi_phnum};
+            return 1;
+        }
+    }
+    return 0;
+}
+
+/* Unlike dladdr, this does not wait for a dlopen, whose constructors may wait for our caller. */
+static bool find_object(struct object *object)
+{
+    return dl_iterate_phdr(take_if_found, object);
+}
+#endif
 
 /* The size of the build id, which is 0 if there is none, and where it is. */
-static size_t find_build_id(struct object object, const unsigned char **id)
+static size_t find_build_id(const struct object *object, const unsigned char **id)
 {
-    if (memcmp(object.header->e_ident, ELFMAG, SELFMAG) != 0)
-        return 0;
-    const ElfW(Phdr) *segments =
-        (const void *)((const char *)object.header + object.header->e_phoff);
-    for (const ElfW(Phdr) *segment = segments; segment < segments + object.header->e_phnum;
-         segment++) {
-        const uintptr_t start = object.map->l_addr + segment->p_vaddr;
+    for (size_t i = 0; i < object->segment_count; i++) {
+        const segment_header *segment = &object->segments[i];
+        const uintptr_t start = object->bias + segment->p_vaddr;
         const uintptr_t round = segment->p_align == 8 ? 7 : 3;
         for (uintptr_t at = start;
              segment->p_type == PT_NOTE && at + sizeof(ElfW(Nhdr)) <= start + segment->p_memsz;) {
@@ -52,20 +82,6 @@ static size_t find_build_id(struct object object, const unsigned char **id)
         }
     }
     return 0;
-}
-
-/* It calls nothing that allocates, since the lock being profiled may be malloc's. */
-static void write_path(char *path, size_t size, const char *name)
-{
-    if (!*name) {
-        if (readlink("/proc/self/exe", path, size - 1) < 0)
-            *path = '\0';
-        return;
-    }
-    size_t length = *name != '/' && getcwd(path, size - 1) ? strlen(path) : 0;
-    if (length)
-        path[length++] = '/';
-    memcpy(path + length, name, strnlen(name, size - 1 - length));
 }
 
 static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
@@ -81,12 +97,12 @@ static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
 uint64_t lb_frame_of(struct lb_ledger *ledger, uintptr_t address)
 {
     const uint64_t no_module = address & ((UINT64_C(1) << LB_FRAME_ADDRESS_BITS) - 1);
-    struct object object;
-    if (!find_object(address - 1, &object))
+    struct object object = {.address = address - 1};
+    if (!find_object(&object))
         return no_module;
     const unsigned char *id = NULL;
-    const size_t id_size = find_build_id(object, &id);
-    const char *name = *object.map->l_name ? object.map->l_name : program_invocation_name;
+    const size_t id_size = find_build_id(&object, &id);
+    const char *name = *object.name ? object.name : program_invocation_name;
     const uint64_t hash =
         id_size ? hash_bytes(0, id, id_size) : hash_bytes(lb_hash_in(0, 1), name, strlen(name));
     for (uint64_t probe = 0; probe < LB_MODULES; probe++) {
@@ -96,12 +112,12 @@ uint64_t lb_frame_of(struct lb_ledger *ledger, uintptr_t address)
         if (!lb_claim_entry(&module->hash, hash, &is_new))
             continue;
         if (is_new) {
-            write_path(module->path, sizeof(module->path), object.map->l_name);
+            lb_write_paths(module, object.name);
             module->build_id_size = (uint32_t)id_size;
             for (size_t i = 0; i < id_size; i++)
                 module->build_id[i] = id[i];
         }
-        return (number + 1) << LB_FRAME_ADDRESS_BITS | (address - object.map->l_addr);
+        return (number + 1) << LB_FRAME_ADDRESS_BITS | (address - object.bias);
     }
     return no_module;
 }

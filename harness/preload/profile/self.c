@@ -2,6 +2,7 @@
 
 #include "preload/common/board.h"
 #include "preload/common/ownership.h"
+#include "preload/profile/paths.h"
 #include "support/compiler.h"
 #include "support/seam.h"
 
@@ -12,8 +13,10 @@ static void open_ledger(void)
 {
     const int saved = errno;
     lb_ledger = lb_open_board(LB_PROFILE_VARIABLE, sizeof(*lb_ledger));
-    if (lb_ledger)
+    if (lb_ledger) {
         lb_add(&lb_ledger->processes, 1U, RELAXED);
+        lb_note_start_paths();
+    }
     errno = saved;
 }
 

@@ -1,0 +1,108 @@
+"""lockbench profile names the code that locks, wherever its file is, and does the program no harm."""
+import os
+import platform
+import shutil
+import subprocess
+import unittest
+from pathlib import Path
+
+from common import LOCKBENCH, main, rows
+from programs import HAS_NAMES, KNOWN, ProgramCase
+
+PLUGIN = """#include <pthread.h>
+static pthread_rwlock_t lock;
+__attribute__((noinline)) static void NAME(void) { pthread_rwlock_wrlock(&lock); pthread_rwlock_unlock(&lock); }
+void run(int count) { while (count--) NAME(); }"""
+
+# It does as its arguments say, in order.
+HOST = """#include <dlfcn.h>
+#include <stdlib.h>
+#include <unistd.h>
+int main(int argc, char **argv) {
+    void *plugin = 0;
+    for (char **word = argv + 1; *word; word++) {
+        const char *rest = *word + 2;
+        switch (**word) {
+        case 'l': if (!(plugin = dlopen(rest, RTLD_NOW))) return 1; break;
+        case 'u': if (dlclose(plugin)) return 1; break;
+        case 'f': if (chdir(rest)) return 1; break;
+        case 'r': if (chroot(rest)) return 77; break;
+        default: ((void (*)(int))dlsym(plugin, "run"))(atoi(rest));
+        }
+    }
+    return 0;
+}"""
+
+FIBRE = """#include <pthread.h>
+#include <string.h>
+#include <unistd.h>
+static _Alignas(16) char stack[1 << 18];
+static pthread_rwlock_t lock;
+static void fibre(void) { _exit(pthread_rwlock_wrlock(&lock)); }
+int main(void) {
+    memset(stack, 0xa5, sizeof(stack));
+    __asm__ volatile("mov %0, %%rsp; jmp *%1" : : "r"(stack + sizeof(stack) - 24), "r"(fibre) : "memory");
+}"""
+
+
+class Names(ProgramCase):
+    def setUp(self):
+        super().setUp()
+        self.need(HAS_NAMES, "libdw-dev")
+
+    def profile(self, *command):
+        """The writes of each innermost function."""
+        shutil.rmtree("out", ignore_errors=True)
+        self.done = self.lockbench("profile", "--out", "out", "--", *command)
+        return {row["site"].split()[0]: int(row["writes"]) for row in rows("out/profile.csv")}
+
+    def host(self):
+        os.mkdir("inner")
+        for file, name in ("one.so", "in_one"), ("two.so", "in_two"), ("inner/one.so", "in_inner"):
+            self.compile(file, "-O1", "-g", "-shared", "-fPIC", f"-DNAME={name}", source=PLUGIN)
+        return self.compile("host", "-ldl", source=HOST)
+
+    def test_gaps_between_segments(self):
+        for flags in [], ["-no-pie"]:
+            self.assertEqual(self.profile(self.compile("gaps", "-Wl,-z,max-page-size=0x10000", *flags)), {"main": 1})
+
+    def test_a_plugin_that_replaces_another(self):
+        self.assertEqual(self.profile(self.host(), "l=./one.so", "x=10", "u=", "l=./two.so", "x=500"),
+                         {"in_one": 10, "in_two": 500})
+
+    def test_a_changed_folder(self):
+        self.assertEqual(self.profile(self.host(), "l=./one.so", "f=inner", "x=1", "l=.//one.so", "x=2"),
+                         {"in_one": 1, "in_inner": 2})
+
+    def test_a_changed_root(self):
+        command = [self.host(), f"l={Path('two.so').absolute()}", "r=inner", "x=1", "l=/one.so", "x=2"]
+        if self.call(*command, status=None).returncode == 77:
+            self.skipTest("chroot needs root")
+        self.assertEqual(self.profile(*command), {"in_two": 1, "in_inner": 2})
+        self.assertNotIn("no name", self.done.stdout)
+
+    def test_it_says_why_names_are_missing(self):
+        build = "-Wl,--build-id=0x0123abcd"
+        self.profile(self.compile("whole", build))
+        self.assertNotIn("no name", self.done.stdout)
+        self.profile(self.compile("bare", build, "-s"))
+        self.assertIn("debug symbols of bare (build id 0123abcd)", self.done.stdout)
+        self.profile("sh", "-c", "./whole && rm whole")
+        self.assertRegex(self.done.stdout, r"removed or replaced.*whole \(build id 0123abcd\)")
+
+    @unittest.skipUnless(platform.machine() == "x86_64", "it switches stacks in x86-64 assembly")
+    def test_a_fibre_has_no_caller(self):
+        self.assertEqual(self.profile(self.compile("fibre", "-O1", source=FIBRE)), {"fibre": 1})
+
+
+class Stopping(ProgramCase):
+    def test_sigterm_is_a_clean_end_even_if_it_goes_to_the_whole_group(self):
+        for name, stop in ("itself", "kill $$"), ("group", "kill 0"), ("survivor", "trap '' TERM; kill 0; kill 0"):
+            done = subprocess.run([LOCKBENCH, "profile", "--out", name, "sh", "-c", f'"$0" brief; {stop}', KNOWN],
+                                  start_new_session=True, capture_output=True, text=True, timeout=100)
+            self.assertEqual(done.returncode, 0, done.stderr)
+            self.assertNotIn("killed", done.stdout)
+            self.assertIn("1000", [row["reads"] for row in rows(f"{name}/profile.csv")])
+
+
+main()
