@@ -26,6 +26,7 @@ enum {
     MOST_NAPS = 16,
     NAPS_PER_LINE = 1024, /* a long line has short turns, so that it is through in good time */
     STEADY_GROWTH = 2,    /* of the line, in one epoch */
+    CROWD_PER_CPU = 128,
     MOST_READS = 1 << 22,
     MARGIN_PCT = 2, /* turns lengthen waits, so they must win by this */
     UPSET_PCT = 10, /* a trial that wins by this is soon repeated */
@@ -38,14 +39,20 @@ enum { IN_LINE = 1, NEXT_IN_LINE = 4 };
 
 struct lb_contention lb_adaptive_contention[1 << LB_CONTENTION_BITS];
 
+/* The highest number of a CPU seen here. Asking how many there are could offend a sandbox. */
+static uint32_t last_cpu;
+
 static bool is_trial(const struct lb_contention *entry)
 {
     return lb_load(&entry->epochs_to_trial, RELAXED) == 1;
 }
 
+/* A crowd that left the line would swamp the CPUs so badly that no trial could be judged. */
 static bool takes_turns(const struct lb_contention *entry)
 {
-    return (lb_load(&entry->score, RELAXED) > 0) != is_trial(entry);
+    const uint32_t in_line = lb_load(&entry->in_line, RELAXED);
+    return (lb_load(&entry->score, RELAXED) > 0) != is_trial(entry) ||
+           (in_line > CROWD_PER_CPU && in_line / CROWD_PER_CPU > lb_load(&last_cpu, RELAXED));
 }
 
 /* What turns gained in a trial, on the side that gained least. */
@@ -183,6 +190,8 @@ void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline)
     struct lb_local *local = &LB_MINE(lb_adaptive_local);
     struct lb_contention *entry = lb_contention_of(lock);
     uint32_t *line = &entry->has_next_in_line;
+    if (lb_cpu() > lb_load(&last_cpu, RELAXED))
+        lb_store(&last_cpu, lb_cpu(), RELAXED);
     /* The timeout is for a line that has stopped. If it came sooner, all would leave together. */
     const uint64_t ahead = lb_add(&entry->in_line, 1, RELAXED);
     const uint64_t end = LB_MIN(lb_now() + LONGEST_SLEEP_NS + 2 * NAP_NS * ahead, deadline);
@@ -194,9 +203,13 @@ void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline)
         if (lb_load(&lock->writes, RELAXED) == writes)
             break; /* Nobody is using the turn. */
     }
-    lb_sub(&entry->in_line, 1, RELAXED);
     /* A thread whose time ran out does this too, since the one that was next may be gone. */
     lb_store(line, 0U, RELAXED);
-    (void)lb_futex_wake_bitset(line, 1, IN_LINE);
+    const bool is_empty = !lb_futex_wake_bitset(line, 1, IN_LINE);
+    /* Threads that a fork has lost must not be counted for ever. */
+    for (uint16_t count = lb_load(&entry->in_line, RELAXED);
+         count > 0 &&
+         !lb_cas(&entry->in_line, &count, (uint16_t)(is_empty ? 0 : count - 1), RELAXED);)
+        continue;
     local->looked_at = local->turn_began = lb_ticks(lb_now());
 }
