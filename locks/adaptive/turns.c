@@ -190,8 +190,9 @@ void lb_adaptive_await_turn(struct lb_adaptive *lock, uint64_t deadline)
     struct lb_local *local = &LB_MINE(lb_adaptive_local);
     struct lb_contention *entry = lb_contention_of(lock);
     uint32_t *line = &entry->has_next_in_line;
-    if (lb_cpu() > lb_load(&last_cpu, RELAXED))
-        lb_store(&last_cpu, lb_cpu(), RELAXED);
+    const uint32_t cpu = lb_cpu();
+    if (cpu > lb_load(&last_cpu, RELAXED))
+        lb_store(&last_cpu, cpu, RELAXED);
     /* The timeout is for a line that has stopped. If it came sooner, all would leave together. */
     const uint64_t ahead = lb_add(&entry->in_line, 1, RELAXED);
     const uint64_t end = LB_MIN(lb_now() + LONGEST_SLEEP_NS + 2 * NAP_NS * ahead, deadline);
