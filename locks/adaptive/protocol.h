@@ -139,9 +139,13 @@ LB_INLINE bool end_read(struct lb_adaptive *lock, uint64_t *slot, enum lb_contra
         lb_store(slot, 0, RELEASE);
         return true;
     }
-    for (uint32_t state = lb_load(&lock->state, RELAXED); lb_count_of(state) > 0;)
-        if (contract == LB_FAIR ? (lb_sub(&lock->state, LB_ONE_READER, RELEASE), true)
-                                : lb_cas(&lock->state, &state, state - LB_ONE_READER, RELEASE))
+    uint32_t state = lb_load(&lock->state, RELAXED);
+    if (contract == LB_FAIR && lb_count_of(state) > 0) {
+        lb_sub(&lock->state, LB_ONE_READER, RELEASE);
+        return true;
+    }
+    while (lb_count_of(state) > 0)
+        if (lb_cas(&lock->state, &state, state - LB_ONE_READER, RELEASE))
             return true;
     return false;
 }
