@@ -50,7 +50,7 @@ static bool keep_to(lb_numbers cpus)
     return !cpus.count || sched_setaffinity(0, sizeof(set), set) == 0;
 }
 
-/* In a session of its own, it gets no signal from our terminal, and all of it can be killed. */
+/* After setsid, the program gets no signal from our terminal, and all of it can be killed. */
 static bool detach(int output)
 {
     const int input = open("/dev/null", O_RDONLY | O_CLOEXEC);

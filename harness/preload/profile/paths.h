@@ -1,5 +1,4 @@
-/* Where a module's file is, though the program may have changed its folder or root since loading
- * it. */
+/* Where a module's file is, even if the program has changed its folder or root. */
 #ifndef LB_PRELOAD_PROFILE_PATHS_H
 #define LB_PRELOAD_PROFILE_PATHS_H
 
