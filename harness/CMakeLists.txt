@@ -57,7 +57,7 @@ add_part(lockbench_measuring FOLDERS measuring
 if(dw_FOUND)
   target_link_libraries(lockbench_measuring PRIVATE lockbench_dep::dw) # its headers alone
 endif()
-add_part(lockbench_reading FOLDERS reading LINK lockbench_common)
+add_part(lockbench_reading FOLDERS reading LINK lockbench_common lockbench_dep::z)
 add_part(lockbench_harness FOLDERS check cli LINK lockbench_measuring lockbench_reading)
 if(LB_CAN_SEARCH)
   target_link_libraries(lockbench_harness PRIVATE lockbench_dep::zydis) # its headers alone

@@ -2,6 +2,7 @@
 
 #include "base/wording.h"
 #include "cli/commands.h"
+#include "cli/profiles.h"
 #include "format/machine_file.h"
 #include "options/values.h"
 #include "reading/results/inputs.h"
@@ -174,11 +175,21 @@ static enum lb_exit compare_runs(const struct lb_arguments *arguments)
     if (arguments->operands.count != 2)
         lb_die(LB_EXIT_USAGE, "compare takes two runs, OLD and NEW, each a folder or a CSV file");
     const char *gate = arguments->given[LB_OPT_FAIL_BELOW];
+    const char *const *paths = arguments->operands.at;
+    if (lb_is_profile(paths[0]) != lb_is_profile(paths[1]))
+        lb_die(LB_EXIT_USAGE, "'%s' is a profile and '%s' is not, so they cannot be compared",
+               paths[lb_is_profile(paths[1])], paths[lb_is_profile(paths[0])]);
+    if (lb_is_profile(paths[0]) && gate)
+        lb_die(LB_EXIT_USAGE, "--fail-below needs two runs or races: a profile times one run only");
+    if (lb_is_profile(paths[0])) {
+        lb_compare_profiles(paths[0], paths[1]);
+        return LB_EXIT_OK;
+    }
     double drop = 100;
     if (gate && (!lb_parse_percent(gate, &drop) || drop >= 100))
         lb_refuse(LB_OPT_FAIL_BELOW, gate, "a percentage below 100, as in 10%");
-    const struct run old = read_run(arguments->operands.at[0]);
-    const struct run new = read_run(arguments->operands.at[1]);
+    const struct run old = read_run(paths[0]);
+    const struct run new = read_run(paths[1]);
     /* Host, label, command and CPUs identify a scenario only where one run has several. */
     struct changes changes = {.floor = 1 - drop / 100,
                               .dimensions = (LB_USUAL_DIMENSIONS & ~LB_ONLY(LB_COMMAND)) |
@@ -207,7 +218,7 @@ static enum lb_exit compare_runs(const struct lb_arguments *arguments)
 const struct lb_command lb_compare_command = {
     .name = "compare",
     .operands = "OLD NEW",
-    .summary = "Show what changed between two runs, and if it is more than noise",
+    .summary = "Show what changed between two runs or profiles, and if it is more than noise",
     .examples = "lockbench compare results/a results/b --fail-below 10%",
     .run = compare_runs,
 };

@@ -1,9 +1,10 @@
 #include "base/file.h"
 #include "cli/commands.h"
-#include "measuring/program/profiler.h"
-#include "measuring/program/stand_ins.h"
+#include "cli/profiles.h"
+#include "format/profile_file.h"
+#include "measuring/profile/profiler.h"
+#include "measuring/program/symbols.h"
 #include "measuring/sweep/folder.h"
-#include "reading/profile/write.h"
 
 static enum lb_exit profile_program(const struct lb_arguments *arguments)
 {
@@ -13,10 +14,9 @@ static enum lb_exit profile_program(const struct lb_arguments *arguments)
     lb_make_folder(folder);
     struct lb_profile profile;
     const struct lb_outcome outcome = lb_profile_program(&command, &profile);
-    const struct lb_findings findings =
-        lb_findings_of(&profile, lb_default_field(lb_catalog_load((lb_strings){0})));
-    lb_write_profile(&profile, &findings, folder);
-    lb_print_profile(&profile, &findings, folder);
+    (void)lb_name_frames(&profile, folder); /* The report gives the notes. */
+    lb_save_profile(&profile, lb_path(folder, LB_PROFILE_FILE));
+    lb_report_profile(folder, NULL);
     if (outcome.ending == LB_INTERRUPTED)
         return LB_EXIT_INTERRUPTED;
     return outcome.ending == LB_FINISHED ? LB_EXIT_OK : LB_EXIT_FAILED;
@@ -25,7 +25,7 @@ static enum lb_exit profile_program(const struct lb_arguments *arguments)
 const struct lb_command lb_profile_command = {
     .name = "profile",
     .operands = "-- COMMAND...",
-    .summary = "Show which locks an unmodified program uses, how, and at what cost",
+    .summary = "Show which locks slow an unmodified program down, and who holds them",
     .examples = "lockbench profile -- ./server --port 8080",
     .runs_program = true,
     .run = profile_program,

@@ -1,6 +1,7 @@
 #include "base/file.h"
 #include "base/wording.h"
 #include "cli/commands.h"
+#include "cli/profiles.h"
 #include "cli/request.h"
 
 static void require_measured(const struct lb_inputs *inputs, enum lb_option option,
@@ -27,12 +28,30 @@ static const char *common_margin(lb_machines machines)
     return margins.count == 1 && *margins.at[0] ? margins.at[0] : NULL;
 }
 
+static enum lb_exit report_profile(const struct lb_arguments *arguments)
+{
+    const char *folder = arguments->given[LB_OPT_OUT];
+    if (arguments->operands.count > 1)
+        lb_die(LB_EXIT_USAGE,
+               "a profile is reported alone; compare shows what changed between two");
+    if (folder && !*folder)
+        lb_refuse(LB_OPT_OUT, folder, "the name of a folder");
+    for (enum lb_option option = 0; option < LB_OPTIONS; option++)
+        if (option != LB_OPT_OUT && arguments->given[option])
+            lb_die(LB_EXIT_USAGE, "--%s does not apply to a profile", lb_options[option].name);
+    lb_report_profile(arguments->operands.at[0], folder);
+    return LB_EXIT_OK;
+}
+
 static enum lb_exit report_again(const struct lb_arguments *arguments)
 {
     const lb_strings paths = arguments->operands;
     const char *folder = arguments->given[LB_OPT_OUT];
     if (!paths.count)
         lb_die(LB_EXIT_USAGE, "report needs a run's folder, a trials.csv or a benchmark .json");
+    for (size_t i = 0; i < paths.count; i++)
+        if (lb_is_profile(paths.at[i]))
+            return report_profile(arguments);
     if (!folder && paths.count == 1 && lb_is_folder(paths.at[0]))
         folder = paths.at[0];
     const struct lb_inputs inputs = lb_read_inputs(paths);
@@ -57,7 +76,7 @@ static enum lb_exit report_again(const struct lb_arguments *arguments)
 const struct lb_command lb_report_command = {
     .name = "report",
     .operands = "CSV|DIR|JSON...",
-    .summary = "Make the summary, plots and page from earlier runs",
+    .summary = "Make the summary, plots and page from earlier runs, or from a profile",
     .examples = "lockbench report results/a results/b --out results/both",
     .run = report_again,
 };

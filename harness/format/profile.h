@@ -3,9 +3,9 @@
 #define LB_FORMAT_PROFILE_H
 
 #include "base/text.h"
-#include "core/usage.h"
+#include "preload/common/ledger.h"
 
-/* One frame of a call stack. */
+/* One function of a call stack. */
 struct lb_frame_name {
     const char *function; /* "" if it is unknown */
     const char *place;    /* "file.c:12", or else "libx.so+0x1a2b" */
@@ -14,33 +14,102 @@ struct lb_frame_name {
 
 typedef LB_LIST(struct lb_frame_name) lb_site;
 
-/*
- * Sampled times, in nanoseconds. The mean leaves out the longest hundredth, which preemption
- * makes.
- */
+/* A return address. A stack is a list of frames' numbers, innermost first. */
+struct lb_stack_frame {
+    uint32_t module; /* its number plus one, or 0 */
+    uint64_t address;
+    lb_site names; /* any inlined functions, and then the real one */
+};
+
+/* Sampled times, in ns. The mean leaves out the longest hundredth, which preemption makes. */
 struct lb_spread {
     double median, mean, p99;
 };
 
+/* What a holder was doing while others waited. */
+enum lb_holder_state {
+    LB_RUNNING,
+    LB_BLOCKED,
+    LB_AWAITING_WORK, /* in an event loop's wait */
+    LB_PREEMPTED,
+    LB_ON_OTHER_LOCK,
+    LB_UNSEEN,
+    LB_HOLDER_STATES
+};
+
+/* A stack that used a family's locks. Its seconds are those of the ticks at which it did. */
+struct lb_user {
+    lb_numbers stack;
+    double lost_seconds, calls;        /* in its own calls; and how many of those met a tick */
+    double blamed[LB_HOLDER_STATES];   /* seconds that others waited for it */
+    double long_blamed, long_hold_ns;  /* the part in holds over several ticks, and their mean */
+    double timed_holds, timed_hold_ns; /* and their geometric mean */
+};
+
+/* What the program did in a period of the run. */
+struct lb_period {
+    double busy_seconds;     /* when it used more than a trickle of CPU time */
+    double cpu_seconds;      /* its own */
+    double idle_cpu_seconds; /* what nobody used of its CPUs while it was busy */
+};
+
+/* What a family cost in a period. */
+struct lb_loss {
+    double seconds;        /* summed over threads */
+    double anyone_seconds; /* when at least one thread was losing time */
+    double thread_seconds; /* of the threads that used it, but for their waits on conditions */
+    double quiet_seconds;  /* around the losses, when the program was not busy */
+};
+
 /* The locks that are used from the same code: a row of profile.csv. */
 struct lb_family {
-    bool is_mutex;
-    lb_site site; /* its commonest stack, innermost first; empty for locks that found no room */
+    enum lb_primitive primitive;
+    lb_numbers site;     /* its commonest stack; empty for locks that found no room */
+    const char *process; /* "name (pid)" of the first that used it */
     double instances, threads;
-    double busy_threads; /* how many ran at one time, and did a tenth or more of what the busiest
-                            did */
-    double acquisitions[LB_SIDES], contended, refused;
+    double busy_threads; /* those that did a tenth or more of what the busiest did, at one time */
+    double acquisitions[LB_SIDES], contended, refused, retakes;
     double wait_seconds, lost_seconds;
-    double stalled_pct; /* of holds: the holder waited for another lock, or yielded its CPU */
+    double unfinished_waits, unfinished_seconds; /* part of the above */
+    double unheld_seconds; /* waits at ticks when nobody held the lock, as during a hand-over */
+    double cpu_share;      /* of the time lost: how much was spent on a CPU */
+    double stalled_pct;    /* of holds: the holder waited for another lock, or yielded its CPU */
+    double empty_pct;      /* of holds: the unlock came straight after the lock */
     struct lb_spread hold[LB_SIDES], think;
+    LB_LIST(struct lb_user) users;
+    LB_LIST(struct lb_loss) losses; /* one for each period, or none */
 };
 
 struct lb_profile {
     const char *command;                /* quoted for a shell */
     LB_LIST(struct lb_family) families; /* by time lost, the most first */
-    double seconds, cpu_seconds;
+    LB_LIST(struct lb_module) modules;
+    LB_LIST(struct lb_stack_frame) frames;
+    LB_LIST(struct lb_period) periods;
+    double seconds, cpu_seconds, cpus, period_seconds, tick_seconds;
     double thread_seconds; /* what the time lost is a share of */
+    double most_threads;
+    double condition_seconds, futex_seconds; /* threads slept there, for work or for a lock */
+    lb_strings unprofiled;                   /* processes, each with the cause */
     lb_strings notes;
 };
+
+/* "rwlock", "mutex" and "spinlock", by primitive. */
+extern const char *const lb_primitive_names[LB_FIRST_GROUP];
+
+/* The primitive of that name, or 0. */
+enum lb_primitive lb_primitive_named(const char *name);
+/* Whether a function belongs to the standard library, going by its name and its whole path. */
+bool lb_is_wrapper(struct lb_frame_name frame);
+/* The functions of a stack, innermost first. */
+lb_site lb_names_of(const struct lb_profile *profile, lb_numbers stack);
+/* Adds a loss to a sum. */
+void lb_add_loss(struct lb_loss *sum, struct lb_loss more);
+/* Adds a period to a sum. */
+void lb_add_period(struct lb_period *sum, struct lb_period more);
+/* One of a module's paths. The program may have left it without an end. */
+const char *lb_path_of(const struct lb_module *module, size_t which);
+/* A module's build id in hexadecimal, or "". */
+const char *lb_build_id_of(const struct lb_module *module);
 
 #endif

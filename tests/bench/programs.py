@@ -1,8 +1,8 @@
 """The figures of docs/programs.md, on real programs.
 
-Usage: programs.py BUILD overhead|prediction|field|native [--threads 2,8] [--rounds N] [--only NAME]
-Mode native uses all the commands, and the others the first five.
-It needs kyotocabinet-utils, tokyocabinet-bin, libssl-dev and rocksdb-tools, and a quiet machine.
+Usage: programs.py BUILD overhead|forwarding|prediction|field|native [--threads 2,8] [--rounds N] [--only NAME]
+Mode native uses all the commands, and the others the first five; overhead adds SQLite and LevelDB.
+It needs kyotocabinet-utils, tokyocabinet-bin, libssl-dev, rocksdb-tools, libsqlite3-dev and libleveldb-dev, and a quiet machine.
 """
 import argparse
 import csv
@@ -63,7 +63,7 @@ def expand(templates: list[str]) -> Iterator[Program]:
         for count in map(int, OPTIONS.threads.split(",")):
             command = re.sub(r"{(\d*)}", lambda match: str(int(match[1]) // count if match[1] else count), template).split()
             if OPTIONS.only in " ".join(command[:2]):
-                yield Program(" ".join(command[:2]), count, command)
+                yield Program(Path(command[0]).name if "/" in command[0] else " ".join(command[:2]), count, command)
 
 
 def output_of(*command: str | Path) -> str:
@@ -98,16 +98,21 @@ def speed(program: Program, profiled: bool) -> float:
 
 
 def overhead() -> None:
-    for program in programs():
+    libraries = [f"{BUILD}/tests/bin/example-sqlite-queries {{}} 60000", f"{BUILD}/tests/bin/bench-leveldb-reads {{}} 400000"]
+    for program in *programs(), *expand(libraries):
         ratios = []
         for _ in range(OPTIONS.rounds):
             speeds = {profiled: speed(program, profiled) for profiled in random.sample([False, True], 2)}
             ratios.append(speeds[True] / speeds[False])
         ratios.sort()
         edge = max(round(len(ratios) / 2 - len(ratios) ** 0.5 - 0.5), 0)  # about a 95% interval of the median
+        print(f"{program} profile {median(ratios):.3f}x ({ratios[edge]:.3f} to {ratios[-1 - edge]:.3f})", flush=True)
+
+
+def forwarding() -> None:
+    for program in programs():
         row = race(program, "--locks", "pthread")["pthread"]
-        print(f"{program} profile {median(ratios):.2f}x ({ratios[edge]:.2f} to {ratios[-1 - edge]:.2f}), "
-              f"exec --lock pthread {float(row['ratio']):.2f}x ({float(row['ratio_low']):.2f} to "
+        print(f"{program} exec --lock pthread {float(row['ratio']):.2f}x ({float(row['ratio_low']):.2f} to "
               f"{float(row['ratio_high']):.2f})", flush=True)
 
 
@@ -161,7 +166,7 @@ def native() -> None:
                   f"most CPU time {max(costs):.2f}x\n", flush=True)
 
 
-MEASURES = {"native": native, "overhead": overhead, "prediction": prediction, "field": field}
+MEASURES = {"native": native, "overhead": overhead, "forwarding": forwarding, "prediction": prediction, "field": field}
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("build", type=Path)
 parser.add_argument("measure", choices=MEASURES)

@@ -24,7 +24,7 @@ int main(int argc, char *argv[])
         _exit(execvp(argv[1], argv + 1));
     await_child(child);
     struct lb_counts total = {0};
-    for (uint32_t account = 0; account < ledger->accounts_used; account++) {
+    for (uint32_t account = 0; account < lb_accounts_used(ledger); account++) {
         for (uint32_t group = 0; group < ledger->groups_used; group++) {
             const struct lb_counts *counts = &ledger->accounts[account].cells[group].counts;
             total.acquisitions[LB_READ] += counts->acquisitions[LB_READ];

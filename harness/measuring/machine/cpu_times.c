@@ -27,7 +27,9 @@ static void add_ticks(const char *stat, uint32_t cpu, double ticks[FIELDS])
 
 struct lb_cpu_times lb_cpu_times_so_far(const char *root, lb_numbers cpus)
 {
-    char *stat = lb_read_file(lb_format("%s/proc/stat", root), NULL);
+    char *path = lb_format("%s/proc/stat", root);
+    char *stat = lb_read_file(path, NULL);
+    lb_pool_free(path);
     double ticks[FIELDS] = {0};
     for (size_t i = 0; i < cpus.count; i++)
         add_ticks(stat, cpus.at[i], ticks);

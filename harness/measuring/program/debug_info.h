@@ -5,19 +5,10 @@
 #ifndef LB_PROGRAM_DEBUG_INFO_H
 #define LB_PROGRAM_DEBUG_INFO_H
 
-#include <string.h>
-
 #include "format/profile.h"
-#include "preload/common/ledger.h"
 
 /* As the size of a module's build id: the file is not checked against one. */
 #define LB_ANY_BUILD UINT32_MAX
-
-/* One of a module's paths. The program may have left it without an end. */
-static inline const char *lb_path_of(const struct lb_module *module, size_t which)
-{
-    return lb_copy(module->paths[which], strnlen(module->paths[which], LB_PATH_BYTES));
-}
 
 /* Loads libdw, unless that has been tried. Returns NULL, or why there is none. */
 const char *lb_load_libdw(void);

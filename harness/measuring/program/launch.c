@@ -9,10 +9,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/message.h"
 #include "format/scenario.h"
 #include "measuring/process/interrupts.h"
+#include "measuring/process/procfs.h"
 #include "support/clock.h"
 
 struct lb_board lb_make_board(size_t size)
@@ -108,21 +108,10 @@ void lb_adopt_orphans(void)
         lb_die(LB_EXIT_FAILED, "cannot keep track of the program's children: %s", strerror(errno));
 }
 
-/* 0 if it has none, or is gone. */
-static pid_t parent_of(pid_t process)
-{
-    char *facts = lb_read_file(lb_format("/proc/%d/stat", process), NULL);
-    const char *after_name = facts ? strrchr(facts, ')') : NULL;
-    const pid_t parent =
-        after_name && strlen(after_name) > 4 ? (pid_t)strtol(after_name + 4, NULL, 10) : 0;
-    lb_pool_free(facts);
-    return parent;
-}
-
 bool lb_is_descendant(pid_t process)
 {
     while (process > 0)
-        if ((process = parent_of(process)) == getpid())
+        if ((process = lb_read_status(process, 0).parent) == getpid())
             return true;
     return false;
 }
@@ -134,7 +123,8 @@ static bool kill_children(void)
     DIR *processes = opendir("/proc");
     for (const struct dirent *entry; processes && (entry = readdir(processes));) {
         const pid_t process = (pid_t)strtol(entry->d_name, NULL, 10);
-        if (process > 0 && parent_of(process) == getpid() && kill(process, SIGKILL) == 0) {
+        if (process > 0 && lb_read_status(process, 0).parent == getpid() &&
+            kill(process, SIGKILL) == 0) {
             LB_MUST_SYS(TEMP_FAILURE_RETRY(waitpid(process, NULL, 0)));
             has_killed = true;
         }

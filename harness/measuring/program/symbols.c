@@ -61,60 +61,24 @@ static const char *shortened(const char *name)
     return plain;
 }
 
-static bool is_wrapper(struct lb_frame_name frame)
-{
-    return strncmp(frame.function, "std::", strlen("std::")) == 0 ||
-           strncmp(frame.function, "__gthread_", strlen("__gthread_")) == 0 ||
-           strncmp(frame.function, "__glibcxx_", strlen("__glibcxx_")) == 0 ||
-           strstr(frame.place, "/c++/");
-}
-
-/* The modules in which a frame had no name: those whose file was there, and the others. */
-static lb_strings stripped, vanished;
-
-static void note_nameless(const struct lb_module *module, bool has_file)
-{
-    const char *name = lb_one_line(lb_as_utf8(basename(lb_path_of(module, 0))));
-    /* Every stack ends in the C library's start-up code, which nobody needs named. */
-    if (strncmp(name, "libc.so", strlen("libc.so")) == 0 ||
-        strncmp(name, "ld-", strlen("ld-")) == 0)
-        return;
-    const char *id = "";
-    for (size_t i = 0; i < LB_MIN(module->build_id_size, LB_BUILD_ID_BYTES); i++)
-        id = lb_format("%s%02x", id, module->build_id[i]);
-    (void)lb_add_once(has_file ? &stripped : &vanished,
-                      *id ? lb_format("%s (build id %s)", name, id) : name);
-}
-
-static void name_address(const struct lb_module *module, size_t number, uint64_t address,
+/* Returns whether the module's file was there. */
+static bool name_address(const struct lb_module *module, size_t number, uint64_t address,
                          lb_site *site)
 {
-    const char *path = module ? lb_path_of(module, 0) : "";
-    const size_t first = site->count;
     if (module)
         lb_look_up(module, number, address, site);
-    if (module && (site->count == first || !*site->at[first].function))
-        note_nameless(module, site->count > first);
-    if (site->count == first)
+    const bool has_file = site->count > 0;
+    if (!has_file)
         LB_PUSH(*site, ((struct lb_frame_name){.function = "", .place = ""}));
-    for (size_t i = first; i < site->count; i++) {
-        struct lb_frame_name *name = &site->at[i];
+    for (struct lb_frame_name *name = site->at; name < site->at + site->count; name++) {
         name->function = lb_one_line(lb_as_utf8(shortened(demangled(name->function))));
-        name->is_wrapper = is_wrapper(*name);
-        name->place = lb_one_line(
-            lb_as_utf8(*name->place ? basename(name->place)
-                                    : lb_format("%s+0x%" PRIx64, basename(path), address)));
+        name->is_wrapper = lb_is_wrapper(*name);
+        name->place = lb_one_line(lb_as_utf8(
+            *name->place ? basename(name->place)
+                         : lb_format("%s+0x%" PRIx64, module ? basename(lb_path_of(module, 0)) : "",
+                                     address)));
     }
-}
-
-static void name_frame(const struct lb_ledger *ledger, uint64_t frame, lb_site *site)
-{
-    const size_t number = (size_t)(frame >> LB_FRAME_ADDRESS_BITS);
-    const struct lb_module *module =
-        number && number <= LB_MODULES ? &ledger->modules[number - 1] : NULL;
-    /* One before the return address is within the call, and so on the caller's line. */
-    name_address(module, number - 1, (frame & ((UINT64_C(1) << LB_FRAME_ADDRESS_BITS) - 1)) - 1,
-                 site);
+    return has_file;
 }
 
 lb_site lb_name_own_code(uint64_t address)
@@ -125,15 +89,15 @@ lb_site lb_name_own_code(uint64_t address)
     void *map = NULL;
     if (!dladdr1((void *)(uintptr_t)address, &found, &map, RTLD_DL_LINKMAP) ||
         paths.count == LB_MODULES) {
-        name_address(NULL, 0, address, &site);
+        (void)name_address(NULL, 0, address, &site);
         return site;
     }
     const struct link_map *object = map;
     struct lb_module module = {.build_id_size = LB_ANY_BUILD};
     if (*object->l_name || readlink("/proc/self/exe", module.paths[0], LB_PATH_BYTES - 1) < 0)
         (void)snprintf(module.paths[0], LB_PATH_BYTES, "%s", found.dli_fname);
-    name_address(&module, lb_add_once(&paths, lb_path_of(&module, 0)), address - object->l_addr,
-                 &site);
+    (void)name_address(&module, lb_add_once(&paths, lb_path_of(&module, 0)),
+                       address - object->l_addr, &site);
     return site;
 }
 
@@ -146,31 +110,65 @@ const char *lb_exported_name(uint64_t address)
     return found.dli_sname + strspn(found.dli_sname, "_");
 }
 
-lb_site lb_name_stack(const struct lb_ledger *ledger, const struct lb_stack *stack)
+/* Names that were stored give way only to better ones, since their files may be gone by now. */
+static int detail_of(lb_site names)
 {
-    lb_site site = {0};
-    for (size_t i = 0; i < LB_FRAMES && stack->frames[i]; i++)
-        name_frame(ledger, stack->frames[i], &site);
-    return site;
+    return names.count ? 1 + (*names.at[0].function != 0) + !strstr(names.at[0].place, "+0x") : 0;
 }
 
-void lb_finish_naming(lb_strings *notes)
+enum gap { NO_GAP, NO_SYMBOLS, NO_FILE };
+
+/* The modules that have this gap in their names, in words; or "". */
+static const char *modules_with(const struct lb_profile *profile, const enum gap gaps[],
+                                enum gap gap)
 {
-    lb_close_debug_info();
-    const char *remedy = lb_load_libdw();
-    if (remedy) {
-        LB_PUSH(*notes,
-                lb_format("Sites are shown as module and offset. For their names, %s.", remedy));
-        return;
+    lb_strings modules = {0};
+    for (size_t i = 0; i < profile->modules.count; i++) {
+        const struct lb_module *module = &profile->modules.at[i];
+        const char *name = lb_one_line(lb_as_utf8(basename(lb_path_of(module, 0))));
+        /* Every stack ends in the C library's start-up code, which nobody needs named. */
+        if (gaps[i] != gap || strncmp(name, "libc.so", strlen("libc.so")) == 0 ||
+            strncmp(name, "ld-", strlen("ld-")) == 0)
+            continue;
+        const char *id = lb_build_id_of(module);
+        (void)lb_add_once(&modules, *id ? lb_format("%s (build id %s)", name, id) : name);
     }
-    if (stripped.count)
-        LB_PUSH(*notes,
-                lb_format("Some frames have no name. Install the debug symbols of %s, and "
-                          "profile again. On Debian, find-dbgsym-packages names the package "
-                          "for a build id.",
-                          lb_join(stripped, ", ")));
-    if (vanished.count)
-        LB_PUSH(*notes, lb_format("Some frames have no name, since a file was removed or replaced, "
-                                  "or is out of reach: %s.",
-                                  lb_join(vanished, ", ")));
+    return lb_join(modules, ", ");
+}
+
+lb_strings lb_name_frames(struct lb_profile *profile, const char *folder)
+{
+    enum gap gaps[LB_MODULES] = {NO_GAP};
+    for (size_t i = 0; i < profile->frames.count; i++) {
+        struct lb_stack_frame *frame = &profile->frames.at[i];
+        const size_t number = (size_t)frame->module - 1;
+        const struct lb_module *module = frame->module ? &profile->modules.at[number] : NULL;
+        lb_site names = {0};
+        /* One before the return address is within the call, and so on the caller's line. */
+        const bool has_file = name_address(module, number, frame->address - 1, &names);
+        if (detail_of(names) > detail_of(frame->names))
+            frame->names = names;
+        if (module && !*frame->names.at[0].function)
+            gaps[number] = has_file ? NO_SYMBOLS : NO_FILE;
+    }
+    lb_close_debug_info();
+    lb_strings notes = {0};
+    const char *again = lb_format("run: lockbench report %s", lb_one_line(lb_shell_word(folder)));
+    const char *stripped = modules_with(profile, gaps, NO_SYMBOLS);
+    const char *vanished = modules_with(profile, gaps, NO_FILE);
+    const char *remedy = lb_load_libdw();
+    if (*stripped)
+        LB_PUSH(notes, lb_format("Some frames have no name. Install the debug symbols of %s; on "
+                                 "Debian, find-dbgsym-packages names the package for a build id. "
+                                 "Then %s",
+                                 stripped, again));
+    if (*vanished && remedy)
+        LB_PUSH(notes,
+                lb_format("Sites are shown as module and offset. For their names, %s. Then %s",
+                          remedy, again));
+    else if (*vanished)
+        LB_PUSH(notes, lb_format("Some frames have no name, since a file was removed or replaced, "
+                                 "or is out of reach: %s.",
+                                 vanished));
+    return notes;
 }

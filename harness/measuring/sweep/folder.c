@@ -23,8 +23,8 @@ static const char *time_text(bool for_a_folder)
 
 const char *lb_choose_folder(const struct lb_arguments *arguments)
 {
-    static const char *const results[] = {"trials.csv", "machine.json", "summary.csv",
-                                          "profile.csv", "index.html"};
+    static const char *const results[] = {"trials.csv",  "machine.json", "summary.csv",
+                                          "profile.csv", "profile.json", "index.html"};
     const char *folder = arguments->given[LB_OPT_OUT];
     if (folder && !*folder)
         lb_refuse(LB_OPT_OUT, folder, "the name of a folder");

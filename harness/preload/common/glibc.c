@@ -23,7 +23,7 @@ static void find(const char *name, void *function)
     void *address = NULL;
 #ifdef __x86_64__
     /* Before glibc 2.36, plain dlsym finds an older function, for another kind of condition. */
-    if (strcmp(name, "pthread_cond_wait") == 0 || strcmp(name, "pthread_cond_timedwait") == 0)
+    if (strstr(name, "pthread_cond_") && !strstr(name, "clock"))
         address = dlvsym(RTLD_NEXT, name, "GLIBC_2.3.2");
 #endif
     if (!address)

@@ -14,6 +14,7 @@
 #define LB_GLIBC_FUNCTIONS(X, TIMED) \
     X(rwlock_rdlock) X(rwlock_wrlock) X(rwlock_tryrdlock) X(rwlock_trywrlock) X(rwlock_unlock) \
     X(mutex_lock) X(mutex_trylock) X(mutex_unlock) X(cond_wait) X(key_delete) X(cancel) \
+    X(cond_signal) X(cond_broadcast) X(spin_lock) X(spin_trylock) X(spin_unlock) \
     TIMED(rwlock_clockrdlock) TIMED(rwlock_clockwrlock) TIMED(mutex_timedlock) \
     TIMED(mutex_clocklock) TIMED(cond_timedwait) TIMED(cond_clockwait)
 /* clang-format on */

@@ -48,14 +48,14 @@ static inline time_t lb_own_seconds(int64_t seconds)
     }
 
 #define LB_EXPORT_TIMED(name, call, ...)                                                           \
-    LB_EXPORT_WITH_TIME("pthread_" #name, name, narrow, call, __VA_ARGS__)                         \
-    LB_EXPORT_WITH_TIME("__pthread_" #name "64", name, wide, call, __VA_ARGS__)
+    LB_EXPORT_WITH_TIME(#name, name, narrow, call, __VA_ARGS__)                                    \
+    LB_EXPORT_WITH_TIME("__" #name "64", name, wide, call, __VA_ARGS__)
 
 #else
 
-/* Defines pthread_NAME with these parameters and then `deadline`, to return `call`. */
+/* Defines a function with these parameters and then `deadline`, to return `call`. */
 #define LB_EXPORT_TIMED(name, call, ...)                                                           \
-    LB_EXPORT int pthread_##name(__VA_ARGS__, const struct timespec *deadline)                     \
+    LB_EXPORT int name(__VA_ARGS__, const struct timespec *deadline)                               \
     {                                                                                              \
         return call;                                                                               \
     }

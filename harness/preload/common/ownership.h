@@ -7,6 +7,7 @@
 #define LB_PRELOAD_COMMON_OWNERSHIP_H
 
 #include <errno.h>
+#include <linux/futex.h>
 
 #include "preload/common/glibc.h"
 
@@ -25,6 +26,12 @@ static inline bool lb_take_ownership(pthread_mutex_t *ownership)
 {
     const int error = lb_glibc.mutex_trylock(ownership);
     return error == 0 || (error == EOWNERDEAD && pthread_mutex_consistent(ownership) == 0);
+}
+
+/* Whether a living thread is the owner. The kernel clears its id from the mutex when it ends. */
+static inline bool lb_is_owned(const pthread_mutex_t *ownership)
+{
+    return __atomic_load_n(&ownership->__data.__lock, __ATOMIC_RELAXED) & FUTEX_TID_MASK;
 }
 
 #endif

@@ -103,13 +103,13 @@ LB_EXPORT int pthread_rwlock_destroy(pthread_rwlock_t *lock)
     return 0; /* glibc's does nothing at all. */
 }
 
-LB_EXPORT_TIMED(rwlock_timedrdlock, lock_until(lock, LB_READ, CLOCK_REALTIME, deadline),
+LB_EXPORT_TIMED(pthread_rwlock_timedrdlock, lock_until(lock, LB_READ, CLOCK_REALTIME, deadline),
                 pthread_rwlock_t *lock)
-LB_EXPORT_TIMED(rwlock_timedwrlock, lock_until(lock, LB_WRITE, CLOCK_REALTIME, deadline),
+LB_EXPORT_TIMED(pthread_rwlock_timedwrlock, lock_until(lock, LB_WRITE, CLOCK_REALTIME, deadline),
                 pthread_rwlock_t *lock)
-LB_EXPORT_TIMED(rwlock_clockrdlock, lock_until(lock, LB_READ, clock, deadline),
+LB_EXPORT_TIMED(pthread_rwlock_clockrdlock, lock_until(lock, LB_READ, clock, deadline),
                 pthread_rwlock_t *lock, clockid_t clock)
-LB_EXPORT_TIMED(rwlock_clockwrlock, lock_until(lock, LB_WRITE, clock, deadline),
+LB_EXPORT_TIMED(pthread_rwlock_clockwrlock, lock_until(lock, LB_WRITE, clock, deadline),
                 pthread_rwlock_t *lock, clockid_t clock)
 LB_EXPORT_OLD_NAME(rwlock_rdlock)
 LB_EXPORT_OLD_NAME(rwlock_wrlock)

@@ -1,49 +1,17 @@
 #include "preload/profile/careful.h"
 
-#include "preload/profile/groups.h"
+#include "preload/profile/holds.h"
+#include "preload/profile/retries.h"
 #include "preload/profile/stacks.h"
+#include "preload/profile/ticks.h"
 #include "preload/profile/watch.h"
-#include "support/compiler.h"
 
 enum {
-    SAMPLE_GAP_NS = 100000, /* the aim, for each thread */
-    STACK_GAP_NS = 1000000, /* the least, for all threads together */
-    LONGEST_STRIDE = 1024,
+    SAMPLE_GAP_NS = 500000, /* the aim, for each thread */
+    SITE_GAP_NS = 1000000,  /* the least, for all threads together */
+    LONGEST_STRIDE = 8192,
     EARLY_ACQUISITIONS = 32 /* of each group in each account; their stacks find the families */
 };
-
-static int call_glibc(const struct lb_call *call)
-{
-    const bool reads = call->side == LB_READ;
-    if (call->way == LB_BLOCKING)
-        return call->mutex
-                   ? lb_glibc.mutex_lock(call->mutex)
-                   : (reads ? lb_glibc.rwlock_rdlock : lb_glibc.rwlock_wrlock)(call->rwlock);
-    if (call->way == LB_TRYING)
-        return call->mutex
-                   ? lb_glibc.mutex_trylock(call->mutex)
-                   : (reads ? lb_glibc.rwlock_tryrdlock : lb_glibc.rwlock_trywrlock)(call->rwlock);
-    if (!call->mutex)
-        return (reads ? lb_glibc.rwlock_clockrdlock
-                      : lb_glibc.rwlock_clockwrlock)(call->rwlock, call->clock, call->deadline);
-    return call->clock == CLOCK_REALTIME
-               ? lb_glibc.mutex_timedlock(call->mutex, call->deadline)
-               : lb_glibc.mutex_clocklock(call->mutex, call->clock, call->deadline);
-}
-
-static const void *lock_of(const struct lb_call *call)
-{
-    return call->mutex ? (const void *)call->mutex : (const void *)call->rwlock;
-}
-
-static bool must_wait(const struct lb_call *call)
-{
-    if (call->way == LB_TRYING)
-        return false;
-    if (!call->mutex)
-        return lb_rwlock_is_taken(call->rwlock, call->side);
-    return lb_mutex_is_taken(call->mutex) && !lb_mutex_is_recursing(call->mutex, lb_self.id);
-}
 
 /* Returns the acquisitions that this one stands for, or 0 unless it is drawn as a sample. */
 static uint32_t draw(void)
@@ -56,7 +24,6 @@ static uint32_t draw(void)
     const uint32_t weight = self->drawn;
     const uint64_t now = lb_now();
     const uint64_t gap = now - self->sampled_at;
-    lb_book(&self->account->active_ns, gap);
     self->sampled_at = now;
     if (gap < SAMPLE_GAP_NS / 2)
         self->stride = LB_MIN(2 * self->stride, LONGEST_STRIDE);
@@ -69,33 +36,11 @@ static uint32_t draw(void)
     return weight;
 }
 
-static struct lb_stack *stack_of(const struct lb_call *call)
+static bool is_site_due(void)
 {
-    const int saved = errno;
-    lb_self.is_unwinding = true;
-    struct lb_stack *stack =
-        lb_current_stack(lb_ledger, lb_self.is_joint ? NULL : lb_self.account->known, call->caller);
-    lb_self.is_unwinding = false;
-    errno = saved;
-    return stack;
-}
-
-static bool is_stack_due(void)
-{
-    uint64_t due = lb_load(&lb_ledger->next_stack_at, RELAXED);
+    uint64_t due = lb_load(&lb_ledger->next_site_at, RELAXED);
     return lb_self.sampled_at >= due &&
-           lb_cas(&lb_ledger->next_stack_at, &due, lb_self.sampled_at + STACK_GAP_NS, RELAXED);
-}
-
-static enum lb_primitive primitive_of(const struct lb_call *call)
-{
-    return call->mutex ? LB_MUTEX : LB_RWLOCK;
-}
-
-static lb_group_word *word_of(const struct lb_call *call)
-{
-    lb_group_word *word = call->mutex ? lb_mutex_word(call->mutex) : lb_rwlock_word(call->rwlock);
-    return word ? word : lb_word_by_address(lock_of(call));
+           lb_cas(&lb_ledger->next_site_at, &due, lb_self.sampled_at + SITE_GAP_NS, RELAXED);
 }
 
 /*
@@ -114,91 +59,175 @@ static bool is_due_anyway(struct lb_cell *cell, enum lb_side side)
     return true;
 }
 
-/* What happened in one call. The times are 0 where the clock was not read. */
-struct passage {
-    int result;
-    bool waited;
-    uint32_t weight;
-    uint32_t group; /* 0 if the lock is new */
-    uint64_t arrived_at, asked_at, answered_at;
+/* Until resume_counting, every acquisition takes the careful path. */
+static void pause_counting(void)
+{
+    lb_self.postponed += lb_self.countdown;
+    lb_self.countdown = 0;
+}
+
+static void resume_counting(void)
+{
+    if (lb_self.attention || lb_self.is_joint || lb_self.is_retrying)
+        return;
+    lb_self.countdown += lb_self.postponed;
+    lb_self.postponed = 0;
+}
+
+static struct lb_use *current_use(void)
+{
+    return &lb_self.activity->uses[LB_MIN(lb_self.activity->held, LB_HOLDS)];
+}
+
+/* `has_waited`: in earlier tries. `since` is 0 unless the call is timed. */
+static int book_call(int result, bool has_waited, uint64_t since)
+{
+    struct lb_activity *activity = lb_self.activity;
+    if (!activity) /* A signal handler has forked. */
+        return result;
+    const bool is_refused = result == EBUSY || result == ETIMEDOUT;
+    const uint64_t now = since || is_refused ? lb_now() : 0;
+    const struct lb_use *use = current_use();
+    struct lb_counts *counts = &lb_self.cells[use->group].counts;
+    const uint64_t sampled_ns = lb_has_ticked() && !lb_self.is_unwinding ? lb_catch_up() : 0;
+    const bool is_contended = activity->phase == LB_WAITING;
+    activity->phase = LB_HOLDING;
+    lb_book(&counts->wait_ns, since ? now - since : sampled_ns);
+    if (is_contended && lb_self.holds_watched)
+        lb_watch_stall();
+    if (result == 0 || result == EOWNERDEAD) {
+        lb_book(&counts->acquisitions[use->side % LB_SIDES], 1);
+        lb_book(&counts->contended, is_contended);
+        activity->held += activity->held < LB_HOLDS;
+        return result;
+    }
+    lb_book(&counts->refused, 1);
+    if (is_refused) {
+        lb_begin_retry(use, has_waited, now);
+        pause_counting();
+    }
+    return result;
+}
+
+int lb_end_acquiring(int result)
+{
+    return book_call(result, false, 0);
+}
+
+int lb_wait_for_lock(const struct lb_call *call)
+{
+    const uint64_t since = lb_self.samples_waits ? 0 : lb_now();
+    lb_self.waits++;
+    lb_self.activity->phase = LB_WAITING;
+    return book_call(lb_pass_on(call), false, since);
+}
+
+uint32_t lb_group_of(const struct lb_call *call)
+{
+    lb_group_word *word = lb_word_of(call);
+    uint32_t group = lb_group_in(lb_ledger, word, call->primitive);
+    if (group)
+        return group;
+    group = lb_join_group(lb_ledger, word, call->primitive, lb_site_of(call->origin));
+    if (lb_is_shared(call))
+        lb_store(&lb_ledger->groups[group].is_shared, true, RELAXED);
+    return group;
+}
+
+/* What is to be learnt from an acquisition. */
+struct sample {
+    struct lb_use use;
+    uint32_t weight; /* the acquisitions that its times stand for, or 0 */
 };
 
-static void book(const struct lb_call *call, struct lb_counts *counts,
-                 const struct passage *passage, bool acquired)
+static struct sample take_sample(const struct lb_call *call)
 {
-    const uint64_t ns = lb_between(passage->asked_at, passage->answered_at);
-    if (passage->waited || passage->weight)
-        lb_book(&counts->wait_ns, passage->waited ? ns : lb_extrapolate(ns, passage->weight));
-    lb_book(acquired ? &counts->acquisitions[call->side] : &counts->refused, 1);
-    if (acquired && passage->waited)
-        lb_book(&counts->contended, 1);
-}
-
-/*
- * Nothing touches the lock before the clock starts, and nothing comes between that and the call.
- * So a sample includes the fetching of the lock's cache line, once. For a lock that nobody writes,
- * that is the whole cost.
- */
-static struct passage pass(const struct lb_call *call, uint32_t weight)
-{
-    struct passage passage = {.weight = weight,
-                              .arrived_at = weight || lb_is_thinking() ? lb_now() : 0};
-    lb_fetch_for_writing(lock_of(call));
-    passage.waited = must_wait(call);
-    /* Now, while we have the line: once we hold the lock, its waiters will take it away. */
-    passage.group = lb_group_in(lb_ledger, word_of(call), primitive_of(call));
-    passage.asked_at = passage.waited && !passage.arrived_at ? lb_now() : passage.arrived_at;
-    passage.result = call_glibc(call);
-    passage.answered_at = passage.waited || weight ? lb_now() : 0;
-    return passage;
-}
-
-static int acquire(const struct lb_call *call)
-{
+    const uint64_t arrived_at = lb_is_thinking() ? lb_now() : 0;
     const uint32_t weight = draw();
-    /* Unwinding is slow, so it comes before the hold where it can. */
-    struct lb_stack *drawn_stack = weight && is_stack_due() ? stack_of(call) : NULL;
-    const struct passage passage = pass(call, weight);
-    const bool acquired = passage.result == 0 || passage.result == EOWNERDEAD;
-
-    const uint32_t group =
-        passage.group ? passage.group
-                      : lb_join_group(lb_ledger, word_of(call), primitive_of(call), stack_of(call));
+    const uint32_t group = lb_group_of(call);
     struct lb_cell *cell = &lb_self.cells[group];
     const bool is_due = is_due_anyway(cell, call->side);
-    if (drawn_stack)
-        lb_note_use(lb_ledger, group, drawn_stack, weight);
-    else if (is_due && cell->counts.acquisitions[call->side] < EARLY_ACQUISITIONS)
-        lb_note_use(lb_ledger, group, stack_of(call), 1);
+    const bool is_early = is_due && cell->counts.acquisitions[call->side] + cell->counts.refused +
+                                            cell->counts.retakes <
+                                        EARLY_ACQUISITIONS;
+    struct sample sample = {.use = lb_use_of(call, group), .weight = weight ? weight : is_due};
+    if (is_early || (weight && is_site_due()))
+        lb_note_use(lb_ledger, group, lb_site_of(call->origin), sample.weight);
+    if (is_early || *lb_suspect(call->origin))
+        sample.use.stack = lb_stack_of(call->origin);
+    *lb_suspect(call->origin) = false;
     lb_note_user(group);
-    book(call, &cell->counts, &passage, acquired);
-    if (passage.waited && lb_self.holds_watched)
-        lb_watch_stall();
     if (lb_self.attention)
-        lb_watch_arrival(group, passage.arrived_at);
-    const bool is_recursive =
-        acquired && lb_self.holds_watched && lb_watch_recursion(lock_of(call));
-    if (acquired && !is_recursive && (weight || is_due))
-        lb_watch_hold((struct lb_watch){.lock = lock_of(call),
-                                        .group = group,
-                                        .weight = weight,
-                                        .span = (enum lb_span)call->side});
-    return passage.result;
+        lb_watch_arrival(group, arrived_at);
+    return sample;
+}
+
+static void watch_hold(const struct sample *sample)
+{
+    const bool is_recursive = lb_self.holds_watched && lb_watch_recursion(sample->use.lock);
+    if (!is_recursive && (sample->weight || sample->use.stack))
+        lb_watch_hold(&sample->use, sample->weight);
 }
 
 int lb_acquire_carefully(const struct lb_call *call)
 {
-    struct lb_self *self = &lb_self;
-    if (!self->account && !lb_find_glibc())
+    if (!lb_self.activity && !lb_find_glibc())
         return 0;
-    if (self->is_unwinding || (!self->account && !lb_open_account()))
-        return call_glibc(call);
-    self->postponed += self->countdown;
-    self->countdown = 0;
-    const int result = acquire(call);
-    if (!self->attention && !self->is_joint) {
-        self->countdown = self->postponed;
-        self->postponed = 0;
-    }
+    if (!lb_is_booking())
+        return lb_pass_on(call);
+    pause_counting();
+    lb_self.activity->phase = LB_HOLDING; /* A cancellation may have left another. */
+    const uint64_t retried_at = lb_self.is_retrying ? lb_end_retry(call->lock) : 0;
+    /* Unwinding is slow, so it comes before the hold, and is no part of the call. */
+    const struct sample sample = take_sample(call);
+    if (lb_has_ticked())
+        (void)lb_catch_up();
+    *lb_next_use() = sample.use;
+    lb_self.activity->phase = retried_at ? LB_WAITING : LB_ACQUIRING;
+    const int result = !retried_at && call->way != LB_TRYING && lb_is_taken(call)
+                           ? lb_wait_for_lock(call)
+                           : book_call(lb_pass_on(call), retried_at != 0, retried_at);
+    if (result == 0 || result == EOWNERDEAD)
+        watch_hold(&sample);
+    resume_counting();
+    return result;
+}
+
+void lb_note_retake(const struct lb_call *call)
+{
+    pause_counting();
+    const struct sample sample = take_sample(call);
+    lb_book(&lb_self.cells[sample.use.group].counts.retakes, 1);
+    *lb_next_use() = sample.use;
+    lb_self.activity->held++;
+    watch_hold(&sample);
+    resume_counting();
+}
+
+void lb_end_releasing(void)
+{
+    if (!lb_self.activity || lb_self.is_unwinding)
+        return;
+    lb_self.activity->phase = LB_RELEASING;
+    lb_book(&lb_self.cells[current_use()->group].counts.release_ns, lb_catch_up());
+    lb_self.activity->phase = LB_HOLDING;
+}
+
+int lb_release_carefully(enum lb_primitive primitive, uintptr_t lock, uintptr_t caller)
+{
+    if (!lb_self.activity && !lb_find_glibc())
+        return 0;
+    if (!lb_is_booking())
+        return lb_pass_on_release(primitive, lock);
+    struct lb_watch *watch = lb_self.holds_watched ? lb_watch_release(lock) : NULL;
+    lb_self.activity->phase = LB_HOLDING;
+    if (lb_has_ticked())
+        (void)lb_catch_up();
+    const bool was_held = lb_end_hold(lock);
+    const int result = lb_pass_on_release(primitive, lock);
+    if (was_held && lb_has_ticked())
+        lb_end_releasing();
+    if (watch)
+        lb_watch_released(watch, caller);
     return result;
 }

@@ -1,20 +1,23 @@
-/* The careful path: an acquisition that is sampled, has to wait, may fail, or meets a new lock. */
+/* The careful path: a call that is sampled, waits, fails, or meets a new lock or a tick. */
 #ifndef LB_PRELOAD_PROFILE_CAREFUL_H
 #define LB_PRELOAD_PROFILE_CAREFUL_H
 
-#include "preload/profile/self.h"
-
-struct lb_call {
-    pthread_rwlock_t *rwlock; /* one of these two is NULL */
-    pthread_mutex_t *mutex;
-    enum lb_side side;
-    enum lb_way way;
-    clockid_t clock; /* these two only if it is timed */
-    const struct timespec *deadline;
-    uintptr_t caller;
-};
+#include "preload/profile/call.h"
 
 /* Makes the call in glibc, books it, and returns its result. */
 int lb_acquire_carefully(const struct lb_call *call);
+/* The same for a call that the common path has made the thread's next use, and found held. */
+int lb_wait_for_lock(const struct lb_call *call);
+/* Books the thread's next use, to which glibc has answered. Returns that result. */
+int lb_end_acquiring(int result);
+/* Books the hold with which a condition wait ends. */
+void lb_note_retake(const struct lb_call *call);
+/* The lock's group. A new lock joins one. */
+uint32_t lb_group_of(const struct lb_call *call);
+
+/* Releases in glibc, books that, and returns the result. */
+int lb_release_carefully(enum lb_primitive primitive, uintptr_t lock, uintptr_t caller);
+/* Books the ticks that fell into a release, whose use stands just after the holds. */
+void lb_end_releasing(void);
 
 #endif

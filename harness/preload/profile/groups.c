@@ -5,13 +5,13 @@
 
 enum { ADDRESSES = 1 << 14, MOST_PROBES = 16 };
 
-lb_group_word *lb_word_by_address(const void *lock)
+lb_group_word *lb_word_by_address(uintptr_t lock)
 {
     static struct {
         uint64_t hash;
         lb_group_word word;
     } table[ADDRESSES];
-    const uint64_t hash = lb_hash_in(0, (uintptr_t)lock);
+    const uint64_t hash = lb_hash_in(0, lock);
     for (uint64_t probe = 0; probe < MOST_PROBES; probe++) {
         bool is_new;
         if (lb_claim_entry(&table[(hash + probe) % ADDRESSES].hash, hash, &is_new))

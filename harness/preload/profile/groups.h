@@ -5,7 +5,7 @@
 #include "preload/profile/inside.h"
 
 /* A word for a lock that has none to spare, found by its address; or NULL if there is no room. */
-lb_group_word *lb_word_by_address(const void *lock);
+lb_group_word *lb_word_by_address(uintptr_t lock);
 
 /* The group that a lock's word names, or 0 if the lock is new. */
 uint32_t lb_group_in(const struct lb_ledger *ledger, const lb_group_word *word,

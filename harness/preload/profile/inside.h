@@ -10,6 +10,8 @@
 #include "preload/common/marks.h"
 #include "support/seam.h"
 
+enum { LB_ROBUST_MUTEX_BIT = 16, LB_SHARED_MUTEX_BIT = 128 };
+
 typedef uint32_t __attribute__((may_alias)) lb_group_word;
 
 /* The rwlock's word, or NULL if its memory is not ours to write. */
@@ -25,8 +27,7 @@ static inline lb_group_word *lb_rwlock_word(pthread_rwlock_t *lock)
 static inline lb_group_word *lb_mutex_word(pthread_mutex_t *mutex)
 {
 #if __PTHREAD_MUTEX_HAVE_PREV
-    const int robust_or_shared = 16 | 128;
-    if (!(lb_load(&mutex->__data.__kind, RELAXED) & robust_or_shared))
+    if (!(lb_load(&mutex->__data.__kind, RELAXED) & (LB_ROBUST_MUTEX_BIT | LB_SHARED_MUTEX_BIT)))
         return (lb_group_word *)&mutex->__data.__list.__prev;
 #endif
     (void)mutex;
@@ -55,6 +56,16 @@ static inline bool lb_mutex_is_taken(const pthread_mutex_t *mutex)
     const int has_ceiling = 64;
     const int word = lb_load(&mutex->__data.__lock, RELAXED);
     return word && (!(mutex->__data.__kind & has_ceiling) || word & ~priority_ceiling);
+}
+
+/* Whether any thread holds the spinlock. On x86 a free one is 1, and elsewhere 0. */
+static inline bool lb_spinlock_is_taken(const pthread_spinlock_t *lock)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    return lb_load(lock, RELAXED) != 1;
+#else
+    return lb_load(lock, RELAXED) != 0;
+#endif
 }
 
 /* Whether the mutex is a recursive one that this thread holds. */

@@ -94,6 +94,18 @@ static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
     return hash;
 }
 
+static void note_place(struct lb_module *module, const struct object *object)
+{
+    module->bias = object->bias;
+    for (size_t i = 0; i < object->segment_count; i++) {
+        const segment_header *segment = &object->segments[i];
+        if (segment->p_type == PT_LOAD && segment->p_flags & PF_X) {
+            module->code_start = object->bias + segment->p_vaddr;
+            module->code_end = module->code_start + segment->p_memsz;
+        }
+    }
+}
+
 uint64_t lb_frame_of(struct lb_ledger *ledger, uintptr_t address)
 {
     const uint64_t no_module = address & ((UINT64_C(1) << LB_FRAME_ADDRESS_BITS) - 1);
@@ -113,6 +125,7 @@ uint64_t lb_frame_of(struct lb_ledger *ledger, uintptr_t address)
             continue;
         if (is_new) {
             lb_write_paths(module, object.name);
+            note_place(module, &object);
             module->build_id_size = (uint32_t)id_size;
             for (size_t i = 0; i < id_size; i++)
                 module->build_id[i] = id[i];

@@ -3,11 +3,19 @@
 #include "preload/common/board.h"
 #include "preload/common/ownership.h"
 #include "preload/profile/paths.h"
+#include "preload/profile/ticks.h"
 #include "support/compiler.h"
 #include "support/seam.h"
 
 LB_THREAD_LOCAL struct lb_self lb_self;
 struct lb_ledger *lb_ledger;
+static pid_t process; /* It is read early, since a sandbox may forbid getpid later. */
+
+static void announce(pid_t id)
+{
+    process = id;
+    lb_store(&lb_ledger->reached_at[id % LB_LISTED_THREADS], lb_now(), RELAXED);
+}
 
 static void open_ledger(void)
 {
@@ -15,7 +23,9 @@ static void open_ledger(void)
     lb_ledger = lb_open_board(LB_PROFILE_VARIABLE, sizeof(*lb_ledger));
     if (lb_ledger) {
         lb_add(&lb_ledger->processes, 1U, RELAXED);
+        announce(getpid());
         lb_note_start_paths();
+        lb_find_ticks(lb_ledger);
     }
     errno = saved;
 }
@@ -37,31 +47,60 @@ static void make_own(struct lb_account *account)
             cell->due[side] = (uint32_t)cell->counts.acquisitions[side];
 }
 
+static uint16_t take_entry(void)
+{
+    uint16_t number = 0;
+    while (number < LB_LISTED_THREADS &&
+           (lb_is_owned(&lb_ledger->threads[number].ownership) ||
+            !lb_take_ownership(&lb_ledger->threads[number].ownership)))
+        number++;
+    for (uint32_t used = lb_load(&lb_ledger->threads_used, RELAXED);
+         used <= number && !lb_cas(&lb_ledger->threads_used, &used, number + 1U, RELAXED);)
+        continue;
+    return number;
+}
+
 bool lb_open_account(void)
 {
     if (!has_ledger())
         return false;
-    uint32_t number = LB_JOINT_ACCOUNTS;
-    while (number < LB_ACCOUNTS && !lb_take_ownership(&lb_ledger->ownerships[number]))
-        number++;
-    const bool is_joint = number == LB_ACCOUNTS;
-    if (is_joint)
-        number = lb_add(&lb_ledger->joint_owners, 1U, RELAXED) % LB_JOINT_ACCOUNTS;
-    else
-        make_own(&lb_ledger->accounts[number]);
-    for (uint32_t used = lb_load(&lb_ledger->accounts_used, RELAXED);
-         used <= number && !lb_cas(&lb_ledger->accounts_used, &used, number + 1, RELAXED);)
-        continue;
+    const uint16_t number = take_entry();
+    const pid_t id = gettid();
+    const bool is_joint = number >= LB_ACCOUNTS - LB_JOINT_ACCOUNTS;
+    struct lb_account *account =
+        &lb_ledger->accounts[is_joint ? id % LB_JOINT_ACCOUNTS : number + LB_JOINT_ACCOUNTS];
+    if (!is_joint)
+        make_own(account);
+    struct lb_thread *entry = number < LB_LISTED_THREADS ? &lb_ledger->threads[number] : NULL;
+    struct lb_activity *activity = entry ? &entry->activity : &lb_self.unlisted;
     const uint64_t now = lb_now();
-    lb_self = (struct lb_self){.account = &lb_ledger->accounts[number],
-                               .cells = lb_ledger->accounts[number].cells,
+    lb_self = (struct lb_self){.account = account,
+                               .cells = account->cells,
                                .is_joint = is_joint,
-                               .id = gettid(),
+                               .process = process,
+                               .id = id,
+                               .number = number,
                                .stride = 1,
                                .drawn = 1,
                                .random = now | 1,
                                .sampled_at = now};
+    *activity = (struct lb_activity){.since = lb_coarse_now()};
+    if (entry) {
+        entry->process = lb_self.process;
+        entry->id = id;
+    }
+    lb_self.activity = activity;
     return true;
+}
+
+static void note_process(struct lb_group *group)
+{
+    int32_t first = 0;
+    if (lb_cas(&group->process, &first, lb_self.process, RELAXED))
+        memcpy(group->program, program_invocation_short_name,
+               strnlen(program_invocation_short_name, sizeof(group->program) - 1));
+    else if (first != lb_self.process)
+        lb_store(&group->has_more_processes, true, RELAXED);
 }
 
 void lb_note_user(uint32_t group)
@@ -69,6 +108,7 @@ void lb_note_user(uint32_t group)
     uint64_t *used = lb_self.groups_used;
     if (used[group / 64] >> group % 64 & 1)
         return;
+    note_process(&lb_ledger->groups[group]);
     const uint32_t family = lb_family_of(lb_ledger, group);
     bool is_counted = false;
     for (uint32_t word = 0; word < LB_COUNT(lb_self.groups_used); word++)
@@ -84,6 +124,7 @@ void lb_note_user(uint32_t group)
 static void forget_account(void)
 {
     lb_self = (struct lb_self){0};
+    announce(gettid());
 }
 
 __attribute__((constructor)) static void start(void)

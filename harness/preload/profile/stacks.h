@@ -4,11 +4,12 @@
 
 #include "preload/common/ledger.h"
 
+/* The innermost frames of the call that the thread is in, or NULL if the table is full. */
+struct lb_stack *lb_site_of(struct lb_origin origin);
 /*
- * The entry of the calling thread's stack, from the frame that returns to `caller`; or NULL if the
- * table is full. `known` is the thread's own memory of stacks, or NULL.
+ * The whole stack of a call, as a use names it. If the call has returned, that is its caller and
+ * the frames that are now above it. Where unwinding has been too frequent, it is the caller alone.
  */
-struct lb_stack *lb_current_stack(struct lb_ledger *ledger, struct lb_known_stack *known,
-                                  uintptr_t caller);
+uint16_t lb_stack_of(struct lb_origin origin);
 
 #endif

@@ -1,8 +1,20 @@
-/* What a profile comes to, in words, and what to do next. */
+/* What a profile comes to, in figures and in words, and what to do next. */
 #ifndef LB_PROFILE_FINDINGS_H
 #define LB_PROFILE_FINDINGS_H
 
-#include "format/profile.h"
+#include "reading/profile/parties.h"
+
+/* What a family's waits mean. Only the first kind slows the program down. */
+enum lb_waiting { LB_CONTENTION, LB_PARKED, LB_UNFINISHED };
+
+/* What is found of one family. */
+struct lb_finding {
+    const struct lb_family *family;
+    lb_site site;
+    lb_parties holders, waiters;
+    enum lb_waiting waiting;
+    double saving; /* see gain.h; NAN unless it is contention */
+};
 
 struct lb_next_step {
     const char *purpose; /* a sentence */
@@ -10,21 +22,19 @@ struct lb_next_step {
 };
 
 struct lb_findings {
-    const char *summary; /* the command, and how long it ran */
-    const char *verdict; /* whether locks are the problem */
+    const struct lb_profile *profile;
+    LB_LIST(struct lb_finding) families; /* in the profile's order */
+    const char *summary;                 /* the command, and how long it ran */
+    lb_strings answer;                   /* sentences, of which the first is the verdict */
+    lb_strings notes;
     struct lb_next_step race, run;
 };
 
-/* `field` names the locks that a race would try. The profile has at least one family. */
-struct lb_findings lb_findings_of(const struct lb_profile *profile, lb_strings field);
-
+/* The figures and the summary. The profile has at least one family. */
+struct lb_findings lb_findings_of(const struct lb_profile *profile);
+/* Adds the next steps. `field` names the locks that a race would try. */
+void lb_suggest_steps(struct lb_findings *findings, lb_strings field);
 /* A family's time lost, as a percentage of the threads' time. */
 double lb_lost_pct(const struct lb_profile *profile, const struct lb_family *family);
-/* A frame in words: "put (table.c:12)". */
-const char *lb_frame_text(struct lb_frame_name frame);
-/* A whole stack in words, with " < " between a function and its caller. */
-const char *lb_site_text(lb_site site);
-/* The same for its first few frames beyond the standard library's wrappers. */
-const char *lb_short_site_text(lb_site site);
 
 #endif

@@ -63,7 +63,7 @@ const char *lb_run_like(const struct lb_family *family, lb_strings field)
     return lb_format(
         "lockbench run --locks %s,%s --pin none --threads %.0f --reads %s --hold %s --think %s "
         "--workload %s%s",
-        family->is_mutex ? "pthread,mutex" : "pthread", lb_join(field, ","),
+        family->primitive == LB_RWLOCK ? "pthread" : "pthread,mutex", lb_join(field, ","),
         within(family->busy_threads, 1, most_threads),
         read_shares(100 * family->acquisitions[LB_READ] / all), holds_around(fmax(usual.median, 1)),
         time_option(think_ns), workload_like(family, usual),

@@ -135,7 +135,7 @@ static void write_results(FILE *page, const struct lb_summary *summary)
     fprintf(page,
             "<details><summary>All results</summary>\n<p class=\"quiet\">Click a heading to sort. "
             "Ratios are to %s."
-            "</p>\n<div class=\"scroll\"><table id=\"results\">\n<thead><tr>",
+            "</p>\n<div class=\"scroll\"><table id=\"results\" class=\"results\">\n<thead><tr>",
             lb_html(summary->baseline));
     for (size_t i = 0; i < titles.count; i++)
         fprintf(page, "<th><button>%s</button>", titles.at[i]);

@@ -1,6 +1,6 @@
 /* Running a program under the profiling library. */
-#ifndef LB_PROGRAM_PROFILER_H
-#define LB_PROGRAM_PROFILER_H
+#ifndef LB_PROFILE_PROFILER_H
+#define LB_PROFILE_PROFILER_H
 
 #include "format/profile.h"
 #include "measuring/process/child.h"

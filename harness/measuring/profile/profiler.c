@@ -1,12 +1,14 @@
-#include "measuring/program/profiler.h"
+#include "measuring/profile/profiler.h"
 
+#include <sys/auxv.h>
 #include <sys/wait.h>
 
+#include "base/file.h"
 #include "base/message.h"
-#include "measuring/machine/cpu_times.h"
 #include "measuring/process/interrupts.h"
+#include "measuring/profile/families.h"
+#include "measuring/profile/observer.h"
 #include "measuring/program/environment.h"
-#include "measuring/program/families.h"
 #include "measuring/program/launch.h"
 #include "preload/common/board.h"
 #include "preload/common/ownership.h"
@@ -25,14 +27,36 @@ static uint64_t clock_cost_ns(void)
     return (uint64_t)gaps[LB_COUNT(gaps) / 2];
 }
 
+/*
+ * The kernel keeps the coarse clock in a page beside the vDSO. The layout of that page is not
+ * fixed, so this searches it for the time. Returns 0 if it is not there.
+ */
+static int64_t find_tick_offset(void)
+{
+    const char *map = lb_read_file("/proc/self/maps", NULL);
+    const char *line = map ? strstr(map, "[vvar]") : NULL;
+    while (line && line > map && line[-1] != '\n')
+        line--;
+    const uintptr_t page = line ? (uintptr_t)strtoull(line, NULL, 16) : 0;
+    const volatile uint64_t *words = (const uint64_t *)page;
+    for (int attempt = 0; page && attempt < 3; attempt++) {
+        const uint64_t now = lb_clock_ns(CLOCK_MONOTONIC_COARSE);
+        for (size_t i = 0; i + 1 < 4096 / sizeof(*words); i++)
+            if (words[i] == now / LB_SECOND && words[i + 1] == now % LB_SECOND)
+                return (intptr_t)((uintptr_t)&words[i] - getauxval(AT_SYSINFO_EHDR));
+    }
+    return 0;
+}
+
 static void open_ledger(struct lb_ledger *ledger)
 {
     ledger->clock_ns = clock_cost_ns();
+    ledger->tick_offset = find_tick_offset();
     ledger->groups_used = LB_FIRST_GROUP;
     for (enum lb_primitive primitive = LB_RWLOCK; primitive < LB_FIRST_GROUP; primitive++)
         ledger->groups[primitive].primitive = primitive;
-    for (size_t i = 0; i < LB_ACCOUNTS; i++) {
-        const int error = lb_ownership_init(&ledger->ownerships[i], PTHREAD_PROCESS_SHARED);
+    for (size_t i = 0; i < LB_LISTED_THREADS; i++) {
+        const int error = lb_ownership_init(&ledger->threads[i].ownership, PTHREAD_PROCESS_SHARED);
         if (error)
             lb_die(LB_EXIT_FAILED, "cannot make a robust mutex, which profiling needs: %s",
                    strerror(error));
@@ -60,9 +84,11 @@ static void pass_on(const siginfo_t *interrupt, pid_t child)
         (void)kill(child, interrupt->si_signo); /* It may have ended already. */
 }
 
-static struct lb_outcome wait_for(pid_t child, const sigset_t *signals)
+static struct lb_outcome wait_for(pid_t child, const sigset_t *signals,
+                                  struct lb_observer *observer)
 {
-    for (bool has_waited = false;;) {
+    uint64_t hint_at = 0; /* LB_FOREVER once it has been given */
+    for (uint64_t look_at = 0;;) {
         int status;
         pid_t ended;
         while ((ended = waitpid(-1, &status, WNOHANG)) > 0)
@@ -70,21 +96,26 @@ static struct lb_outcome wait_for(pid_t child, const sigset_t *signals)
                 return lb_outcome_of(status);
         if (ended < 0)
             return (struct lb_outcome){.ending = LB_INTERRUPTED};
+        const uint64_t now = lb_now();
+        if (now >= look_at)
+            look_at = now + lb_observe(observer);
         siginfo_t received;
-        const struct timespec patience = {.tv_sec = lb_interrupted() && !has_waited ? 2 : 3600};
-        const int signal = sigtimedwait(signals, &received, &patience);
-        if (signal > 0 && is_interrupt(&received, child))
+        const struct timespec patience = lb_timespec_of(look_at - now);
+        if (sigtimedwait(signals, &received, &patience) > 0 && is_interrupt(&received, child))
             pass_on(&received, child);
-        if (signal < 0 && lb_interrupted() && !has_waited) {
+        if (lb_interrupted() && !hint_at)
+            hint_at = now + 2 * LB_SECOND;
+        if (hint_at && now > hint_at) {
             lb_say(
                 "waiting for the program to end; interrupt again to kill it and see the profile");
-            has_waited = true;
+            hint_at = LB_FOREVER;
         }
     }
 }
 
 __attribute__((noreturn)) static void refuse_empty_profile(const struct lb_command_line *command,
                                                            const struct lb_ledger *ledger,
+                                                           lb_strings unprofiled,
                                                            struct lb_outcome outcome)
 {
     if (outcome.ending == LB_INTERRUPTED)
@@ -95,9 +126,11 @@ __attribute__((noreturn)) static void refuse_empty_profile(const struct lb_comma
     lb_die(LB_EXIT_USAGE,
            "the program took no rwlock and no mutex of pthread's, so there is no profile. %s",
            *command->suspicion ? command->suspicion
+           : unprofiled.count
+               ? lb_format("Not profiled: %s.", lb_one_line(lb_join(unprofiled, "; ")))
            : !ledger->processes
                ? "The profiling library was not loaded into it, or could not reach /proc."
-               : "It may have locks of its own, or C11's. " LB_UNREACHABLE_CHILDREN);
+               : "It may have locks of its own. " LB_UNREACHABLE_CHILDREN);
 }
 
 struct lb_outcome lb_profile_program(const struct lb_command_line *command,
@@ -112,13 +145,11 @@ struct lb_outcome lb_profile_program(const struct lb_command_line *command,
     lb_adopt_orphans();
     sigset_t usual;
     const sigset_t signals = lb_hold_signals(&usual);
-    const uint64_t started_at = lb_now();
+    struct lb_observer *observer = lb_start_observing(ledger, strchr(board.address, ' ') + 1);
     const pid_t child = lb_launch(&launch);
-    struct lb_outcome outcome = wait_for(child, &signals);
-    const struct rusage usage = lb_usage_of(RUSAGE_CHILDREN);
-    *profile = (struct lb_profile){.command = lb_command_text(command->words),
-                                   .seconds = (double)(lb_now() - started_at) / 1e9,
-                                   .cpu_seconds = (double)lb_cpu_us(&usage) / 1e6};
+    struct lb_outcome outcome = wait_for(child, &signals, observer);
+    *profile = (struct lb_profile){.command = lb_command_text(command->words)};
+    struct lb_span_totals *totals = lb_stop_observing(observer, profile);
     /* An interrupt that is still on its way must not cost the profile. */
     for (siginfo_t received; sigtimedwait(&signals, &received, &(struct timespec){0}) > 0;)
         if (is_interrupt(&received, child))
@@ -138,9 +169,9 @@ struct lb_outcome lb_profile_program(const struct lb_command_line *command,
     if (ended == 0)
         LB_PUSH(profile->notes, "The program left processes running, and the profile ends where it "
                                 "did. Keep a server in the foreground, and stop it with Ctrl-C.");
-    lb_add_families(profile, ledger);
+    lb_add_families(profile, ledger, totals);
     if (!profile->families.count)
-        refuse_empty_profile(command, ledger, outcome);
+        refuse_empty_profile(command, ledger, profile->unprofiled, outcome);
     if (*command->suspicion)
         LB_PUSH(profile->notes, command->suspicion);
     return outcome;

@@ -1,0 +1,14 @@
+/* A profile's folder, for the commands that write or read one. */
+#ifndef LB_CLI_PROFILES_H
+#define LB_CLI_PROFILES_H
+
+#include <stdbool.h>
+
+/* Whether the path is the folder of a profile, of any release, or its profile.json or .csv. */
+bool lb_is_profile(const char *path);
+/* Makes a profile's other files in `folder`, or in its own for NULL, and prints the answer. */
+void lb_report_profile(const char *path, const char *folder);
+/* Prints what changed between two profiles. */
+void lb_compare_profiles(const char *old_path, const char *new_path);
+
+#endif

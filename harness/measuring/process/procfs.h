@@ -1,0 +1,50 @@
+/*
+ * What /proc says of another process or thread. A thread of 0 stands for the whole process. Nothing
+ * here allocates, so it can be asked for ever.
+ */
+#ifndef LB_PROCESS_PROCFS_H
+#define LB_PROCESS_PROCFS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+struct lb_proc_path {
+    char text[80];
+};
+
+/* The path of a file of the process or thread. */
+struct lb_proc_path lb_proc_path(pid_t process, pid_t thread, const char *file);
+
+struct lb_task_status {
+    char state; /* 'R', 'S', 'D', 'Z' and so on; 0 if it is gone, and then the rest is 0 too */
+    char name[16];
+    pid_t parent;
+    uint32_t threads;
+    double children_cpu_seconds; /* of those that it has reaped */
+    uint64_t stack_start;        /* It changes at an exec. */
+};
+
+/* Reads `stat`. */
+struct lb_task_status lb_read_status(pid_t process, pid_t thread);
+
+/* Both are 0 if they are unknown. A wait for a CPU is added only when it ends. */
+struct lb_task_times {
+    uint64_t running_ns, runnable_ns;
+};
+
+/* Reads `schedstat`. */
+struct lb_task_times lb_read_task_times(pid_t process, pid_t thread);
+
+struct lb_system_call {
+    long number; /* -1 unless the thread sleeps in one, and we may see that */
+    uint64_t arguments[3];
+};
+
+/* Reads `syscall`, which does not disturb the thread. */
+struct lb_system_call lb_read_system_call(pid_t process, pid_t thread);
+
+/* The number that the latest process or thread was given, or 0 if that is unknown. */
+pid_t lb_latest_pid(void);
+
+#endif

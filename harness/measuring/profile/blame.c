@@ -1,0 +1,184 @@
+/* A slice has 64 instants, a millisecond apart, so a set of them is one word. */
+#include "measuring/profile/blame.h"
+
+#include <stdlib.h>
+
+#include "support/clock.h"
+
+typedef uint64_t instants;
+
+static const double instant_seconds = 1e-3;
+
+#define EACH_INSTANT(instant, set)                                                                 \
+    for (instants rest = (set), instant; rest && (instant = (instants)__builtin_ctzll(rest), 1);   \
+         rest &= rest - 1)
+
+/* The instants that lie before a time. */
+static instants before(const struct lb_slice *slice, uint64_t time)
+{
+    const uint64_t count = time > slice->start ? (time - slice->start + LB_MS / 2) / LB_MS : 0;
+    return count >= LB_SLICE_MS ? ~(instants)0 : ((instants)1 << count) - 1;
+}
+
+static instants instants_of(const struct lb_slice *slice, const struct lb_span *span)
+{
+    return before(slice, span->to) & ~before(slice, span->from);
+}
+
+static double seconds_of(instants set)
+{
+    return __builtin_popcountll(set) * instant_seconds;
+}
+
+/* By lock, then by thread, and then with a thread's outermost hold first. */
+static int by_lock(const void *left, const void *right)
+{
+    const struct lb_span *a = left;
+    const struct lb_span *b = right;
+    if (a->use.lock != b->use.lock)
+        return a->use.lock < b->use.lock ? -1 : 1;
+    if (a->process != b->process)
+        return a->process < b->process ? -1 : 1;
+    return a->thread != b->thread ? a->thread - b->thread : a->place - b->place;
+}
+
+/* One lock in the slice. */
+struct lock {
+    struct lb_span *spans, *end;
+    instants held[LB_SIDES];
+    uint32_t holders[LB_SLICE_MS], waiters[LB_SLICE_MS];
+};
+
+/* A family in the slice. */
+struct family {
+    double lost_seconds;
+    instants losing;
+    uint64_t users[LB_LISTED_THREADS / 64 + 1];
+};
+
+/* The instants at which each span counts replace its `turn`, which has done its job. */
+static void count_holders(const struct lb_slice *slice, struct lock *lock)
+{
+    instants by_this_thread = 0;
+    for (struct lb_span *span = lock->spans; span < lock->end; span++) {
+        if (span > lock->spans && span->thread != span[-1].thread)
+            by_this_thread = 0;
+        span->turn = instants_of(slice, span);
+        if (span->phase != LB_HOLDING)
+            continue;
+        span->turn &= ~by_this_thread; /* A recursive hold counts once. */
+        by_this_thread |= span->turn;
+        lock->held[span->use.side == LB_WRITE] |= span->turn;
+        EACH_INSTANT(instant, span->turn)
+        lock->holders[instant]++;
+    }
+}
+
+static void charge_call(const struct lb_slice *slice, struct lock *lock, const struct lb_span *call,
+                        struct lb_span_totals *totals, struct family *family)
+{
+    const instants held = lock->held[LB_READ] | lock->held[LB_WRITE];
+    const instants lost = call->phase == LB_RETAKING ? call->turn & held : call->turn;
+    if (!lost)
+        return;
+    /* A call that found the lock free may still have lost the race for it. */
+    const instants barred = call->use.side == LB_WRITE ? held : lock->held[LB_WRITE];
+    const instants waited = call->phase == LB_RELEASING   ? 0
+                            : call->phase == LB_ACQUIRING ? lost & barred
+                                                          : lost;
+    EACH_INSTANT(instant, waited)
+    lock->waiters[instant]++;
+    struct lb_group_totals *group = &totals->groups[call->use.group];
+    group->unheld_seconds += seconds_of(waited & ~held);
+    group->retake_seconds += call->phase == LB_RETAKING ? seconds_of(lost) : 0;
+    struct lb_user *user = lb_charge_for(totals, &call->use);
+    user->lost_seconds += seconds_of(lost);
+    user->calls += call->from + LB_MS / 2 >= slice->start;
+    family->lost_seconds += seconds_of(lost);
+    family->losing |= lost;
+}
+
+static void charge_hold(const struct lb_slice *slice, const struct lock *lock,
+                        const struct lb_span *hold, struct lb_span_totals *totals)
+{
+    double blamed = 0;
+    EACH_INSTANT(instant, hold->turn)
+    blamed += instant_seconds * lock->waiters[instant] / lock->holders[instant];
+    if (blamed <= 0)
+        return;
+    const uint64_t time = slice->start + (uint64_t)__builtin_ctzll(hold->turn) * LB_MS;
+    struct lb_user *user = lb_charge_for(totals, &hold->use);
+    user->blamed[lb_state_in(slice->holders, hold, time)] += blamed;
+    if (lb_is_long(slice->holders, hold)) {
+        user->long_blamed += blamed;
+        user->long_hold_ns += blamed * (double)(hold->to - hold->from);
+    }
+}
+
+/* What a slice comes to, besides its charges. */
+struct sums {
+    struct family *families[LB_GROUPS];
+    instants on_condition[LB_LISTED_THREADS + 1];
+};
+
+static void charge_lock(const struct lb_slice *slice, struct lock *lock,
+                        struct lb_span_totals *totals, struct sums *sums)
+{
+    count_holders(slice, lock);
+    for (const struct lb_span *span = lock->spans; span < lock->end; span++) {
+        if (span->phase == LB_ON_CONDITION) {
+            sums->on_condition[span->thread] |= span->turn;
+            continue;
+        }
+        struct family **family = &sums->families[lb_family_of(slice->ledger, span->use.group)];
+        if (!*family)
+            *family = LB_NEW(struct family, 1);
+        (*family)->users[span->thread / 64] |= (uint64_t)(span->turn != 0) << span->thread % 64;
+        if (span->phase != LB_HOLDING)
+            charge_call(slice, lock, span, totals, *family);
+    }
+    for (const struct lb_span *span = lock->spans; span < lock->end; span++)
+        if (span->phase == LB_HOLDING)
+            charge_hold(slice, lock, span, totals);
+}
+
+static struct lb_loss loss_of(const struct lb_slice *slice, const struct family *family,
+                              const struct sums *sums)
+{
+    struct lb_loss loss = {.seconds = family->lost_seconds,
+                           .anyone_seconds = seconds_of(family->losing),
+                           .quiet_seconds = slice->is_busy ? 0 : slice->seconds};
+    for (size_t word = 0; word < LB_COUNT(family->users); word++)
+        for (uint64_t users = family->users[word]; users; users &= users - 1)
+            loss.thread_seconds +=
+                slice->seconds -
+                LB_MIN(slice->seconds,
+                       seconds_of(sums->on_condition[64 * word + (size_t)__builtin_ctzll(users)]));
+    return loss;
+}
+
+void lb_charge_slice(struct lb_slice *slice, struct lb_span_totals *totals)
+{
+    if (!slice->spans.count)
+        return;
+    struct lb_span *const end = slice->spans.at + slice->spans.count;
+    for (struct lb_span *span = slice->spans.at; span < end; span++)
+        if (slice->ledger->groups[span->use.group].is_shared)
+            span->process = 0;
+    qsort(slice->spans.at, slice->spans.count, sizeof(*end), by_lock);
+    struct sums sums = {0};
+    for (struct lb_span *first = slice->spans.at; first < end;) {
+        struct lock lock = {.spans = first, .end = first};
+        while (lock.end < end && lock.end->use.lock == first->use.lock &&
+               lock.end->process == first->process)
+            lock.end++;
+        charge_lock(slice, &lock, totals, &sums);
+        first = lock.end;
+    }
+    for (uint32_t group = 0; group < LB_GROUPS; group++) {
+        if (sums.families[group] && sums.families[group]->losing)
+            lb_add_loss(lb_current_loss(totals, group),
+                        loss_of(slice, sums.families[group], &sums));
+        lb_pool_free(sums.families[group]);
+    }
+}

@@ -1,0 +1,203 @@
+#include "measuring/profile/observer.h"
+
+#include <math.h>
+#include <sched.h>
+
+#include "base/message.h"
+#include "format/scenario.h"
+#include "measuring/machine/cpu_times.h"
+#include "measuring/profile/blame.h"
+#include "measuring/profile/sleepers.h"
+#include "preload/common/ownership.h"
+#include "support/clock.h"
+
+static const uint64_t slice_ns = LB_SLICE_MS * LB_MS;
+static const uint64_t shortest_pause_ns = 6700 * LB_US; /* out of step with the kernel's ticks */
+static const uint64_t longest_pause_ns = 200 * LB_MS;
+
+/* With less of a CPU than this, a program is only keeping house. */
+static const double least_busy_cpus = 0.05;
+
+/* CPU time so far. */
+struct reading {
+    uint64_t at;
+    double used, idle;
+};
+
+struct lb_observer {
+    const struct lb_ledger *ledger;
+    lb_numbers cpus;
+    uint64_t started_at, looked_at, own_cpu_ns, usual_cost_ns;
+    double thread_seconds, condition_seconds, futex_seconds, most_threads;
+    LB_LIST(struct reading) readings; /* from before the next slice on */
+    struct lb_processes processes;
+    struct lb_sleepers sleepers;
+    struct lb_holders holders;
+    struct lb_spans spans;
+    struct lb_slice slice;
+    struct lb_span_totals totals;
+};
+
+static lb_numbers own_cpus(void)
+{
+    static cpu_set_t set[(LB_MAX_CPU + 1) / CPU_SETSIZE];
+    lb_numbers cpus = {0};
+    LB_MUST_SYS(sched_getaffinity(0, sizeof(set), set));
+    for (uint32_t cpu = 0; cpu <= LB_MAX_CPU; cpu++)
+        if (CPU_ISSET_S(cpu, sizeof(set), set))
+            LB_PUSH(cpus, cpu);
+    return cpus;
+}
+
+static void read_cpu_time(struct lb_observer *self, uint64_t now)
+{
+    struct reading reading = {.at = now,
+                              .used = lb_read_processes(&self->processes),
+                              .idle = lb_cpu_times_so_far("", self->cpus).idle};
+    if (isnan(reading.idle)) /* Then all that the program does not use counts as idle. */
+        reading.idle = (double)self->cpus.count * (double)now / 1e9 - reading.used;
+    LB_PUSH(self->readings, reading);
+}
+
+struct lb_observer *lb_start_observing(const struct lb_ledger *ledger, const char *board)
+{
+    struct lb_observer *self = LB_NEW(struct lb_observer, 1);
+    struct timespec tick;
+    LB_MUST_SYS(clock_getres(CLOCK_MONOTONIC_COARSE, &tick));
+    self->ledger = self->spans.ledger = ledger;
+    self->cpus = own_cpus();
+    self->processes =
+        (struct lb_processes){.ledger = ledger, .board = board, .latest = lb_latest_pid()};
+    self->holders.tick_ns = lb_ns_of(&tick);
+    self->totals.slices_per_period = 1;
+    self->totals.charge_numbers = lb_json_keep(json_object());
+    self->started_at = self->looked_at = lb_now();
+    self->own_cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    self->slice = (struct lb_slice){
+        .ledger = ledger, .holders = &self->holders, .start = lb_clock_ns(CLOCK_MONOTONIC_COARSE)};
+    read_cpu_time(self, self->started_at);
+    return self;
+}
+
+/* What was used and idle between two times. Readings that lie wholly before are dropped. */
+static struct reading cpu_time_in(struct lb_observer *self, uint64_t from, uint64_t to)
+{
+    struct reading *readings = self->readings.at;
+    while (self->readings.count > 2 && readings[1].at <= from)
+        memmove(readings, readings + 1, --self->readings.count * sizeof(*readings));
+    struct reading sum = {0};
+    for (const struct reading *next = readings + 1; next < readings + self->readings.count;
+         next++) {
+        const uint64_t start = LB_MAX(from, next[-1].at);
+        const uint64_t end = LB_MIN(to, next->at);
+        const double share =
+            start < end ? (double)(end - start) / (double)(next->at - next[-1].at) : 0;
+        /* A child that nobody waits for takes its CPU time with it. */
+        sum.used += share * fmax(next->used - next[-1].used, 0);
+        sum.idle += share * fmax(next->idle - next[-1].idle, 0);
+    }
+    return sum;
+}
+
+static void charge_next_slice(struct lb_observer *self, uint64_t now, uint64_t tick)
+{
+    struct lb_slice *slice = &self->slice;
+    const uint64_t from = self->started_at + self->totals.slices * slice_ns;
+    const uint64_t to = LB_MIN(from + slice_ns, now);
+    const struct reading cpu = cpu_time_in(self, from, to);
+    slice->seconds = (double)(to - from) / 1e9;
+    slice->is_busy = cpu.used >= least_busy_cpus * slice->seconds;
+    lb_add_period(lb_current_period(&self->totals),
+                  (struct lb_period){.busy_seconds = slice->is_busy ? slice->seconds : 0,
+                                     .cpu_seconds = cpu.used,
+                                     .idle_cpu_seconds = slice->is_busy ? cpu.idle : 0});
+    lb_take_spans(&self->spans, slice->start + slice_ns, tick, &slice->spans);
+    lb_charge_slice(slice, &self->totals);
+    lb_end_slice(&self->totals);
+    slice->start += slice_ns;
+}
+
+static void count_threads(struct lb_observer *self, uint64_t now)
+{
+    const double seconds = (double)(now - self->looked_at) / 1e9;
+    self->looked_at = now;
+    for (size_t i = 0; i < LB_MIN(self->ledger->threads_used, LB_LISTED_THREADS); i++) {
+        const struct lb_thread *thread = &self->ledger->threads[i];
+        if (lb_is_owned(&thread->ownership))
+            *(thread->activity.phase == LB_ON_CONDITION ? &self->condition_seconds
+                                                        : &self->thread_seconds) += seconds;
+    }
+}
+
+/* What is read once in a slice. */
+static void survey(struct lb_observer *self, uint64_t now)
+{
+    const double seconds = (double)(now - self->readings.at[self->readings.count - 1].at) / 1e9;
+    read_cpu_time(self, now);
+    lb_examine_losses(&self->spans, &self->totals, now);
+    double threads = 0;
+    for (size_t i = 0; i < self->processes.living.count; i++)
+        threads += self->processes.living.at[i].status.threads;
+    self->most_threads = fmax(self->most_threads, threads);
+    if (threads > 1)
+        self->futex_seconds +=
+            seconds * threads * lb_sample_sleepers(&self->sleepers, &self->processes);
+}
+
+static void look(struct lb_observer *self, uint64_t now, bool is_last)
+{
+    const uint64_t tick = lb_clock_ns(CLOCK_MONOTONIC_COARSE);
+    lb_sight_holders(&self->holders, self->ledger, now);
+    count_threads(self, now);
+    lb_follow_processes(&self->processes, now);
+    if (is_last || now - self->readings.at[self->readings.count - 1].at >= slice_ns)
+        survey(self, now);
+    lb_collect_spans(&self->spans, &self->totals, tick, is_last);
+    const uint64_t lag = is_last ? 0 : LB_SECOND;
+    while (self->started_at + self->totals.slices * slice_ns + lag < now)
+        charge_next_slice(self, now, tick);
+}
+
+uint64_t lb_observe(struct lb_observer *self)
+{
+    look(self, lb_now(), false);
+    const uint64_t own_cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    self->usual_cost_ns = (15 * self->usual_cost_ns + own_cpu_ns - self->own_cpu_ns) / 16;
+    self->own_cpu_ns = own_cpu_ns;
+    return LB_MIN(LB_MAX(100 * self->usual_cost_ns, shortest_pause_ns), longest_pause_ns);
+}
+
+struct lb_span_totals *lb_stop_observing(struct lb_observer *self, struct lb_profile *profile)
+{
+    const uint64_t now = lb_now();
+    look(self, now, true);
+    lb_leave_sleepers(&self->sleepers);
+    lb_leave_processes(&self->processes);
+    const struct lb_span_totals *totals = &self->totals;
+    for (uint64_t i = 0; i * totals->slices_per_period < totals->slices; i++)
+        LB_PUSH(profile->periods, totals->periods[i]);
+    profile->seconds = (double)(now - self->started_at) / 1e9;
+    profile->cpu_seconds = self->readings.at[self->readings.count - 1].used;
+    profile->cpus = (double)self->cpus.count;
+    profile->period_seconds = (double)(totals->slices_per_period * slice_ns) / 1e9;
+    profile->tick_seconds = (double)self->holders.tick_ns / 1e9;
+    profile->most_threads = fmax(self->most_threads, self->ledger->threads_used);
+    /* To the looks, a thread that is retaking its mutex is still on the condition. */
+    double retaking = 0;
+    for (size_t i = 0; i < LB_GROUPS; i++)
+        retaking += totals->groups[i].retake_seconds;
+    profile->condition_seconds = fmax(self->condition_seconds - retaking, 0);
+    /* Threads that never lock show only in the other two times. */
+    profile->thread_seconds =
+        fmax(self->thread_seconds + retaking, fmax(profile->seconds, profile->cpu_seconds));
+    profile->futex_seconds = self->futex_seconds;
+    profile->unprofiled = self->processes.unprofiled;
+    if (self->spans.dropped)
+        LB_PUSH(profile->notes,
+                "lockbench could not keep up with all samples. Counts and times are "
+                "whole, but holders and gains rest on a part of the run.");
+    if (self->ledger->threads_used > LB_LISTED_THREADS)
+        LB_PUSH(profile->notes, "More than 4,096 threads used locks at once. The others' waits are "
+                                "counted only if they ended.");
+    return &self->totals;
+}

@@ -1,0 +1,114 @@
+#include "measuring/profile/processes.h"
+
+#include <errno.h>
+#include <time.h>
+
+#include "base/file.h"
+#include "measuring/machine/cpu_times.h"
+#include "measuring/program/elf.h"
+#include "measuring/program/launch.h"
+#include "support/clock.h"
+
+enum { MOST_NAMED = 50, MOST_NEW = 20000, EAGER_LOOKS = 8 };
+
+static void add_new(struct lb_processes *processes)
+{
+    const pid_t latest = lb_latest_pid();
+    /* The numbers wrap round at some point. */
+    const pid_t first = latest >= processes->latest ? processes->latest + 1 : 1;
+    for (pid_t id = LB_MAX(first, latest - MOST_NEW); id <= latest; id++) {
+        struct lb_process process = {.id = id};
+        bool is_new = clock_getcpuclockid(id, &process.cpu_clock) == 0; /* A thread has none. */
+        for (size_t i = 0; is_new && i < processes->living.count; i++)
+            is_new = processes->living.at[i].id != id;
+        if (is_new && lb_is_descendant(id))
+            LB_PUSH(processes->living, process);
+    }
+    processes->latest = latest;
+}
+
+/* Closes the case of the program that a process has been running. */
+static void conclude(struct lb_processes *processes, struct lb_process *process)
+{
+    /* One that is slow to load may have reached the ledger only after the last look. */
+    if (!process->is_profiled && process->cause && processes->unprofiled.count < MOST_NAMED &&
+        processes->ledger->reached_at[process->id % LB_LISTED_THREADS] < process->missed_at) {
+        char *entry = lb_format("%s (%s)", process->status.name, process->cause);
+        if (lb_contains(processes->unprofiled, entry))
+            lb_pool_free(entry);
+        else
+            LB_PUSH(processes->unprofiled, entry);
+    }
+    *process = (struct lb_process){.id = process->id, .cpu_clock = process->cpu_clock};
+}
+
+static void read_status(struct lb_processes *processes, struct lb_process *process)
+{
+    const struct lb_task_status status = lb_read_status(process->id, 0);
+    if (status.stack_start != process->status.stack_start || !status.state)
+        conclude(processes, process);
+    process->status = status;
+}
+
+static const char *cause_of(pid_t process, const char *map)
+{
+    if (!map)
+        return "it runs as another user";
+    if (strstr(map, "liblockbench-profile.so"))
+        return "it could not map the profile: it has another user or namespace, or a memory limit";
+    const struct lb_elf_facts facts = lb_read_elf(lb_proc_path(process, 0, "exe").text);
+    if (facts.is_foreign)
+        return "it is built for another word size";
+    return facts.is_static ? "it is statically linked"
+                           : "its environment was cleared, or it is setuid";
+}
+
+static void check(struct lb_processes *processes, struct lb_process *process, uint64_t now)
+{
+    read_status(processes, process);
+    char *map = lb_read_file(lb_proc_path(process->id, 0, "maps").text, NULL);
+    /* A daemon hides its map when it changes its user, but keeps the ledger. */
+    const bool is_hidden = !map && errno == EACCES;
+    process->is_profiled = is_hidden
+                               ? processes->ledger->reached_at[process->id % LB_LISTED_THREADS] != 0
+                               : map && strstr(map, processes->board);
+    if (!process->is_profiled && (is_hidden || (map && *map))) {
+        process->missed_at = now;
+        if (++process->misses >= 2 && process->misses <= EAGER_LOOKS)
+            process->cause = cause_of(process->id, map);
+    }
+    lb_pool_free(map);
+}
+
+void lb_follow_processes(struct lb_processes *processes, uint64_t now)
+{
+    add_new(processes);
+    for (size_t i = 0; i < processes->living.count; i++) {
+        struct lb_process *process = &processes->living.at[i];
+        if (!process->is_profiled && process->status.state != 'Z' &&
+            (process->misses < EAGER_LOOKS || now - process->missed_at > LB_SECOND))
+            check(processes, process, now);
+    }
+}
+
+double lb_read_processes(struct lb_processes *processes)
+{
+    const struct rusage reaped = lb_usage_of(RUSAGE_CHILDREN);
+    double seconds = (double)lb_cpu_us(&reaped) / 1e6;
+    for (size_t i = processes->living.count; i-- > 0;) {
+        struct lb_process *process = &processes->living.at[i];
+        read_status(processes, process);
+        struct timespec used;
+        if (!process->status.state)
+            *process = processes->living.at[--processes->living.count];
+        else if (clock_gettime(process->cpu_clock, &used) == 0)
+            seconds += (double)lb_ns_of(&used) / 1e9 + process->status.children_cpu_seconds;
+    }
+    return seconds;
+}
+
+void lb_leave_processes(struct lb_processes *processes)
+{
+    while (processes->living.count)
+        conclude(processes, &processes->living.at[--processes->living.count]);
+}

@@ -1,0 +1,154 @@
+#include "measuring/profile/spans.h"
+
+#include <math.h>
+
+#include "preload/common/ownership.h"
+#include "support/seam.h"
+
+enum { MOST_KEPT = 1 << 17, EXAMINED_THREADS = 4 };
+
+/* A shorter wait just happened to be going on when the program ended. */
+static const uint64_t shortest_unfinished_ns = 50 * LB_MS;
+
+/* The program could have written anything to the ledger. */
+static bool is_sound(const struct lb_span *span)
+{
+    return span->from < span->to && span->use.lock && span->use.group < LB_GROUPS &&
+           span->use.stack <= LB_STACKS && span->thread <= LB_LISTED_THREADS &&
+           span->phase <= LB_RETAKING;
+}
+
+static void keep(struct lb_spans *spans, struct lb_span_totals *totals, struct lb_span span)
+{
+    if (!is_sound(&span))
+        return;
+    /* A wake-up that took so long can only have been a wait for the mutex. */
+    if (span.phase == LB_RETAKING && span.from < spans->charged_until)
+        totals->groups[span.use.group].retake_seconds +=
+            (double)(LB_MIN(span.to, spans->charged_until) - span.from) / 1e9;
+    if (span.thread < LB_LISTED_THREADS && span.phase >= LB_ACQUIRING &&
+        span.phase <= LB_RELEASING) {
+        struct lb_thread_notes *notes = &spans->threads[span.thread];
+        notes->group = span.use.group;
+        notes->lost_ns += span.to - span.from;
+        notes->waited_ns += span.phase == LB_WAITING ? span.to - span.from : 0;
+    }
+    if (spans->ended.count < MOST_KEPT)
+        LB_PUSH(spans->ended, span);
+    else
+        spans->dropped++;
+}
+
+static void read_log(struct lb_spans *spans, struct lb_span_totals *totals, bool is_last)
+{
+    const uint64_t logged = lb_load(&spans->ledger->spans_logged, RELAXED);
+    if (logged - spans->next_turn > LB_LOGGED_SPANS) {
+        spans->dropped += logged - LB_LOGGED_SPANS - spans->next_turn;
+        spans->next_turn = logged - LB_LOGGED_SPANS;
+    }
+    for (; spans->next_turn != logged; spans->next_turn++) {
+        const struct lb_span *entry = &spans->ledger->log[spans->next_turn % LB_LOGGED_SPANS];
+        const uint64_t turn = spans->next_turn + 1;
+        if (lb_load(&entry->turn, ACQUIRE) == turn) { /* Pairs with the thread's store. */
+            keep(spans, totals, *entry);
+        } else if (!is_last && spans->stuck_turn != turn) {
+            spans->stuck_turn = turn; /* Its writer gets one look's time, and may be dead. */
+            return;
+        }
+    }
+}
+
+/* Appends what a thread has been doing since its last look at the clock. */
+static void add_open_spans(const struct lb_ledger *ledger, uint32_t number, uint64_t now,
+                           lb_span_list *list)
+{
+    const struct lb_activity activity = ledger->threads[number].activity;
+    for (uint32_t place = 0; place < lb_uses_in(&activity); place++) {
+        struct lb_span span = lb_span_of(&activity, place, now);
+        span.process = ledger->threads[number].process;
+        span.thread = (uint16_t)number;
+        if (is_sound(&span))
+            LB_PUSH(*list, span);
+    }
+}
+
+static void end_thread(struct lb_spans *spans, struct lb_span_totals *totals, uint32_t number,
+                       uint64_t now)
+{
+    const size_t first = spans->ended.count;
+    add_open_spans(spans->ledger, number, now, &spans->ended);
+    for (size_t i = first; i < spans->ended.count; i++) {
+        const struct lb_span *span = &spans->ended.at[i];
+        struct lb_group_totals *group = &totals->groups[span->use.group];
+        if (span->phase == LB_WAITING || span->phase == LB_ACQUIRING) {
+            group->unfinished_seconds += (double)(span->to - span->from) / 1e9;
+            group->unfinished_waits += span->to - span->from >= shortest_unfinished_ns;
+        }
+    }
+}
+
+void lb_collect_spans(struct lb_spans *spans, struct lb_span_totals *totals, uint64_t now,
+                      bool is_last)
+{
+    for (uint32_t i = 0; i < LB_MIN(spans->ledger->threads_used, LB_LISTED_THREADS); i++) {
+        const struct lb_thread *thread = &spans->ledger->threads[i];
+        struct lb_thread_notes *notes = &spans->threads[i];
+        if (notes->id != thread->id)
+            *notes = (struct lb_thread_notes){.id = thread->id};
+        const bool has_ended = is_last || !lb_is_owned(&thread->ownership);
+        if (has_ended && !notes->has_ended)
+            end_thread(spans, totals, i, now);
+        notes->has_ended = has_ended;
+    }
+    read_log(spans, totals, is_last);
+}
+
+void lb_take_spans(struct lb_spans *spans, uint64_t until, uint64_t now, lb_span_list *found)
+{
+    found->count = 0;
+    size_t kept = 0;
+    for (size_t i = 0; i < spans->ended.count; i++) {
+        const struct lb_span span = spans->ended.at[i];
+        if (span.from < until)
+            LB_PUSH(*found, span);
+        if (span.to > until)
+            spans->ended.at[kept++] = span;
+    }
+    spans->ended.count = kept;
+    for (uint32_t i = 0; i < LB_MIN(spans->ledger->threads_used, LB_LISTED_THREADS); i++)
+        if (!spans->threads[i].has_ended && spans->ledger->threads[i].activity.since < until)
+            add_open_spans(spans->ledger, i, now, found);
+    spans->charged_until = until;
+}
+
+/*
+ * The kernel knows how long the thread ran and how long it queued for a CPU. The rest was sleep,
+ * and goes to its waits first. What remains of its loss is split as its waking time was.
+ */
+static void examine(const struct lb_thread_notes *notes, struct lb_task_times times, uint64_t now,
+                    struct lb_group_totals *group)
+{
+    const double running = (double)(times.running_ns - notes->times.running_ns);
+    const double awake = running + (double)(times.runnable_ns - notes->times.runnable_ns);
+    const double asleep = fmax((double)(now - notes->read_at) - awake, 0);
+    const double awake_lost = (double)notes->lost_ns - fmin(asleep, (double)notes->waited_ns);
+    group->examined_seconds += (double)notes->lost_ns / 1e9;
+    group->examined_cpu_seconds += awake > 0 ? awake_lost * running / awake / 1e9 : 0;
+}
+
+void lb_examine_losses(struct lb_spans *spans, struct lb_span_totals *totals, uint64_t now)
+{
+    const uint32_t threads = LB_MIN(spans->ledger->threads_used, LB_LISTED_THREADS);
+    for (uint32_t i = 0, examined = 0; i < threads && examined < EXAMINED_THREADS; i++) {
+        const uint32_t number = spans->next_examined++ % threads;
+        struct lb_thread_notes *notes = &spans->threads[number];
+        if (notes->has_ended || !notes->lost_ns)
+            continue;
+        const struct lb_task_times times =
+            lb_read_task_times(spans->ledger->threads[number].process, notes->id);
+        if (notes->times.running_ns && times.running_ns >= notes->times.running_ns)
+            examine(notes, times, now, &totals->groups[notes->group]);
+        *notes = (struct lb_thread_notes){.id = notes->id, .read_at = now, .times = times};
+        examined++;
+    }
+}

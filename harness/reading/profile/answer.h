@@ -1,0 +1,12 @@
+/* A profile's answer in a few sentences: which lock, who holds it and why, and what to do. */
+#ifndef LB_PROFILE_ANSWER_H
+#define LB_PROFILE_ANSWER_H
+
+#include "reading/profile/findings.h"
+
+/* The sentences, of which the first is the verdict. */
+lb_strings lb_answer_of(const struct lb_findings *findings);
+/* The family without which the program would gain most; or NULL, if no gain is known. */
+const struct lb_finding *lb_costliest(const struct lb_findings *findings);
+
+#endif

@@ -1,0 +1,14 @@
+/* How much faster a program could run without some locks. docs/profile.md has the reasoning. */
+#ifndef LB_PROFILE_GAIN_H
+#define LB_PROFILE_GAIN_H
+
+#include "format/profile.h"
+
+/* The share of its busy time that the program could save without the family; NAN if unknown. */
+double lb_saving_of(const struct lb_profile *profile, const struct lb_family *family);
+/* The speed that goes with such a saving. It is infinite if nothing else was seen to take time. */
+double lb_speed_with(double saving);
+/* "about 2.4 times", "about 1.03 times" or "over 10 times". */
+const char *lb_speed_text(double saving);
+
+#endif

@@ -1,0 +1,115 @@
+#include "reading/profile/page.h"
+
+#include "base/wording.h"
+#include "reading/figures/sketch.h"
+#include "reading/profile/pictures.h"
+#include "reading/profile/rows.h"
+#include "reading/profile/stacks.h"
+#include "reading/report/html.h"
+
+enum { MOST_IN_VIEW = 15, MOST_HOLDERS = 5 };
+
+static void write_details(FILE *page, const struct lb_profile *profile,
+                          const struct lb_finding *finding)
+{
+    fprintf(page, "<details><summary>%s</summary><ol>", lb_html(lb_short_site_text(finding->site)));
+    for (size_t i = 0; i < finding->site.count; i++)
+        fprintf(page, "<li>%s", lb_html(lb_frame_text(finding->site.at[i])));
+    fputs("</ol>", page);
+    for (size_t i = 0; i < LB_MIN(finding->holders.count, MOST_HOLDERS); i++) {
+        const struct lb_party *holder = &finding->holders.at[i];
+        fprintf(page, "<p>Others waited %s for %s: %s, holds of %s</p>",
+                lb_time_text(holder->seconds * 1e9),
+                lb_html(lb_short_site_text(lb_names_of(profile, holder->stack))),
+                lb_cause_names[holder->cause], lb_time_text(holder->hold_ns));
+    }
+    fputs("</details>\n", page);
+}
+
+static void write_table(FILE *page, const struct lb_findings *findings, size_t first, size_t end)
+{
+    fprintf(page, "<div class=\"scroll\"><table %sclass=\"results\">\n<thead><tr>",
+            first ? "" : "id=\"results\" ");
+    const struct lb_profile_row titles = lb_profile_row(&findings->families.at[0]);
+    for (size_t c = 0; c < LB_PROFILE_COLUMNS; c++)
+        fprintf(page, "<th><button>%s</button>", titles.cells[c].title);
+    fputs("<th><button>process</button><th><button>site</button></thead>\n<tbody>\n", page);
+    for (size_t i = first; i < end; i++) {
+        const struct lb_finding *finding = &findings->families.at[i];
+        const struct lb_profile_row row = lb_profile_row(finding);
+        fputs("<tr>", page);
+        for (size_t c = 0; c < LB_PROFILE_COLUMNS; c++)
+            fprintf(page, "<td data-value=\"%.6g\">%s", row.cells[c].value,
+                    lb_html(row.cells[c].text));
+        fprintf(page, "<td>%s<td class=\"stack\">", lb_html(finding->family->process));
+        write_details(page, findings->profile, finding);
+    }
+    fputs("</tbody></table></div>\n", page);
+}
+
+static void write_locks(FILE *page, const struct lb_findings *findings)
+{
+    const size_t in_view = lb_notable_rows(findings, MOST_IN_VIEW);
+    fputs("<h2>The locks</h2>\n", page);
+    write_table(page, findings, 0, in_view);
+    double lost = 0;
+    for (size_t i = in_view; i < findings->families.count; i++)
+        lost += findings->families.at[i].family->lost_seconds;
+    if (in_view < findings->families.count) {
+        fprintf(page, "<details id=\"rest\"><summary>%s, which lost %s in all</summary>\n",
+                lb_counted(findings->families.count - in_view, "more row"),
+                lb_time_text(lost * 1e9));
+        write_table(page, findings, in_view, findings->families.count);
+        fputs("</details>\n", page);
+    }
+    fputs(
+        "<p class=\"quiet\">A row is all the locks that are used from the same code. <em>Lost</em> "
+        "is the time that threads spent acquiring and releasing them, waits included. "
+        "<em>Gain</em> is how fast the program could run without them. <em>Waited</em> is the "
+        "share of acquisitions that found the lock held. <em>Think</em> runs from a release to "
+        "that thread's next acquisition. Counts are exact; holds and think times are medians of "
+        "samples. Open a site for its commonest call stack and its holders.</p>\n",
+        page);
+}
+
+static void write_pictures(FILE *page, const struct lb_findings *findings)
+{
+    fputs(
+        "<h2>Who held the locks</h2>\n<p class=\"quiet\">A box is a function, below its caller. "
+        "It is as wide as the time that others waited for its holds. Click one to widen it.</p>\n",
+        page);
+    lb_draw_flames(page, lb_fold(findings, true));
+    fputs("<h2>Who lost time to them</h2>\n", page);
+    lb_draw_flames(page, lb_fold(findings, false));
+    fputs("<h2>Time lost over the run</h2>\n<p class=\"quiet\">A bar is the mean number of threads "
+          "that were in a lock call.</p>\n",
+          page);
+    lb_draw_timeline(page, findings);
+    fprintf(page, "<script>\n%s</script>\n", lb_plot_file("flames.js"));
+}
+
+static void write_step(FILE *page, struct lb_next_step step)
+{
+    fprintf(page, "<p>%s</p>\n", lb_html(step.purpose));
+    if (*step.command)
+        fprintf(page, "<pre>%s</pre>\n", lb_html(step.command));
+}
+
+void lb_write_profile_page(const struct lb_findings *findings, const char *folder)
+{
+    const struct lb_output output = lb_begin_page(folder, "Where do locks cost time?");
+    FILE *page = output.stream;
+    fprintf(page, "<p class=\"quiet\">%s</p>\n<div id=\"opening\">\n", lb_html(findings->summary));
+    for (size_t i = 0; i < findings->answer.count; i++)
+        fprintf(page, i ? "<p>%s</p>\n" : "<p><strong>%s</strong></p>\n",
+                lb_html(findings->answer.at[i]));
+    fputs("</div>\n", page);
+    lb_write_list(page, "warnings", findings->notes);
+    if (findings->profile->periods.count)
+        write_pictures(page, findings);
+    write_locks(page, findings);
+    fputs("<h2>What next</h2>\n", page);
+    write_step(page, findings->race);
+    write_step(page, findings->run);
+    lb_end_page(output);
+}

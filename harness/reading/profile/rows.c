@@ -1,0 +1,55 @@
+#include "reading/profile/rows.h"
+
+#include <math.h>
+
+#include "base/wording.h"
+#include "reading/profile/gain.h"
+
+enum { LEAST_ROWS = 3 };
+
+static const char *gain_text(const struct lb_finding *finding)
+{
+    const double speed = lb_speed_with(finding->saving);
+    if (finding->waiting != LB_CONTENTION)
+        return finding->waiting == LB_PARKED ? "parked" : "unended";
+    return speed > 10 ? ">10x" : lb_ratio_text(speed);
+}
+
+struct lb_profile_row lb_profile_row(const struct lb_finding *finding)
+{
+    const struct lb_family *family = finding->family;
+    const double all = family->acquisitions[LB_READ] + family->acquisitions[LB_WRITE];
+    const double read_pct =
+        family->primitive == LB_RWLOCK ? 100 * family->acquisitions[LB_READ] / all : NAN;
+    const double waited_pct = 100 * (family->contended + fmax(family->unfinished_waits, 0)) /
+                              (all + fmax(family->unfinished_waits, 0));
+    /* Rounded down, so that only a lock that nobody writes shows 100%. */
+    const char *reads = isnan(read_pct) ? "-" : lb_format("%.3g%%", floor(10 * read_pct) / 10);
+    const char *waited = waited_pct > 0 ? lb_share_text(waited_pct) : "never";
+    const double holds[] = {family->hold[LB_READ].median, family->hold[LB_WRITE].median};
+    return (struct lb_profile_row){
+        {{"lost", lb_time_text(family->lost_seconds * 1e9), family->lost_seconds},
+         {"gain", gain_text(finding), finding->saving},
+         {"kind", lb_primitive_names[family->primitive], family->primitive},
+         {"locks", lb_rate_text(family->instances), family->instances},
+         {"threads", lb_rate_text(family->threads), family->threads},
+         {"taken", lb_rate_text(all), all},
+         {"reads", reads, read_pct},
+         {"waited", waited, waited_pct},
+         {"rd hold", lb_time_text(holds[LB_READ]), holds[LB_READ]},
+         {"wr hold", lb_time_text(holds[LB_WRITE]), holds[LB_WRITE]},
+         {"think", lb_time_text(family->think.median), family->think.median}}};
+}
+
+size_t lb_notable_rows(const struct lb_findings *findings, size_t most)
+{
+    double lost = 0;
+    for (size_t i = 0; i < findings->families.count; i++)
+        if (findings->families.at[i].waiting == LB_CONTENTION)
+            lost += findings->families.at[i].family->lost_seconds;
+    size_t count = 0;
+    while (count < LB_MIN(findings->families.count, most) &&
+           (count < LEAST_ROWS || findings->families.at[count].family->lost_seconds > lost / 100))
+        count++;
+    return count;
+}
