@@ -71,10 +71,11 @@ struct lb_family {
     double acquisitions[LB_SIDES], contended, refused, retakes;
     double wait_seconds, lost_seconds;
     double unfinished_waits, unfinished_seconds; /* part of the above */
-    double unheld_seconds; /* waits at ticks when nobody held the lock, as during a hand-over */
-    double cpu_share;      /* of the time lost: how much was spent on a CPU */
-    double stalled_pct;    /* of holds: the holder waited for another lock, or yielded its CPU */
-    double empty_pct;      /* of holds: the unlock came straight after the lock */
+    double unheld_seconds;   /* waits at ticks when nobody held the lock, as during a hand-over */
+    double fetching_seconds; /* what holds took beyond the quickest, to fetch the guarded data */
+    double cpu_share;        /* of the time lost: how much was spent on a CPU */
+    double stalled_pct;      /* of holds: the holder waited for another lock, or yielded its CPU */
+    double empty_pct;        /* of holds: the unlock came straight after the lock */
     struct lb_spread hold[LB_SIDES], think;
     LB_LIST(struct lb_user) users;
     LB_LIST(struct lb_loss) losses; /* one for each period, or none */

@@ -223,6 +223,7 @@ static void family(struct record record, struct lb_family *family)
     number(record, "unfinished_waits", &family->unfinished_waits);
     number(record, "unfinished_seconds", &family->unfinished_seconds);
     number(record, "unheld_seconds", &family->unheld_seconds);
+    number(record, "fetching_seconds", &family->fetching_seconds);
     number(record, "cpu_share", &family->cpu_share);
     number(record, "stalled_pct", &family->stalled_pct);
     number(record, "empty_pct", &family->empty_pct);

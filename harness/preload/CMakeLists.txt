@@ -42,6 +42,8 @@ foreach(name rwlock_clockrdlock rwlock_clockwrlock)
 endforeach()
 
 add_preload(profile)
+# Packing a few stores into a vector costs the common path more than it saves.
+target_compile_options(preload_profile PRIVATE -fno-tree-slp-vectorize)
 # A private unwinder has no registered frames, and so takes no mutex and no memory.
 target_link_options(preload_profile PRIVATE -static-libgcc LINKER:--wrap=_Unwind_Find_FDE)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND CMAKE_SIZEOF_VOID_P EQUAL 8)

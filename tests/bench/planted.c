@@ -6,7 +6,7 @@
  *   m     come only after each million empty holds
  *   b     run only until the other roles are done
  * An argument "fixed" gives each thread a lock of its own. It prints the seconds waited, and how
- * many of those each role's holds account for.
+ * many of those each role's holds account for. Empty holds count as the last role's.
  */
 #include "programs/scenes.h"
 
@@ -69,12 +69,12 @@ LB_INLINE void hold(const struct actor *self, uint64_t ns)
     locks->count += kind != 'r';
     if (ns)
         pass(ns, strchr(self->flags, 's'));
-    const uint64_t done = ns ? lb_now() : got;
+    const uint64_t done = lb_now();
     OK(kind == 'x'   ? pthread_mutex_unlock(&locks->mutex)
        : kind == 'p' ? pthread_spin_unlock(&locks->spinlock)
                      : pthread_rwlock_unlock(&locks->rwlock));
     note(WAITING, asked, got);
-    note(self->role, got, done);
+    note(ns ? self->role : ROLES - 1, got, done);
 }
 
 #define DEFINE_HOLDER(name, ns)                                                                    \

@@ -83,8 +83,9 @@ def blame() -> None:
         for _ in range(OPTIONS.rounds):
             output, locks, holders = profile(f"bench-planted {roles}")
             waited, *truths = figures("truth", output)
-            ratios.append(total(locks, "wait_seconds") / waited)
-            found = [[row for row in holders if f"role{role} " in row["holder"]] for role in range(len(truths))]
+            # Its own clock sees only long waits, and so not what millions of calls cost.
+            ratios.append((total(holders, "blamed_seconds") if ":m" in roles else total(locks, "wait_seconds")) / waited)
+            found = [[row for row in holders if f"role{role} " in row["holder"]] for role in range(len(causes))]
             errors.append(max(100 * abs(total(rows, "blamed_seconds") / total(holders, "blamed_seconds") - truth / sum(truths))
                               for rows, truth in zip(found, truths)))
             right += all(rows and rows[0]["cause"] == cause for rows, cause in zip(found, causes))
@@ -96,7 +97,8 @@ def gain() -> None:
     for command in chosen(FIXES):
         estimates, speeds = [], []
         for _ in range(OPTIONS.rounds):
-            estimates.append(max(float(row["speedup"] or "inf") for row in profile(command)[1]))
+            # Each fix removes all the locks that matter, which is the answer's last figure.
+            estimates.append(float(re.findall(r"could run \w+ ([0-9.]+) times", profile(command)[0])[-1]))
             speeds.append(run(command.split())[1] / run([*command.split(), "fixed"])[1])
         print(f"{command:40} estimate {spread(estimates)}, fix {spread(speeds)}, "
               f"ratio {median(estimates) / median(speeds):.2f}", flush=True)

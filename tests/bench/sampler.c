@@ -24,7 +24,8 @@ static void start_timer(void)
     timer_t timer;
     struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID, .sigev_signo = SIGPROF};
     event._sigev_un._tid = gettid();
-    const struct itimerspec times = {{0, period_ns}, {0, 1 + (long)(lb_now() % period_ns)}};
+    const struct itimerspec times = {{0, period_ns},
+                                     {0, 1 + (long)(lb_now() % (uint64_t)period_ns)}};
     OK(sigaction(SIGPROF,
                  &(struct sigaction){.sa_sigaction = sample, .sa_flags = SA_RESTART | SA_SIGINFO},
                  NULL));

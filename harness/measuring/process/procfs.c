@@ -10,7 +10,7 @@
 #include "support/compiler.h"
 
 /* Fields of `stat`, as proc(5) numbers them. */
-enum { PARENT = 4, CHILDREN_USER = 16, CHILDREN_SYSTEM, THREADS = 20, STACK_START = 28 };
+enum { PARENT = 4, SYSTEM = 15, CHILDREN_USER, CHILDREN_SYSTEM, THREADS = 20, STACK_START = 28 };
 
 struct contents {
     char text[1024];
@@ -55,6 +55,7 @@ struct lb_task_status lb_read_status(pid_t process, pid_t thread)
         fields[field] = strtoull(rest, &rest, 10);
     status.parent = (pid_t)fields[PARENT];
     status.threads = (uint32_t)fields[THREADS];
+    status.system_seconds = (double)fields[SYSTEM] * lb_cpu_times_tick();
     status.children_cpu_seconds =
         (double)(fields[CHILDREN_USER] + fields[CHILDREN_SYSTEM]) * lb_cpu_times_tick();
     status.stack_start = fields[STACK_START];

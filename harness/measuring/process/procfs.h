@@ -21,6 +21,7 @@ struct lb_task_status {
     char name[16];
     pid_t parent;
     uint32_t threads;
+    double system_seconds;
     double children_cpu_seconds; /* of those that it has reaped */
     uint64_t stack_start;        /* It changes at an exec. */
 };

@@ -101,6 +101,8 @@ static void charge_call(const struct lb_slice *slice, struct lock *lock, const s
 static void charge_hold(const struct lb_slice *slice, const struct lock *lock,
                         const struct lb_span *hold, struct lb_span_totals *totals)
 {
+    const bool is_long = lb_is_long(slice->holders, hold);
+    totals->groups[hold->use.group].brief_hold_seconds += is_long ? 0 : seconds_of(hold->turn);
     double blamed = 0;
     EACH_INSTANT(instant, hold->turn)
     blamed += instant_seconds * lock->waiters[instant] / lock->holders[instant];
@@ -109,7 +111,7 @@ static void charge_hold(const struct lb_slice *slice, const struct lock *lock,
     const uint64_t time = slice->start + (uint64_t)__builtin_ctzll(hold->turn) * LB_MS;
     struct lb_user *user = lb_charge_for(totals, &hold->use);
     user->blamed[lb_state_in(slice->holders, hold, time)] += blamed;
-    if (lb_is_long(slice->holders, hold)) {
+    if (is_long) {
         user->long_blamed += blamed;
         user->long_hold_ns += blamed * (double)(hold->to - hold->from);
     }

@@ -9,7 +9,8 @@ struct sums {
     struct lb_family family;
     uint64_t times[LB_TIMINGS][LB_TIME_BUCKETS];
     double by_account[LB_ACCOUNTS];
-    double stalled, empty, examined_seconds, examined_cpu_seconds;
+    double stalled, empty, brief_hold_seconds;
+    struct lb_examined examined;
     int32_t process;
     bool has_more_processes;
     const struct lb_stack *commonest;
@@ -78,8 +79,11 @@ static void add_totals(struct sums *sums, const struct lb_group_totals *group, s
     family->unfinished_waits += group->unfinished_waits;
     family->unfinished_seconds += group->unfinished_seconds;
     family->unheld_seconds += group->unheld_seconds;
-    sums->examined_seconds += group->examined_seconds;
-    sums->examined_cpu_seconds += group->examined_cpu_seconds;
+    sums->brief_hold_seconds += group->brief_hold_seconds;
+    sums->examined.lost += group->examined.lost;
+    sums->examined.cpu_in_calls += group->examined.cpu_in_calls;
+    sums->examined.cpu_in_waits += group->examined.cpu_in_waits;
+    sums->examined.system += group->examined.system;
     for (size_t i = 0; group->losses && i < periods; i++) {
         if (i == family->losses.count)
             LB_PUSH(family->losses, (struct lb_loss){0});
@@ -101,6 +105,28 @@ static double busy_threads_of(const struct sums *sums, const struct lb_ledger *l
                : fmin(count, sums->family.threads);
 }
 
+static double cpu_share_of(const struct sums *sums)
+{
+    const struct lb_examined examined = sums->examined;
+    /* A waiter that does not spin uses its CPU only in the kernel. */
+    const bool spins =
+        sums->family.primitive == LB_SPINLOCK || sums->family.refused > sums->family.contended;
+    return (examined.cpu_in_calls +
+            fmin(examined.cpu_in_waits, spins ? INFINITY : examined.system)) /
+           examined.lost;
+}
+
+/* The quickest holds found their data on their own CPU. Only short ones are told apart so. */
+static double fetching_seconds_of(const struct sums *sums)
+{
+    const double longest_fetch_ns = 500;
+    const uint64_t *holds = sums->times[LB_WRITE_HOLD];
+    if (sums->family.primitive == LB_RWLOCK || !(spread_of(holds).median < longest_fetch_ns))
+        return 0;
+    const double quick_ns = time_in(lb_bucket_at(holds, LB_TIME_BUCKETS, 0.1));
+    return fmax(sums->brief_hold_seconds - sums->family.acquisitions[LB_WRITE] * quick_ns / 1e9, 0);
+}
+
 static struct lb_family complete(const struct sums *sums, struct lb_frames *frames)
 {
     struct lb_family family = sums->family;
@@ -111,7 +137,8 @@ static struct lb_family complete(const struct sums *sums, struct lb_frames *fram
         timed_holds += (double)(sums->times[LB_READ_HOLD][i] + sums->times[LB_WRITE_HOLD][i]);
     family.stalled_pct = 100 * sums->stalled / timed_holds;
     family.empty_pct = 100 * sums->empty / timed_holds;
-    family.cpu_share = sums->examined_cpu_seconds / sums->examined_seconds;
+    family.cpu_share = cpu_share_of(sums);
+    family.fetching_seconds = fetching_seconds_of(sums);
     family.think = spread_of(sums->times[LB_THINKING]);
     family.busy_threads = busy_threads_of(sums, frames->ledger);
     family.process = lb_format("%s%s", family.process ? family.process : "",

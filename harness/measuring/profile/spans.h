@@ -15,6 +15,7 @@ struct lb_thread_notes {
     uint64_t lost_ns, waited_ns; /* since its times were read */
     uint64_t read_at;
     struct lb_task_times times;
+    double system_seconds;
 };
 
 struct lb_spans {

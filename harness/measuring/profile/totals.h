@@ -8,10 +8,18 @@
 /* When the periods are used up, each two become one. */
 enum { LB_PERIODS = 256, LB_SLICE_MS = 64 };
 
+/* Time lost by threads whose CPU time is known. All are seconds. */
+struct lb_examined {
+    double lost;
+    double cpu_in_calls, cpu_in_waits;
+    double system; /* those threads' CPU time in the kernel */
+};
+
 struct lb_group_totals {
     double retake_seconds, unheld_seconds, unfinished_waits, unfinished_seconds;
-    double examined_seconds, examined_cpu_seconds; /* time lost whose CPU time is known, and that */
-    struct lb_loss *losses;                        /* LB_PERIODS of them, or NULL */
+    double brief_hold_seconds; /* in holds that met just one tick, and so were not held up */
+    struct lb_examined examined;
+    struct lb_loss *losses; /* LB_PERIODS of them, or NULL */
 };
 
 struct lb_charge {

@@ -111,6 +111,8 @@ static int book_call(int result, bool has_waited, uint64_t since)
 
 int lb_end_acquiring(int result)
 {
+    if (lb_self.activity) /* The common path has counted it in advance. */
+        lb_self.cells[current_use()->group].counts.acquisitions[current_use()->side % LB_SIDES]--;
     return book_call(result, false, 0);
 }
 

@@ -8,7 +8,7 @@
 int lb_acquire_carefully(const struct lb_call *call);
 /* The same for a call that the common path has made the thread's next use, and found held. */
 int lb_wait_for_lock(const struct lb_call *call);
-/* Books the thread's next use, to which glibc has answered. Returns that result. */
+/* Books a call of the common path that failed or met a tick. Returns that result. */
 int lb_end_acquiring(int result);
 /* Books the hold with which a condition wait ends. */
 void lb_note_retake(const struct lb_call *call);

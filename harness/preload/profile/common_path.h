@@ -8,40 +8,54 @@
 #include "preload/profile/careful.h"
 #include "preload/profile/ticks.h"
 
-/* Passes a copy, so that the common path can keep the call in registers. */
-#define LB_LEAVE_FOR(function, call)                                                               \
-    function(&(struct lb_call){.primitive = (call).primitive,                                      \
-                               .lock = (call).lock,                                                \
-                               .side = (call).side,                                                \
-                               .way = (call).way,                                                  \
-                               .origin = (call).origin})
+/* With the call in registers and not in memory, the common path needs no frame of its own. */
+static LB_NOINLINE int leave_common_path(uintptr_t lock, struct lb_origin origin,
+                                         enum lb_primitive primitive, enum lb_side side,
+                                         enum lb_way way)
+{
+    return lb_acquire_carefully(&(struct lb_call){
+        .primitive = primitive, .lock = lock, .side = side, .way = way, .origin = origin});
+}
 
-/* Makes a call that has no deadline. */
+static LB_NOINLINE int leave_to_wait(uintptr_t lock, enum lb_primitive primitive, enum lb_side side)
+{
+    return lb_wait_for_lock(&(struct lb_call){.primitive = primitive, .lock = lock, .side = side});
+}
+
+/*
+ * Makes a call that has no deadline. From the first touch of the lock until its release, every
+ * instruction gives another CPU the time to take the cache line away. So nearly all comes before.
+ */
 LB_INLINE int lb_acquire(struct lb_call call)
 {
     struct lb_activity *activity = lb_self.activity;
-    if (LB_UNLIKELY(lb_has_ticked() || lb_self.countdown == 0 || *lb_suspect(call.origin)))
-        return LB_LEAVE_FOR(lb_acquire_carefully, call);
+    if (LB_UNLIKELY(lb_has_ticked() || lb_self.countdown == 0 || *lb_suspect(call.origin) ||
+                    activity->held >= LB_HOLDS))
+        return leave_common_path(call.lock, call.origin, call.primitive, call.side, call.way);
+    lb_self.countdown -= lb_self.countdown > 0; /* A signal handler may have used it up. */
+    struct lb_use *use = &activity->uses[activity->held % LB_HOLDS];
+    use->lock = call.lock;
+    use->origin.caller = call.origin.caller;
+    use->origin.stack_pointer = call.origin.stack_pointer;
+    use->stack = 0;
+    use->side = call.side;
+    activity->phase = LB_ACQUIRING;
     lb_fetch_for_writing((const char *)call.lock);
     const lb_group_word *word = lb_word_of(&call);
     /* Group 0, where new locks lead, is always due. */
     const uint32_t group = word ? lb_load(word, RELAXED) % LB_GROUPS : call.primitive;
     struct lb_cell *cell = &lb_self.cells[group];
-    const uint32_t held = activity->held;
-    if (LB_UNLIKELY(held >= LB_HOLDS ||
-                    (uint32_t)cell->counts.acquisitions[call.side] == cell->due[call.side]))
-        return LB_LEAVE_FOR(lb_acquire_carefully, call);
-    lb_self.countdown -= lb_self.countdown > 0; /* A signal handler may have used it up. */
-    activity->uses[held] = lb_use_of(&call, group);
+    use->group = (uint16_t)group;
+    if (LB_UNLIKELY((uint32_t)cell->counts.acquisitions[call.side] == cell->due[call.side]))
+        return leave_common_path(call.lock, call.origin, call.primitive, call.side, call.way);
     if (LB_UNLIKELY(call.way == LB_BLOCKING && lb_is_taken(&call)))
-        return LB_LEAVE_FOR(lb_wait_for_lock, call);
-    activity->phase = LB_ACQUIRING;
+        return leave_to_wait(call.lock, call.primitive, call.side);
+    cell->counts.acquisitions[call.side]++;
     const int result = lb_pass_on(&call);
     if (LB_UNLIKELY(result != 0 || lb_has_ticked()))
         return lb_end_acquiring(result);
     activity->phase = LB_HOLDING;
-    activity->held = held + 1;
-    cell->counts.acquisitions[call.side]++;
+    activity->held++;
     return 0;
 }
 

@@ -6,15 +6,15 @@
 #include "preload/profile/ticks.h"
 #include "preload/profile/watch.h"
 
-enum { CONDITIONS = 1024, DATES = 6 };
+enum { CONDITIONS = 1024, DATES = 4 };
 
 /*
  * When a condition's waiters were woken. Each that returns takes the oldest date. It may take
  * another waiter's, but the sum of their times is the same.
  */
 struct wakings {
-    _Alignas(LB_CACHE_LINE) uint32_t waiters;
-    uint32_t made, taken;
+    _Alignas(LB_CACHE_LINE) const pthread_cond_t *condition; /* the first waiter's */
+    uint32_t waiters, made, taken;
     uint64_t dates[DATES];
 };
 
@@ -31,7 +31,7 @@ int lb_wake_from_condition(pthread_cond_t *condition, bool wakes_all)
     struct wakings *wakings = wakings_of(condition);
     const uint32_t woken = lb_load(&wakings->made, RELAXED) - lb_load(&wakings->taken, RELAXED);
     const int32_t asleep = (int32_t)(lb_load(&wakings->waiters, RELAXED) - woken);
-    if (asleep > 0) {
+    if (asleep > 0 && lb_load(&wakings->condition, RELAXED) == condition) {
         const uint32_t count = wakes_all ? (uint32_t)asleep : 1;
         const uint32_t first = lb_add(&wakings->made, count, RELAXED);
         const uint64_t now = lb_coarse_now();
@@ -41,7 +41,26 @@ int lb_wake_from_condition(pthread_cond_t *condition, bool wakes_all)
     return (wakes_all ? lb_glibc.cond_broadcast : lb_glibc.cond_signal)(condition);
 }
 
-/* When a waiter since `since` was woken, or LB_FOREVER. Older dates are cancelled waiters'. */
+/* Returns NULL if another condition has the entry. The waiter's retake then goes unseen. */
+static struct wakings *join_waiters(const pthread_cond_t *condition)
+{
+    struct wakings *wakings = wakings_of(condition);
+    if (lb_load(&wakings->waiters, RELAXED) == 0)
+        lb_store(&wakings->condition, condition, RELAXED);
+    else if (lb_load(&wakings->condition, RELAXED) != condition)
+        return NULL;
+    lb_add(&wakings->waiters, 1U, RELAXED);
+    return wakings;
+}
+
+static void leave_waiters(void *entry)
+{
+    struct wakings *wakings = entry;
+    if (wakings)
+        lb_sub(&wakings->waiters, 1U, RELAXED);
+}
+
+/* When a waiter since `since` was woken, or LB_FOREVER if that is unknown. */
 static uint64_t take_date(struct wakings *wakings, uint64_t since)
 {
     uint32_t taken = lb_load(&wakings->taken, RELAXED);
@@ -73,6 +92,21 @@ static int pass_on(pthread_cond_t *condition, const struct lb_call *call)
                : lb_glibc.cond_clockwait(condition, mutex, call->clock, call->deadline);
 }
 
+static LB_NOINLINE int wait_until_woken(pthread_cond_t *condition, const struct lb_call *call,
+                                        uint64_t *woken_at)
+{
+    const uint64_t since = lb_self.activity->since;
+    struct wakings *const volatile wakings = join_waiters(condition);
+    volatile int result;
+    pthread_cleanup_push(leave_waiters, wakings); /* The wait may be cancelled. */
+    result = pass_on(condition, call);
+    *woken_at = result == ETIMEDOUT ? date_of(call->deadline)
+                : wakings           ? take_date(wakings, since)
+                                    : LB_FOREVER;
+    pthread_cleanup_pop(true);
+    return result;
+}
+
 int lb_wait_on_condition(pthread_cond_t *condition, const struct lb_call *call)
 {
     if (!lb_self.activity && !lb_find_glibc())
@@ -87,13 +121,8 @@ int lb_wait_on_condition(pthread_cond_t *condition, const struct lb_call *call)
     const struct lb_use use = lb_use_of(call, lb_group_of(call));
     *lb_next_use() = use;
     activity->phase = LB_ON_CONDITION;
-    const uint64_t since = activity->since;
-    struct wakings *wakings = wakings_of(condition);
-    lb_add(&wakings->waiters, 1U, RELAXED);
-    const int result = pass_on(condition, call);
-    const uint64_t woken_at =
-        result == ETIMEDOUT ? date_of(call->deadline) : take_date(wakings, since);
-    lb_sub(&wakings->waiters, 1U, RELAXED);
+    uint64_t woken_at;
+    const int result = wait_until_woken(condition, call, &woken_at);
     if (activity != lb_self.activity) /* A signal handler has forked. */
         return result;
     const uint64_t now = lb_coarse_now();

@@ -8,6 +8,7 @@
 
 #include "preload/common/ledger.h"
 #include "preload/common/marks.h"
+#include "support/compiler.h"
 #include "support/seam.h"
 
 enum { LB_ROBUST_MUTEX_BIT = 16, LB_SHARED_MUTEX_BIT = 128 };
@@ -55,7 +56,7 @@ static inline bool lb_mutex_is_taken(const pthread_mutex_t *mutex)
     const int priority_ceiling = (int)0xfff80000;
     const int has_ceiling = 64;
     const int word = lb_load(&mutex->__data.__lock, RELAXED);
-    return word && (!(mutex->__data.__kind & has_ceiling) || word & ~priority_ceiling);
+    return LB_UNLIKELY(word) && (!(mutex->__data.__kind & has_ceiling) || word & ~priority_ceiling);
 }
 
 /* Whether any thread holds the spinlock. On x86 a free one is 1, and elsewhere 0. */

@@ -116,14 +116,12 @@ static void add_culprit(lb_strings *answer, const struct lb_findings *findings,
     add_holders(answer, profile, worst);
     if (worst->saving * profile->seconds < FEW_TICKS * profile->tick_seconds)
         LB_PUSH(*answer, "This rests on few samples; profile a longer run to be sure.");
-    for (size_t i = 0, others = 0; i < findings->families.count && others < MOST_OTHERS; i++) {
-        const struct lb_finding *other = &findings->families.at[i];
-        if (other == worst || !(other->saving >= 2 * negligible))
-            continue;
-        LB_PUSH(*answer, lb_format("Without the %s alone, it could run %s as fast.",
-                                   lock_text(other), lb_speed_text(other->saving)));
-        others++;
-    }
+    if (worst->saving >= negligible &&
+        lb_speed_with(findings->saving) > 1.2 * lb_speed_with(worst->saving) &&
+        lb_speed_with(worst->saving) <= LB_MOST_SPEED)
+        LB_PUSH(*answer,
+                lb_format("Other locks matter too: without them all, it could run %s as fast.",
+                          lb_speed_text(findings->saving)));
 }
 
 static const char *first_holder(const struct lb_profile *profile, const struct lb_finding *finding)
@@ -205,10 +203,7 @@ lb_strings lb_answer_of(const struct lb_findings *findings)
     const struct lb_profile *profile = findings->profile;
     if (!profile->periods.count)
         return lb_just(older_verdict(findings));
-    /* Small savings add up. */
-    double saving = 0;
-    for (size_t i = 0; i < findings->families.count; i++)
-        saving += fmax(findings->families.at[i].saving, 0);
+    const double saving = findings->saving;
     const struct lb_finding *worst = lb_costliest(findings);
     const lb_strings unmeasured = unmeasured_waits(profile);
     lb_strings answer = {0};

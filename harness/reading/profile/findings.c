@@ -39,7 +39,7 @@ static struct lb_finding finding_of(const struct lb_profile *profile,
         finding.waiting = LB_PARKED;
     else if (family->unfinished_waits > 0 && family->unfinished_seconds > family->lost_seconds / 2)
         finding.waiting = LB_UNFINISHED;
-    finding.saving = finding.waiting == LB_CONTENTION ? lb_saving_of(profile, family) : NAN;
+    finding.saving = finding.waiting == LB_CONTENTION ? lb_saving_of(profile, &family, 1) : NAN;
     return finding;
 }
 
@@ -52,8 +52,13 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile)
                                                        lb_one_line(profile->command),
                                                        lb_time_text(profile->seconds * 1e9),
                                                        lb_time_text(profile->cpu_seconds * 1e9))};
-    for (size_t i = 0; i < profile->families.count; i++)
+    LB_LIST(const struct lb_family *) contended = {0};
+    for (size_t i = 0; i < profile->families.count; i++) {
         LB_PUSH(findings.families, finding_of(profile, &profile->families.at[i]));
+        if (findings.families.at[i].waiting == LB_CONTENTION)
+            LB_PUSH(contended, &profile->families.at[i]);
+    }
+    findings.saving = lb_saving_of(profile, contended.at, contended.count);
     for (size_t i = 0; i < profile->notes.count; i++)
         LB_PUSH(findings.notes, profile->notes.at[i]);
     return findings;

@@ -24,6 +24,7 @@ struct lb_next_step {
 struct lb_findings {
     const struct lb_profile *profile;
     LB_LIST(struct lb_finding) families; /* in the profile's order */
+    double saving;                       /* without all of them */
     const char *summary;                 /* the command, and how long it ran */
     lb_strings answer;                   /* sentences, of which the first is the verdict */
     lb_strings notes;

@@ -9,6 +9,7 @@ static const double least_seconds = 0.25;
 struct part {
     struct lb_period period;
     struct lb_loss loss;
+    double lost_cpu_seconds;
 };
 
 static double seconds_of(struct part part)
@@ -16,12 +17,12 @@ static double seconds_of(struct part part)
     return part.period.busy_seconds + part.loss.quiet_seconds;
 }
 
-static double saved_in(struct part part, double cpus, double cpu_share)
+static double saved_in(struct part part, double cpus)
 {
     const struct lb_loss loss = part.loss;
     if (!(loss.seconds > 0))
         return 0;
-    const double work = fmax(part.period.cpu_seconds - cpu_share * loss.seconds, 0);
+    const double work = fmax(part.period.cpu_seconds - part.lost_cpu_seconds, 0);
     const double capacity =
         part.period.cpu_seconds + part.period.idle_cpu_seconds + cpus * loss.quiet_seconds;
     /* The work must still fit on the CPUs, and each thread must still do all but wait. */
@@ -30,28 +31,56 @@ static double saved_in(struct part part, double cpus, double cpu_share)
     return fmin(seconds_of(part) * fmin(by_cpus, by_threads), loss.anyone_seconds);
 }
 
-double lb_saving_of(const struct lb_profile *profile, const struct lb_family *family)
+static double cpu_share_of(const struct lb_family *family)
+{
+    /* In a very short run no thread is examined. One that never waited cannot have slept. */
+    if (isnan(family->cpu_share))
+        return family->primitive == LB_SPINLOCK || !(family->contended + family->retakes > 0);
+    return family->cpu_share;
+}
+
+/* Data moves between CPUs only as far as threads meet at its lock, so that bounds this share. */
+static double fetching_share_of(const struct lb_family *family)
+{
+    const double share =
+        fmin(family->fetching_seconds, family->unheld_seconds) / family->lost_seconds;
+    return share > 0 ? share : 0;
+}
+
+/* The families are taken to have the same threads. */
+static void add_family(struct part *part, const struct lb_family *family, struct lb_loss loss)
+{
+    const double fetching = loss.seconds * fetching_share_of(family);
+    part->loss.seconds += loss.seconds + fetching;
+    part->loss.anyone_seconds += loss.anyone_seconds + fetching;
+    part->loss.thread_seconds = fmax(part->loss.thread_seconds, loss.thread_seconds);
+    part->loss.quiet_seconds = fmax(part->loss.quiet_seconds, loss.quiet_seconds);
+    part->lost_cpu_seconds += loss.seconds * cpu_share_of(family) + fetching;
+}
+
+double lb_saving_of(const struct lb_profile *profile, const struct lb_family *const families[],
+                    size_t count)
 {
     if (!profile->periods.count)
         return NAN;
-    /* In a very short run no thread is examined. One that never waited cannot have slept. */
-    const double cpu_share = !isnan(family->cpu_share)
-                                 ? family->cpu_share
-                                 : family->primitive == LB_SPINLOCK || !(family->contended > 0);
     double seconds = 0;
     double saved = 0;
     struct part part = {0};
-    for (size_t i = 0; i < family->losses.count; i++) {
-        /* Work that the lock does not touch gains nothing. */
-        if (!(family->losses.at[i].seconds > 0)) {
-            seconds += profile->periods.at[i].busy_seconds;
+    for (size_t i = 0; i < profile->periods.count; i++) {
+        struct part next = {.period = profile->periods.at[i]};
+        for (size_t f = 0; f < count; f++)
+            if (families[f]->losses.count)
+                add_family(&next, families[f], families[f]->losses.at[i]);
+        if (next.loss.seconds > 0) {
+            lb_add_period(&part.period, next.period);
+            lb_add_loss(&part.loss, next.loss);
+            part.lost_cpu_seconds += next.lost_cpu_seconds;
         } else {
-            lb_add_period(&part.period, profile->periods.at[i]);
-            lb_add_loss(&part.loss, family->losses.at[i]);
+            seconds += next.period.busy_seconds; /* Work that met no lock gains nothing. */
         }
-        if (seconds_of(part) >= least_seconds || i + 1 == family->losses.count) {
+        if (seconds_of(part) >= least_seconds || i + 1 == profile->periods.count) {
             seconds += seconds_of(part);
-            saved += saved_in(part, profile->cpus, cpu_share);
+            saved += saved_in(part, profile->cpus);
             part = (struct part){0};
         }
     }
@@ -66,6 +95,6 @@ double lb_speed_with(double saving)
 const char *lb_speed_text(double saving)
 {
     const double speed = lb_speed_with(saving);
-    return speed > 10 ? "over 10 times"
-                      : lb_format("about %.*f times", speed < 1.195 ? 2 : 1, speed);
+    return speed > LB_MOST_SPEED ? "over 10 times"
+                                 : lb_format("about %.*f times", speed < 1.195 ? 2 : 1, speed);
 }

@@ -4,8 +4,12 @@
 
 #include "format/profile.h"
 
-/* The share of its busy time that the program could save without the family; NAN if unknown. */
-double lb_saving_of(const struct lb_profile *profile, const struct lb_family *family);
+/* Beyond this, the work that remains is too small a part to be measured well. */
+enum { LB_MOST_SPEED = 10 };
+
+/* The share of its busy time that the program could save without these families, or NAN. */
+double lb_saving_of(const struct lb_profile *profile, const struct lb_family *const families[],
+                    size_t count);
 /* The speed that goes with such a saving. It is infinite if nothing else was seen to take time. */
 double lb_speed_with(double saving);
 /* "about 2.4 times", "about 1.03 times" or "over 10 times". */

@@ -12,7 +12,7 @@ static const char *gain_text(const struct lb_finding *finding)
     const double speed = lb_speed_with(finding->saving);
     if (finding->waiting != LB_CONTENTION)
         return finding->waiting == LB_PARKED ? "parked" : "unended";
-    return speed > 10 ? ">10x" : lb_ratio_text(speed);
+    return speed > LB_MOST_SPEED ? ">10x" : lb_ratio_text(speed);
 }
 
 struct lb_profile_row lb_profile_row(const struct lb_finding *finding)
