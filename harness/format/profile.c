@@ -49,6 +49,7 @@ void lb_add_period(struct lb_period *sum, struct lb_period more)
     sum->busy_seconds += more.busy_seconds;
     sum->cpu_seconds += more.cpu_seconds;
     sum->idle_cpu_seconds += more.idle_cpu_seconds;
+    sum->thread_seconds += more.thread_seconds;
 }
 
 const char *lb_path_of(const struct lb_module *module, size_t which)

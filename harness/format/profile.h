@@ -40,10 +40,12 @@ enum lb_holder_state {
 /* A stack that used a family's locks. Its seconds are those of the ticks at which it did. */
 struct lb_user {
     lb_numbers stack;
-    double lost_seconds, calls;        /* in its own calls; and how many of those met a tick */
-    double blamed[LB_HOLDER_STATES];   /* seconds that others waited for it */
-    double long_blamed, long_hold_ns;  /* the part in holds over several ticks, and their mean */
-    double timed_holds, timed_hold_ns; /* and their geometric mean */
+    double lost_seconds, calls;          /* in its own calls; and how many of those met a tick */
+    double blamed[LB_HOLDER_STATES];     /* seconds that others waited for it */
+    double long_blamed, long_hold_ns;    /* the part in holds over several ticks, and their mean */
+    double outlasting[LB_HOLDER_STATES]; /* the part in holds that were seen going on after their
+                                            tick */
+    double timed_holds, timed_hold_ns;   /* and their geometric mean */
 };
 
 /* What the program did in a period of the run. */
@@ -51,6 +53,7 @@ struct lb_period {
     double busy_seconds;     /* when it used more than a trickle of CPU time */
     double cpu_seconds;      /* its own */
     double idle_cpu_seconds; /* what nobody used of its CPUs while it was busy */
+    double thread_seconds;   /* as in a loss, for all families together */
 };
 
 /* What a family cost in a period. */

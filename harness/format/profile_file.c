@@ -161,6 +161,7 @@ static void period(struct record record, struct lb_period *period)
     number(record, "busy_seconds", &period->busy_seconds);
     number(record, "cpu_seconds", &period->cpu_seconds);
     number(record, "idle_cpu_seconds", &period->idle_cpu_seconds);
+    number(record, "thread_seconds", &period->thread_seconds);
 }
 
 static void loss(struct record record, struct lb_loss *loss)
@@ -171,26 +172,41 @@ static void loss(struct record record, struct lb_loss *loss)
     number(record, "quiet_seconds", &loss->quiet_seconds);
 }
 
-static void user(struct record record, struct lb_user *user)
+static struct record inner(struct record record, const char *key)
+{
+    if (!record.path)
+        lb_json_set(record.json, key, json_object());
+    record.json = json_object_get(record.json, key);
+    if (!json_is_object(record.json))
+        refuse(record, key, "an object");
+    return record;
+}
+
+/* Seconds by the holder's state. Those that are 0 are left out. */
+static void by_state(struct record record, double seconds[LB_HOLDER_STATES])
 {
     static const char *const states[LB_HOLDER_STATES] = {"running",   "blocked",    "awaiting_work",
                                                          "preempted", "other_lock", "unseen"};
+    for (enum lb_holder_state state = 0; state < LB_HOLDER_STATES; state++)
+        if (seconds[state] > 0 || json_object_get(record.json, states[state]))
+            number(record, states[state], &seconds[state]);
+}
+
+static void user(struct record record, struct lb_user *user)
+{
     stack(record, "stack", &user->stack);
     number(record, "lost_seconds", &user->lost_seconds);
     number(record, "calls", &user->calls);
-    for (enum lb_holder_state state = 0; state < LB_HOLDER_STATES; state++)
-        number(record, states[state], &user->blamed[state]);
+    by_state(inner(record, "blamed"), user->blamed);
+    by_state(inner(record, "outlasting"), user->outlasting);
     number(record, "long_blamed", &user->long_blamed);
     number(record, "long_hold_ns", &user->long_hold_ns);
     number(record, "timed_holds", &user->timed_holds);
     number(record, "timed_hold_ns", &user->timed_hold_ns);
 }
 
-static void spread(struct record record, const char *key, struct lb_spread *spread)
+static void spread(struct record record, struct lb_spread *spread)
 {
-    if (!record.path)
-        lb_json_set(record.json, key, json_object());
-    record.json = json_object_get(record.json, key);
     number(record, "median", &spread->median);
     number(record, "mean", &spread->mean);
     number(record, "p99", &spread->p99);
@@ -227,9 +243,9 @@ static void family(struct record record, struct lb_family *family)
     number(record, "cpu_share", &family->cpu_share);
     number(record, "stalled_pct", &family->stalled_pct);
     number(record, "empty_pct", &family->empty_pct);
-    spread(record, "read_hold_ns", &family->hold[LB_READ]);
-    spread(record, "write_hold_ns", &family->hold[LB_WRITE]);
-    spread(record, "think_ns", &family->think);
+    spread(inner(record, "read_hold_ns"), &family->hold[LB_READ]);
+    spread(inner(record, "write_hold_ns"), &family->hold[LB_WRITE]);
+    spread(inner(record, "think_ns"), &family->think);
     RECORDS(record, "users", family->users, user);
     RECORDS(record, "losses", family->losses, loss);
     if (family->losses.count && family->losses.count != record.profile->periods.count)

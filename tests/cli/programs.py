@@ -1,14 +1,16 @@
 """What the tests of profile, exec and race share."""
+import json
 import os
 import shutil
 from pathlib import Path
 
-from common import BUILD, SOURCE, Case
+from common import BUILD, SOURCE, Case, rows
 
 CONTRACT = BUILD / "tests/bin/program-contract"
 BEYOND = BUILD / "tests/bin/program-beyond"
 SCRIPTS = BUILD / "tests/bin/program-scripts"
 KNOWN = BUILD / "tests/bin/program-known"
+CULPRITS = BUILD / "tests/bin/program-culprits"
 SHARED_MUTEX = BUILD / "tests/bin/program-shared-mutex"
 EARLY = BUILD / "tests/bin/libprogram-early.so"
 JEMALLOC = next(Path("/usr/lib").glob("*/libjemalloc.so.2"), None)
@@ -29,6 +31,15 @@ class ProgramCase(Case):
     def need(self, thing, name):
         if not thing:
             self.skipTest(f"install {name}")
+
+    def profile(self, *command, out="out", **options):
+        """The rows of profile.csv. What was printed is in `done`."""
+        shutil.rmtree(out, ignore_errors=True)
+        self.done = self.lockbench("profile", "--out", out, "--", *command, **options)
+        return rows(f"{out}/profile.csv")
+
+    def raw(self, folder="out"):
+        return json.loads(Path(folder, "profile.json").read_text())
 
     def compile(self, name, *flags, source=LOCKING):
         self.call("cc", "-x", "c", "-", "-o", name, "-pthread", *flags, f"-I{SOURCE}/locks/include", input=source)

@@ -14,11 +14,6 @@ def counts(row):
 
 
 class Profile(ProgramCase):
-    def profile(self, *command, **options):
-        shutil.rmtree("out", ignore_errors=True)
-        self.done = self.lockbench("profile", "--out", "out", "--", *command, **options)
-        return rows("out/profile.csv")
-
     def test_counts_are_exact_and_stripes_are_one_row(self):
         table = self.profile(KNOWN, "counts")
         self.assertEqual(sorted(map(counts, table)), [("mutex", 1024, 4, 0, 400000), ("rwlock", 1, 4, 360000, 40000)])

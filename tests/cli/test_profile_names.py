@@ -1,7 +1,6 @@
 """lockbench profile names the code that locks, wherever its file is, and does the program no harm."""
 import os
 import platform
-import shutil
 import subprocess
 import unittest
 from pathlib import Path
@@ -34,14 +33,19 @@ int main(int argc, char **argv) {
 }"""
 
 FIBRE = """#include <pthread.h>
-#include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
-static _Alignas(16) char stack[1 << 18];
 static pthread_rwlock_t lock;
 static void fibre(void) { _exit(pthread_rwlock_wrlock(&lock)); }
-int main(void) {
-    memset(stack, 0xa5, sizeof(stack));
-    __asm__ volatile("mov %0, %%rsp; jmp *%1" : : "r"(stack + sizeof(stack) - 24), "r"(fibre) : "memory");
+static void *stale;
+__attribute__((noinline)) static void note(void) { stale = __builtin_return_address(0); }
+__attribute__((noinline)) static void earlier(int size) { volatile char frame[FRAME]; frame[0] = 1; note(); frame[0] = 2; }
+int main(int argc, char **argv) {
+    earlier(argc);
+    void **stack = mmap(0, 2 << 18, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), **top = stack + (1 << 15);
+    mprotect(top, 1 << 18, PROT_NONE);
+    while (stack < top) *stack++ = FILLING;
+    __asm__ volatile("mov %0, %%rsp; mov $8, %%rbp; jmp *%1" : : "d"(top - 3), "a"(fibre) : "memory");
 }"""
 
 
@@ -50,11 +54,9 @@ class Names(ProgramCase):
         super().setUp()
         self.need(HAS_NAMES, "libdw-dev")
 
-    def profile(self, *command):
+    def writes(self, *command):
         """The writes of each innermost function."""
-        shutil.rmtree("out", ignore_errors=True)
-        self.done = self.lockbench("profile", "--out", "out", "--", *command)
-        return {row["site"].split()[0]: int(row["writes"]) for row in rows("out/profile.csv")}
+        return {row["site"].split()[0]: int(row["writes"]) for row in self.profile(*command)}
 
     def host(self):
         os.mkdir("inner")
@@ -64,21 +66,21 @@ class Names(ProgramCase):
 
     def test_gaps_between_segments(self):
         for flags in [], ["-no-pie"]:
-            self.assertEqual(self.profile(self.compile("gaps", "-Wl,-z,max-page-size=0x10000", *flags)), {"main": 1})
+            self.assertEqual(self.writes(self.compile("gaps", "-Wl,-z,max-page-size=0x10000", *flags)), {"main": 1})
 
     def test_a_plugin_that_replaces_another(self):
-        self.assertEqual(self.profile(self.host(), "l=./one.so", "x=10", "u=", "l=./two.so", "x=500"),
+        self.assertEqual(self.writes(self.host(), "l=./one.so", "x=10", "u=", "l=./two.so", "x=500"),
                          {"in_one": 10, "in_two": 500})
 
     def test_a_changed_folder(self):
-        self.assertEqual(self.profile(self.host(), "l=./one.so", "f=inner", "x=1", "l=.//one.so", "x=2"),
+        self.assertEqual(self.writes(self.host(), "l=./one.so", "f=inner", "x=1", "l=.//one.so", "x=2"),
                          {"in_one": 1, "in_inner": 2})
 
     def test_a_changed_root(self):
         command = [self.host(), f"l={Path('two.so').absolute()}", "r=inner", "x=1", "l=/one.so", "x=2"]
         if self.call(*command, status=None).returncode == 77:
             self.skipTest("chroot needs root")
-        self.assertEqual(self.profile(*command), {"in_two": 1, "in_inner": 2})
+        self.assertEqual(self.writes(*command), {"in_two": 1, "in_inner": 2})
         self.assertNotIn("no name", self.done.stdout)
 
     def test_it_says_why_names_are_missing(self):
@@ -92,7 +94,21 @@ class Names(ProgramCase):
 
     @unittest.skipUnless(platform.machine() == "x86_64", "it switches stacks in x86-64 assembly")
     def test_a_fibre_has_no_caller(self):
-        self.assertEqual(self.profile(self.compile("fibre", "-O1", source=FIBRE)), {"fibre": 1})
+        for filling, frame in ("(void *)0xa5a5a5a5a5a5a5a5", "1"), ("stale", "100"), ("stale", "size"):
+            program = self.compile("fibre", "-O1", f"-DFILLING={filling}", f"-DFRAME={frame}", source=FIBRE)
+            self.assertEqual(self.writes(program), {"fibre": 1})
+
+    def test_report_finds_symbols_that_come_later_and_keeps_names_whose_file_has_gone(self):
+        program = self.compile("program", "-g", "-Wl,--build-id")
+        self.call("objcopy", "--only-keep-debug", program, "symbols")
+        self.call("strip", program)
+        self.assertNotIn("main", self.writes(program))
+        self.assertIn("Then run: lockbench report out", self.done.stdout)
+        os.rename("symbols", "program.debug")
+        self.assertNotIn("no name", self.lockbench("report", "out", "--out", "named").stdout)
+        os.remove(program)
+        self.lockbench("report", "named")
+        self.assertRegex(rows("named/profile.csv")[0]["site"], r"^main \(<stdin>:2\)")
 
 
 class Stopping(ProgramCase):

@@ -36,6 +36,7 @@ if(CMAKE_CROSSCOMPILING)
 endif()
 
 add_executable(program-known known.c)
+add_executable(program-culprits culprits.c)
 add_library(program-early SHARED early.c)
 set_target_properties(program-early PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
 if(cxx_FOUND)

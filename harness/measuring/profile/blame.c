@@ -110,7 +110,11 @@ static void charge_hold(const struct lb_slice *slice, const struct lock *lock,
         return;
     const uint64_t time = slice->start + (uint64_t)__builtin_ctzll(hold->turn) * LB_MS;
     struct lb_user *user = lb_charge_for(totals, &hold->use);
-    user->blamed[lb_state_in(slice->holders, hold, time)] += blamed;
+    const struct lb_sighting *sighting = lb_sighting_of(slice->holders, hold, time);
+    const enum lb_holder_state state = lb_state_in(slice->holders, hold, sighting);
+    user->blamed[state] += blamed;
+    if (sighting && sighting->since == hold->from && sighting->is_after_tick)
+        user->outlasting[state] += blamed;
     if (is_long) {
         user->long_blamed += blamed;
         user->long_hold_ns += blamed * (double)(hold->to - hold->from);
@@ -144,19 +148,36 @@ static void charge_lock(const struct lb_slice *slice, struct lock *lock,
             charge_hold(slice, lock, span, totals);
 }
 
-static struct lb_loss loss_of(const struct lb_slice *slice, const struct family *family,
-                              const struct sums *sums)
+static double thread_seconds_of(const struct lb_slice *slice, const struct family *family,
+                                const struct sums *sums)
 {
-    struct lb_loss loss = {.seconds = family->lost_seconds,
-                           .anyone_seconds = seconds_of(family->losing),
-                           .quiet_seconds = slice->is_busy ? 0 : slice->seconds};
-    for (size_t word = 0; word < LB_COUNT(family->users); word++)
-        for (uint64_t users = family->users[word]; users; users &= users - 1)
-            loss.thread_seconds +=
-                slice->seconds -
-                LB_MIN(slice->seconds,
-                       seconds_of(sums->on_condition[64 * word + (size_t)__builtin_ctzll(users)]));
-    return loss;
+    double seconds = 0;
+    for (size_t word = 0; word < LB_COUNT(family->users); word++) {
+        for (uint64_t users = family->users[word]; users; users &= users - 1) {
+            const instants idle = sums->on_condition[64 * word + (size_t)__builtin_ctzll(users)];
+            seconds += slice->seconds - LB_MIN(slice->seconds, seconds_of(idle));
+        }
+    }
+    return seconds;
+}
+
+static void add_losses(const struct lb_slice *slice, const struct sums *sums,
+                       struct lb_span_totals *totals)
+{
+    struct family all = {0};
+    for (uint32_t group = 0; group < LB_GROUPS; group++) {
+        const struct family *family = sums->families[group];
+        if (!family || !family->losing)
+            continue;
+        lb_add_loss(lb_current_loss(totals, group),
+                    (struct lb_loss){.seconds = family->lost_seconds,
+                                     .anyone_seconds = seconds_of(family->losing),
+                                     .thread_seconds = thread_seconds_of(slice, family, sums),
+                                     .quiet_seconds = slice->is_busy ? 0 : slice->seconds});
+        for (size_t word = 0; word < LB_COUNT(all.users); word++)
+            all.users[word] |= family->users[word];
+    }
+    lb_current_period(totals)->thread_seconds += thread_seconds_of(slice, &all, sums);
 }
 
 void lb_charge_slice(struct lb_slice *slice, struct lb_span_totals *totals)
@@ -177,10 +198,7 @@ void lb_charge_slice(struct lb_slice *slice, struct lb_span_totals *totals)
         charge_lock(slice, &lock, totals, &sums);
         first = lock.end;
     }
-    for (uint32_t group = 0; group < LB_GROUPS; group++) {
-        if (sums.families[group] && sums.families[group]->losing)
-            lb_add_loss(lb_current_loss(totals, group),
-                        loss_of(slice, sums.families[group], &sums));
+    add_losses(slice, &sums, totals);
+    for (uint32_t group = 0; group < LB_GROUPS; group++)
         lb_pool_free(sums.families[group]);
-    }
 }

@@ -152,7 +152,10 @@ static int by_time_lost(const void *left, const void *right)
 {
     const struct lb_family *a = left;
     const struct lb_family *b = right;
-    return lb_compare_numbers(b->lost_seconds, a->lost_seconds);
+    const int order = lb_compare_numbers(b->lost_seconds, a->lost_seconds);
+    return order ? order
+                 : lb_compare_numbers(b->acquisitions[LB_READ] + b->acquisitions[LB_WRITE],
+                                      a->acquisitions[LB_READ] + a->acquisitions[LB_WRITE]);
 }
 
 /* Finds each family's commonest stack, and gives a charge to each stack whose holds were timed. */

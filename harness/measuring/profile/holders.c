@@ -68,6 +68,7 @@ static void follow(struct lb_sighting *sighting, uint64_t now)
 
 void lb_sight_holders(struct lb_holders *holders, const struct lb_ledger *ledger, uint64_t now)
 {
+    const uint64_t tick = lb_clock_ns(CLOCK_MONOTONIC_COARSE);
     const size_t made_before = holders->made;
     const uint32_t threads = LB_MIN(ledger->threads_used, LB_LISTED_THREADS);
     for (uint32_t i = 0; i < threads && holders->made < made_before + SIGHTINGS_PER_LOOK; i++) {
@@ -76,6 +77,7 @@ void lb_sight_holders(struct lb_holders *holders, const struct lb_ledger *ledger
         if (!sight(&sighting, &ledger->threads[thread]))
             continue;
         sighting.at = now;
+        sighting.is_after_tick = sighting.since < tick;
         sighting.thread = thread;
         holders->sightings[holders->made++ % LB_SIGHTINGS] = sighting;
     }
@@ -93,8 +95,8 @@ bool lb_is_long(const struct lb_holders *holders, const struct lb_span *span)
     return span->to - span->from > holders->tick_ns * 3 / 2;
 }
 
-static const struct lb_sighting *nearest_sighting(const struct lb_holders *holders,
-                                                  const struct lb_span *hold, uint64_t time)
+const struct lb_sighting *lb_sighting_of(const struct lb_holders *holders,
+                                         const struct lb_span *hold, uint64_t time)
 {
     const uintptr_t caller = hold->use.origin.caller + hold->use.origin.stack_pointer;
     const struct lb_sighting *nearest = NULL;
@@ -104,7 +106,8 @@ static const struct lb_sighting *nearest_sighting(const struct lb_holders *holde
         if (sighting->thread != hold->thread || sighting->callers[hold->place % LB_HOLDS] != caller)
             continue;
         const uint64_t gap = LB_MAX(sighting->at, time) - LB_MIN(sighting->at, time);
-        const uint64_t distance = sighting->since == hold->from ? gap : gap + UINT64_MAX / 2;
+        const bool is_in_hold = sighting->since == hold->from && sighting->is_after_tick;
+        const uint64_t distance = is_in_hold ? gap : gap + UINT64_MAX / 2;
         if (distance < least) {
             least = distance;
             nearest = sighting;
@@ -114,13 +117,12 @@ static const struct lb_sighting *nearest_sighting(const struct lb_holders *holde
 }
 
 enum lb_holder_state lb_state_in(const struct lb_holders *holders, const struct lb_span *hold,
-                                 uint64_t time)
+                                 const struct lb_sighting *sighting)
 {
     if (hold->thread_phase == LB_WAITING || hold->thread_phase == LB_RETAKING)
         return LB_ON_OTHER_LOCK;
     if (hold->thread_phase == LB_ON_CONDITION)
         return LB_BLOCKED;
-    const struct lb_sighting *sighting = nearest_sighting(holders, hold, time);
     if (!sighting)
         return LB_UNSEEN;
     if (sighting->state != LB_RUNNING || !lb_is_long(holders, hold))

@@ -10,6 +10,7 @@ enum { LB_SIGHTINGS = 2048 };
 /* A look at a thread that held a lock and was in no lock call. */
 struct lb_sighting {
     uint64_t at, since; /* `since` is its activity's */
+    bool is_after_tick; /* The hold had met a tick already. */
     pid_t process, id;
     uint32_t thread;
     uintptr_t callers[LB_HOLDS];
@@ -30,9 +31,11 @@ struct lb_holders {
 void lb_sight_holders(struct lb_holders *holders, const struct lb_ledger *ledger, uint64_t now);
 /* Whether a span lasted over more than one tick, so that its length is known. */
 bool lb_is_long(const struct lb_holders *holders, const struct lb_span *span);
-/* What the thread did in a hold at that time, going by the nearest look at a hold from the same
- * call. */
+/* The look at a hold, or else the one nearest to `time` at a hold from the same call; or NULL. */
+const struct lb_sighting *lb_sighting_of(const struct lb_holders *holders,
+                                         const struct lb_span *hold, uint64_t time);
+/* What the thread did in a hold, going by that look. */
 enum lb_holder_state lb_state_in(const struct lb_holders *holders, const struct lb_span *hold,
-                                 uint64_t time);
+                                 const struct lb_sighting *sighting);
 
 #endif

@@ -25,29 +25,27 @@ static const char *lock_text(const struct lb_finding *finding)
                          ? lb_format("%s %s%s", lb_rate_text(family->instances), kind,
                                      family->primitive == LB_MUTEX ? "es" : "s")
                          : kind,
-                     lb_short_site_text(finding->site));
+                     lb_brief_site_text(finding->site));
 }
 
 static const char *party_text(const struct lb_profile *profile, const struct lb_party *party)
 {
-    return party->stack.count ? lb_short_site_text(lb_names_of(profile, party->stack))
+    return party->stack.count ? lb_brief_site_text(lb_names_of(profile, party->stack))
                               : "code for which the tables had no room";
 }
 
 static const char *reason_text(const struct lb_party *holder)
 {
     static const char *const reasons[LB_CAUSES] = {
-        [LB_SHORT_HOLDS] = "takes it very often, for about %s at a time",
-        [LB_COMPUTES] = "computes while it holds it, for about %s at a time",
-        [LB_BLOCKS] = "is blocked in the kernel while it holds it, for about %s at a time",
-        [LB_LACKS_CPU] = "is preempted while it holds it, for about %s at a time",
-        [LB_WAITS_FOR_LOCK] =
-            "waits for another lock while it holds this one, for about %s at a time",
-        [LB_UNKNOWN_CAUSE] = "holds it for about %s at a time, for a cause that was not seen"};
-    const char *reason = reasons[holder->cause];
-    const char *slot = strstr(reason, "%s");
-    return lb_format("%.*s%s%s", (int)(slot - reason), reason, lb_time_text(holder->hold_ns),
-                     slot + strlen("%s"));
+        [LB_SHORT_HOLDS] = "takes it very often",
+        [LB_COMPUTES] = "computes while it holds it",
+        [LB_BLOCKS] = "is blocked in the kernel while it holds it",
+        [LB_LACKS_CPU] = "is preempted while it holds it",
+        [LB_WAITS_FOR_LOCK] = "waits for another lock while it holds this one",
+        [LB_UNKNOWN_CAUSE] = "holds it for a cause that was not seen"};
+    return isnan(holder->hold_ns) ? reasons[holder->cause]
+                                  : lb_format("%s, for about %s at a time", reasons[holder->cause],
+                                              lb_time_text(holder->hold_ns));
 }
 
 static const char *remedy_for(const struct lb_family *family, enum lb_cause cause)

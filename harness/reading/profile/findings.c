@@ -13,8 +13,8 @@ double lb_lost_pct(const struct lb_profile *profile, const struct lb_family *fam
 
 /*
  * A mutex can serve as a gate, which is held to keep a thread asleep while there is no work for it.
- * That thread does nothing under the mutex. The holder runs an event loop; or else the thread comes
- * seldom, and mostly to sleep for long.
+ * That thread does next to nothing under the mutex. So may a slow holder's victim, but a gate
+ * shows more: a holder in an event loop, or a thread that comes mostly to sleep for long.
  */
 static bool is_gate(const struct lb_finding *finding)
 {
@@ -22,10 +22,15 @@ static bool is_gate(const struct lb_finding *finding)
     if (family->primitive != LB_MUTEX || !finding->holders.count)
         return false;
     const bool is_empty = family->empty_pct >= 25;
-    if (finding->holders.at[0].awaits_work)
-        return is_empty || family->contended <= 0 || family->hold[LB_WRITE].median < 1000;
-    return is_empty && 4 * family->contended >= family->acquisitions[LB_WRITE] &&
-           family->wait_seconds >= 0.01 * family->contended;
+    const bool is_brief = is_empty || !(family->hold[LB_WRITE].median > 10e3);
+    for (size_t i = 0; i < finding->holders.count; i++)
+        if (finding->holders.at[i].awaits_work && (i == 0 ? is_brief : is_empty))
+            return true;
+    const bool sleeps_long = 4 * family->contended >= family->acquisitions[LB_WRITE] &&
+                             family->wait_seconds >= 0.01 * family->contended;
+    const bool has_one_waiter = family->threads <= family->instances + 1;
+    const bool is_passed_once = family->contended < family->threads;
+    return is_empty && sleeps_long && family->refused <= 0 && (has_one_waiter || is_passed_once);
 }
 
 static struct lb_finding finding_of(const struct lb_profile *profile,
@@ -39,7 +44,7 @@ static struct lb_finding finding_of(const struct lb_profile *profile,
         finding.waiting = LB_PARKED;
     else if (family->unfinished_waits > 0 && family->unfinished_seconds > family->lost_seconds / 2)
         finding.waiting = LB_UNFINISHED;
-    finding.saving = finding.waiting == LB_CONTENTION ? lb_saving_of(profile, &family, 1) : NAN;
+    finding.saving = finding.waiting == LB_CONTENTION ? lb_saving_of(profile, family) : NAN;
     return finding;
 }
 
@@ -52,13 +57,15 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile)
                                                        lb_one_line(profile->command),
                                                        lb_time_text(profile->seconds * 1e9),
                                                        lb_time_text(profile->cpu_seconds * 1e9))};
-    LB_LIST(const struct lb_family *) contended = {0};
+    bool *is_contended = LB_NEW(bool, profile->families.count);
     for (size_t i = 0; i < profile->families.count; i++) {
         LB_PUSH(findings.families, finding_of(profile, &profile->families.at[i]));
-        if (findings.families.at[i].waiting == LB_CONTENTION)
-            LB_PUSH(contended, &profile->families.at[i]);
+        is_contended[i] = findings.families.at[i].waiting == LB_CONTENTION;
     }
-    findings.saving = lb_saving_of(profile, contended.at, contended.count);
+    findings.saving = lb_joint_saving(profile, is_contended);
+    /* Without all locks the program gains no less than without one. */
+    for (size_t i = 0; i < findings.families.count; i++)
+        findings.saving = fmax(findings.saving, findings.families.at[i].saving);
     for (size_t i = 0; i < profile->notes.count; i++)
         LB_PUSH(findings.notes, profile->notes.at[i]);
     return findings;

@@ -47,19 +47,39 @@ static double fetching_share_of(const struct lb_family *family)
     return share > 0 ? share : 0;
 }
 
-/* The families are taken to have the same threads. */
 static void add_family(struct part *part, const struct lb_family *family, struct lb_loss loss)
 {
     const double fetching = loss.seconds * fetching_share_of(family);
     part->loss.seconds += loss.seconds + fetching;
     part->loss.anyone_seconds += loss.anyone_seconds + fetching;
-    part->loss.thread_seconds = fmax(part->loss.thread_seconds, loss.thread_seconds);
     part->loss.quiet_seconds = fmax(part->loss.quiet_seconds, loss.quiet_seconds);
     part->lost_cpu_seconds += loss.seconds * cpu_share_of(family) + fetching;
 }
 
-double lb_saving_of(const struct lb_profile *profile, const struct lb_family *const families[],
-                    size_t count)
+/* One period, with the losses of one family, or of all that are contended if that is NULL. */
+static struct part part_of(const struct lb_profile *profile, size_t period,
+                           const struct lb_family *only, const bool is_contended[])
+{
+    struct part part = {.period = profile->periods.at[period]};
+    part.loss.thread_seconds = part.period.thread_seconds;
+    const struct lb_family *end = only ? only + 1 : profile->families.at + profile->families.count;
+    for (const struct lb_family *family = only ? only : profile->families.at; family < end;
+         family++) {
+        if (!family->losses.count)
+            continue;
+        const struct lb_loss loss = family->losses.at[period];
+        if (only)
+            part.loss.thread_seconds = loss.thread_seconds;
+        if (only || is_contended[family - profile->families.at])
+            add_family(&part, family, loss);
+        else
+            part.loss.thread_seconds -= loss.seconds;
+    }
+    return part;
+}
+
+static double saving_of(const struct lb_profile *profile, const struct lb_family *only,
+                        const bool is_contended[])
 {
     if (!profile->periods.count)
         return NAN;
@@ -67,10 +87,7 @@ double lb_saving_of(const struct lb_profile *profile, const struct lb_family *co
     double saved = 0;
     struct part part = {0};
     for (size_t i = 0; i < profile->periods.count; i++) {
-        struct part next = {.period = profile->periods.at[i]};
-        for (size_t f = 0; f < count; f++)
-            if (families[f]->losses.count)
-                add_family(&next, families[f], families[f]->losses.at[i]);
+        const struct part next = part_of(profile, i, only, is_contended);
         if (next.loss.seconds > 0) {
             lb_add_period(&part.period, next.period);
             lb_add_loss(&part.loss, next.loss);
@@ -85,6 +102,16 @@ double lb_saving_of(const struct lb_profile *profile, const struct lb_family *co
         }
     }
     return seconds > 0 ? saved / seconds : 0;
+}
+
+double lb_saving_of(const struct lb_profile *profile, const struct lb_family *family)
+{
+    return saving_of(profile, family, NULL);
+}
+
+double lb_joint_saving(const struct lb_profile *profile, const bool is_contended[])
+{
+    return saving_of(profile, NULL, is_contended);
 }
 
 double lb_speed_with(double saving)

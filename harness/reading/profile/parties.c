@@ -11,15 +11,22 @@ const char *const lb_cause_names[LB_CAUSES] = {"short holds", "computing",  "blo
 static const double short_hold_ns = 10e3;
 /* About the time that a lock lies free while a waiter wakes up. */
 static const double hand_over_ns = 50e3;
+/* Such a hold outlasts a tick now and then, but seldom two. */
+static const double untimed_hold_ns = 1e6;
 
 typedef LB_LIST(struct lb_user) users;
 
-static double blame_of(const struct lb_user *user)
+static double sum_of(const double by_state[LB_HOLDER_STATES])
 {
     double seconds = 0;
     for (enum lb_holder_state state = 0; state < LB_HOLDER_STATES; state++)
-        seconds += user->blamed[state];
+        seconds += by_state[state];
     return seconds;
+}
+
+static double blame_of(const struct lb_user *user)
+{
+    return sum_of(user->blamed);
 }
 
 static double loss_of(const struct lb_user *user)
@@ -42,8 +49,10 @@ static void add_user(struct lb_user *sum, const struct lb_user *user)
     sum->calls += user->calls;
     sum->long_blamed += user->long_blamed;
     sum->timed_holds += user->timed_holds;
-    for (enum lb_holder_state state = 0; state < LB_HOLDER_STATES; state++)
+    for (enum lb_holder_state state = 0; state < LB_HOLDER_STATES; state++) {
         sum->blamed[state] += user->blamed[state];
+        sum->outlasting[state] += user->outlasting[state];
+    }
 }
 
 /* Where only the caller is known, it stands for its one whole stack, if it has just one. */
@@ -112,18 +121,17 @@ static lb_parties sorted(lb_parties parties)
     return parties;
 }
 
-static enum lb_cause cause_of(const struct lb_user *user, double hold_ns)
+static enum lb_cause cause_of(const double blamed[LB_HOLDER_STATES], double hold_ns)
 {
-    const double *blamed = user->blamed;
     double seconds[LB_CAUSES] = {[LB_BLOCKS] = blamed[LB_BLOCKED] + blamed[LB_AWAITING_WORK],
                                  [LB_LACKS_CPU] = blamed[LB_PREEMPTED]};
-    seconds[hold_ns >= short_hold_ns ? LB_COMPUTES : LB_SHORT_HOLDS] = blamed[LB_RUNNING];
+    seconds[hold_ns < short_hold_ns ? LB_SHORT_HOLDS : LB_COMPUTES] = blamed[LB_RUNNING];
     /* The holds that no look met were like those that one did. */
     const double seen = seconds[LB_BLOCKS] + seconds[LB_LACKS_CPU] + blamed[LB_RUNNING];
     for (enum lb_cause cause = 0; seen > 0 && cause < LB_CAUSES; cause++)
         seconds[cause] *= 1 + blamed[LB_UNSEEN] / seen;
     if (seen <= 0)
-        seconds[hold_ns >= short_hold_ns ? LB_UNKNOWN_CAUSE : LB_SHORT_HOLDS] = blamed[LB_UNSEEN];
+        seconds[hold_ns < short_hold_ns ? LB_SHORT_HOLDS : LB_UNKNOWN_CAUSE] = blamed[LB_UNSEEN];
     seconds[LB_WAITS_FOR_LOCK] = blamed[LB_ON_OTHER_LOCK];
     enum lb_cause most = 0;
     for (enum lb_cause cause = 0; cause < LB_CAUSES; cause++)
@@ -140,18 +148,25 @@ static struct lb_party holder_of(const struct lb_family *family, const struct lb
 {
     struct lb_party holder = {.stack = user->stack, .seconds = blame_of(user)};
     holder.hold_ns = user->timed_holds > 0 ? user->timed_hold_ns : usual_hold_ns(family);
-    /* Ticks measure a hold only roughly, so they count where it is unlike the timed ones. */
-    if (user->long_blamed > holder.seconds / 2 &&
-        !(user->timed_holds > 0 && holder.hold_ns > user->long_hold_ns / 2))
-        holder.hold_ns = user->long_hold_ns;
-    holder.cause = cause_of(user, holder.hold_ns);
+    const double *by_state = user->blamed;
+    if (user->long_blamed > holder.seconds / 2) {
+        /* Ticks measure a hold only roughly, so they count where it is unlike the timed ones. */
+        if (!(user->timed_holds > 0 && holder.hold_ns > user->long_hold_ns / 2))
+            holder.hold_ns = user->long_hold_ns;
+    } else if (user->timed_holds <= 0 && sum_of(user->outlasting) > holder.seconds / 20) {
+        /* A rare hold from a busy call. The other holds from there say nothing of it. */
+        holder.hold_ns = NAN;
+        by_state = user->outlasting;
+    }
+    holder.cause = cause_of(by_state, holder.hold_ns);
     holder.awaits_work = user->blamed[LB_AWAITING_WORK] > user->blamed[LB_BLOCKED];
     return holder;
 }
 
 static double hand_overs_of(const struct lb_party *holder)
 {
-    return holder->seconds / fmax(holder->hold_ns, hand_over_ns);
+    return holder->seconds /
+           (isnan(holder->hold_ns) ? untimed_hold_ns : fmax(holder->hold_ns, hand_over_ns));
 }
 
 lb_parties lb_holders_of(const struct lb_profile *profile, const struct lb_family *family)

@@ -39,6 +39,16 @@ const char *lb_short_site_text(lb_site site)
     return joined(own_frames(site, SHORT_SITE_FRAMES), lb_frame_text);
 }
 
+const char *lb_brief_site_text(lb_site site)
+{
+    const lb_site own = own_frames(site, SHORT_SITE_FRAMES);
+    const char *functions = joined(own, lb_function_text);
+    if (!own.count || strstr(own.at[0].place, "+0x"))
+        return functions;
+    return lb_format("%s%s", lb_frame_text(own.at[0]),
+                     functions + strlen(lb_function_text(own.at[0])));
+}
+
 const char *lb_functions_text(lb_site site, size_t most)
 {
     return joined(own_frames(site, most), lb_function_text);

@@ -14,6 +14,8 @@ const char *lb_function_text(struct lb_frame_name frame);
 const char *lb_site_text(lb_site site);
 /* The same for its first few frames beyond the standard library's wrappers. */
 const char *lb_short_site_text(lb_site site);
+/* The same for a sentence, with no place but the first function's line. */
+const char *lb_brief_site_text(lb_site site);
 /* The functions of so many of those frames, which stay the same when lines move. */
 const char *lb_functions_text(lb_site site, size_t most);
 
