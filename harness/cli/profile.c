@@ -1,9 +1,7 @@
 #include "base/file.h"
 #include "cli/commands.h"
 #include "cli/profiles.h"
-#include "format/profile_file.h"
 #include "measuring/profile/profiler.h"
-#include "measuring/program/symbols.h"
 #include "measuring/sweep/folder.h"
 
 static enum lb_exit profile_program(const struct lb_arguments *arguments)
@@ -14,9 +12,7 @@ static enum lb_exit profile_program(const struct lb_arguments *arguments)
     lb_make_folder(folder);
     struct lb_profile profile;
     const struct lb_outcome outcome = lb_profile_program(&command, &profile);
-    (void)lb_name_frames(&profile, folder); /* The report gives the notes. */
-    lb_save_profile(&profile, lb_path(folder, LB_PROFILE_FILE));
-    lb_report_profile(folder, NULL);
+    lb_keep_profile(&profile, folder);
     if (outcome.ending == LB_INTERRUPTED)
         return LB_EXIT_INTERRUPTED;
     return outcome.ending == LB_FINISHED ? LB_EXIT_OK : LB_EXIT_FAILED;

@@ -25,10 +25,30 @@ static const char *folder_of(const char *path)
     return is_file && !lb_is_folder(path) ? dirname(lb_duplicate(path)) : path;
 }
 
+static bool file_has(const char *path, const char *text)
+{
+    const char *contents = lb_read_file(path, NULL);
+    return contents && strstr(contents, text);
+}
+
 bool lb_is_profile(const char *path)
 {
-    return lb_exists(lb_path(folder_of(path), LB_PROFILE_FILE)) ||
-           lb_exists(lb_path(folder_of(path), "profile.csv"));
+    if (lb_is_folder(path))
+        return !lb_exists(lb_path(path, "trials.csv")) &&
+               (lb_exists(lb_path(path, LB_PROFILE_FILE)) ||
+                lb_exists(lb_path(path, "profile.csv")));
+    /* Trials or a benchmark's output may have been given one of these names. */
+    return folder_of(path) != path &&
+           (file_has(path, "\"families\"") || file_has(path, "wait_seconds"));
+}
+
+static struct lb_findings findings_with(const struct lb_profile *profile, lb_strings notes)
+{
+    struct lb_findings findings = lb_findings_of(profile);
+    for (size_t i = 0; i < notes.count; i++)
+        LB_PUSH(findings.notes, notes.at[i]);
+    findings.answer = lb_answer_of(&findings);
+    return findings;
 }
 
 /* Its frames are named again, since debug symbols may have been installed. */
@@ -37,11 +57,30 @@ static struct lb_findings open_profile(const char *folder)
     const char *path = lb_path(folder, LB_PROFILE_FILE);
     struct lb_profile *profile = LB_NEW(struct lb_profile, 1);
     *profile = lb_exists(path) ? lb_load_profile(path) : lb_read_older_profile(folder);
-    const lb_strings notes = lb_exists(path) ? lb_name_frames(profile, folder) : (lb_strings){0};
-    struct lb_findings findings = lb_findings_of(profile);
-    for (size_t i = 0; i < notes.count; i++)
-        LB_PUSH(findings.notes, notes.at[i]);
-    return findings;
+    return findings_with(profile,
+                         lb_exists(path) ? lb_name_frames(profile, folder) : (lb_strings){0});
+}
+
+static void present(struct lb_findings findings, const char *folder)
+{
+    lb_suggest_steps(&findings, lb_default_field(lb_catalog_load((lb_strings){0})));
+    lb_write_folded(lb_fold(&findings, true), lb_path(folder, "holders.folded"));
+    lb_write_folded(lb_fold(&findings, false), lb_path(folder, "waiters.folded"));
+    lb_write_pprof(&findings, lb_path(folder, "profile.pb.gz"));
+    lb_write_profile_page(&findings, folder);
+    lb_print_profile(&findings, folder);
+}
+
+void lb_keep_profile(struct lb_profile *profile, const char *folder)
+{
+    const char *path = lb_path(folder, LB_PROFILE_FILE);
+    const lb_strings notes = lb_name_frames(profile, folder);
+    lb_save_profile(profile, path);
+    /* The file rounds its numbers, and `report` is to give the same answer. */
+    *profile = lb_load_profile(path);
+    const struct lb_findings findings = findings_with(profile, notes);
+    lb_write_profile_tables(&findings, folder);
+    present(findings, folder);
 }
 
 static bool is_same_folder(const char *one, const char *other)
@@ -64,7 +103,7 @@ static void keep_older_page(const char *folder)
 void lb_report_profile(const char *path, const char *folder)
 {
     const char *source = folder_of(path);
-    struct lb_findings findings = open_profile(source);
+    const struct lb_findings findings = open_profile(source);
     folder = folder ? folder : source;
     const bool is_in_place = is_same_folder(source, folder);
     if (!is_in_place && (lb_is_profile(folder) || lb_exists(lb_path(folder, "index.html"))))
@@ -78,13 +117,7 @@ void lb_report_profile(const char *path, const char *folder)
         lb_write_profile_tables(&findings, folder);
     if (!is_older && !is_in_place)
         lb_save_profile(findings.profile, lb_path(folder, LB_PROFILE_FILE));
-    findings.answer = lb_answer_of(&findings);
-    lb_suggest_steps(&findings, lb_default_field(lb_catalog_load((lb_strings){0})));
-    lb_write_folded(lb_fold(&findings, true), lb_path(folder, "holders.folded"));
-    lb_write_folded(lb_fold(&findings, false), lb_path(folder, "waiters.folded"));
-    lb_write_pprof(&findings, lb_path(folder, "profile.pb.gz"));
-    lb_write_profile_page(&findings, folder);
-    lb_print_profile(&findings, folder);
+    present(findings, folder);
 }
 
 void lb_compare_profiles(const char *old_path, const char *new_path)

@@ -2,10 +2,12 @@
 #ifndef LB_CLI_PROFILES_H
 #define LB_CLI_PROFILES_H
 
-#include <stdbool.h>
+#include "format/profile.h"
 
 /* Whether the path is the folder of a profile, of any release, or its profile.json or .csv. */
 bool lb_is_profile(const char *path);
+/* Names a new profile's frames, writes all its files, and prints the answer. */
+void lb_keep_profile(struct lb_profile *profile, const char *folder);
 /* Makes a profile's other files in `folder`, or in its own for NULL, and prints the answer. */
 void lb_report_profile(const char *path, const char *folder);
 /* Prints what changed between two profiles. */

@@ -69,10 +69,15 @@ def spread(values: list[float]) -> str:
 
 
 def lost() -> None:
+    """Each is taken as a share of its own run, since a contended program's speed varies from run to run."""
     for command in chosen(SAMPLED):
-        ratios = [total(profile(command)[1], "lost_seconds")
-                  / figures("sampled", run(command.split(), LD_PRELOAD=f"{BUILD}/tests/libbench-sampler.so")[0])[0]
-                  for _ in range(OPTIONS.rounds)]
+        ratios = []
+        for _ in range(OPTIONS.rounds):
+            output, locks, _ = profile(command)
+            figure, unit = re.findall(r" ran for ([0-9.]+) (m?s),", output)[-1]
+            profiled = total(locks, "lost_seconds") / (float(figure) / (1000 if unit == "ms" else 1))
+            output, seconds = run(command.split(), LD_PRELOAD=f"{BUILD}/tests/libbench-sampler.so")
+            ratios.append(profiled / (figures("sampled", output)[0] / seconds))
         print(f"{command:40} against the sampler {spread(ratios)}", flush=True)
 
 

@@ -97,6 +97,8 @@ class Files(ProgramCase):
         self.refused(["report", "out", "--margin", "5%"], "--margin does not apply")
         self.refused(["compare", trials, "out"], "'out' is a profile")
         self.refused(["compare", "out", "out", "--fail-below", "5%"], "--fail-below needs")
+        shutil.copy(trials, "profile.csv")
+        self.assertIn("0 faster, 0 slower", self.lockbench("compare", "profile.csv", trials).stdout)
 
     def test_an_earlier_release_s_folder_opens_and_loses_nothing(self):
         shutil.copytree(EARLIER, "earlier")

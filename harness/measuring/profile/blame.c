@@ -9,9 +9,11 @@ typedef uint64_t instants;
 
 static const double instant_seconds = 1e-3;
 
-#define EACH_INSTANT(instant, set)                                                                 \
-    for (instants rest = (set), instant; rest && (instant = (instants)__builtin_ctzll(rest), 1);   \
-         rest &= rest - 1)
+/* The earliest of a set that is not empty. `set &= set - 1` removes it. */
+static size_t first_of(instants set)
+{
+    return (size_t)__builtin_ctzll(set);
+}
 
 /* The instants that lie before a time. */
 static instants before(const struct lb_slice *slice, uint64_t time)
@@ -56,21 +58,21 @@ struct family {
     uint64_t users[LB_LISTED_THREADS / 64 + 1];
 };
 
-/* The instants at which each span counts replace its `turn`, which has done its job. */
+/* It also gives each span its instants. */
 static void count_holders(const struct lb_slice *slice, struct lock *lock)
 {
     instants by_this_thread = 0;
     for (struct lb_span *span = lock->spans; span < lock->end; span++) {
         if (span > lock->spans && span->thread != span[-1].thread)
             by_this_thread = 0;
-        span->turn = instants_of(slice, span);
+        span->instants = instants_of(slice, span);
         if (span->phase != LB_HOLDING)
             continue;
-        span->turn &= ~by_this_thread; /* A recursive hold counts once. */
-        by_this_thread |= span->turn;
-        lock->held[span->use.side == LB_WRITE] |= span->turn;
-        EACH_INSTANT(instant, span->turn)
-        lock->holders[instant]++;
+        span->instants &= ~by_this_thread; /* A recursive hold counts once. */
+        by_this_thread |= span->instants;
+        lock->held[span->use.side == LB_WRITE] |= span->instants;
+        for (instants rest = span->instants; rest; rest &= rest - 1)
+            lock->holders[first_of(rest)]++;
     }
 }
 
@@ -78,7 +80,7 @@ static void charge_call(const struct lb_slice *slice, struct lock *lock, const s
                         struct lb_span_totals *totals, struct family *family)
 {
     const instants held = lock->held[LB_READ] | lock->held[LB_WRITE];
-    const instants lost = call->phase == LB_RETAKING ? call->turn & held : call->turn;
+    const instants lost = call->phase == LB_RETAKING ? call->instants & held : call->instants;
     if (!lost)
         return;
     /* A call that found the lock free may still have lost the race for it. */
@@ -86,8 +88,8 @@ static void charge_call(const struct lb_slice *slice, struct lock *lock, const s
     const instants waited = call->phase == LB_RELEASING   ? 0
                             : call->phase == LB_ACQUIRING ? lost & barred
                                                           : lost;
-    EACH_INSTANT(instant, waited)
-    lock->waiters[instant]++;
+    for (instants rest = waited; rest; rest &= rest - 1)
+        lock->waiters[first_of(rest)]++;
     struct lb_group_totals *group = &totals->groups[call->use.group];
     group->unheld_seconds += seconds_of(waited & ~held);
     group->retake_seconds += call->phase == LB_RETAKING ? seconds_of(lost) : 0;
@@ -102,13 +104,13 @@ static void charge_hold(const struct lb_slice *slice, const struct lock *lock,
                         const struct lb_span *hold, struct lb_span_totals *totals)
 {
     const bool is_long = lb_is_long(slice->holders, hold);
-    totals->groups[hold->use.group].brief_hold_seconds += is_long ? 0 : seconds_of(hold->turn);
+    totals->groups[hold->use.group].brief_hold_seconds += is_long ? 0 : seconds_of(hold->instants);
     double blamed = 0;
-    EACH_INSTANT(instant, hold->turn)
-    blamed += instant_seconds * lock->waiters[instant] / lock->holders[instant];
+    for (instants rest = hold->instants; rest; rest &= rest - 1)
+        blamed += instant_seconds * lock->waiters[first_of(rest)] / lock->holders[first_of(rest)];
     if (blamed <= 0)
         return;
-    const uint64_t time = slice->start + (uint64_t)__builtin_ctzll(hold->turn) * LB_MS;
+    const uint64_t time = slice->start + first_of(hold->instants) * LB_MS;
     struct lb_user *user = lb_charge_for(totals, &hold->use);
     const struct lb_sighting *sighting = lb_sighting_of(slice->holders, hold, time);
     const enum lb_holder_state state = lb_state_in(slice->holders, hold, sighting);
@@ -133,13 +135,13 @@ static void charge_lock(const struct lb_slice *slice, struct lock *lock,
     count_holders(slice, lock);
     for (const struct lb_span *span = lock->spans; span < lock->end; span++) {
         if (span->phase == LB_ON_CONDITION) {
-            sums->on_condition[span->thread] |= span->turn;
+            sums->on_condition[span->thread] |= span->instants;
             continue;
         }
         struct family **family = &sums->families[lb_family_of(slice->ledger, span->use.group)];
         if (!*family)
             *family = LB_NEW(struct family, 1);
-        (*family)->users[span->thread / 64] |= (uint64_t)(span->turn != 0) << span->thread % 64;
+        (*family)->users[span->thread / 64] |= (uint64_t)(span->instants != 0) << span->thread % 64;
         if (span->phase != LB_HOLDING)
             charge_call(slice, lock, span, totals, *family);
     }

@@ -174,8 +174,11 @@ struct lb_span_totals *lb_stop_observing(struct lb_observer *self, struct lb_pro
     lb_leave_sleepers(&self->sleepers);
     lb_leave_processes(&self->processes);
     const struct lb_span_totals *totals = &self->totals;
-    for (uint64_t i = 0; i * totals->slices_per_period < totals->slices; i++)
+    double losing_threads_seconds = 0;
+    for (uint64_t i = 0; i * totals->slices_per_period < totals->slices; i++) {
         LB_PUSH(profile->periods, totals->periods[i]);
+        losing_threads_seconds += totals->periods[i].thread_seconds;
+    }
     profile->seconds = (double)(now - self->started_at) / 1e9;
     profile->cpu_seconds = self->readings.at[self->readings.count - 1].used;
     profile->cpus = (double)self->cpus.count;
@@ -187,9 +190,9 @@ struct lb_span_totals *lb_stop_observing(struct lb_observer *self, struct lb_pro
     for (size_t i = 0; i < LB_GROUPS; i++)
         retaking += totals->groups[i].retake_seconds;
     profile->condition_seconds = fmax(self->condition_seconds - retaking, 0);
-    /* Threads that never lock show only in the other two times. */
-    profile->thread_seconds =
-        fmax(self->thread_seconds + retaking, fmax(profile->seconds, profile->cpu_seconds));
+    /* The looks miss threads that never lock, and some that live only briefly. */
+    profile->thread_seconds = fmax(fmax(self->thread_seconds + retaking, losing_threads_seconds),
+                                   fmax(profile->seconds, profile->cpu_seconds));
     profile->futex_seconds = self->futex_seconds;
     profile->unprofiled = self->processes.unprofiled;
     if (self->spans.dropped)

@@ -144,7 +144,10 @@ struct lb_thread {
 
 /* A use that lasted over the ticks after `from`, up to `to`. */
 struct lb_span {
-    uint64_t turn; /* its place in the log plus one, once it is complete */
+    union {
+        uint64_t turn;     /* in the log: its place there plus one, once it is complete */
+        uint64_t instants; /* in lockbench: those of a slice at which it counts */
+    };
     uint64_t from, to;
     struct lb_use use;
     int32_t process;

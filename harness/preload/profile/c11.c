@@ -1,5 +1,4 @@
-/* C11's mutexes and conditions. In glibc they are pthread's, reached by calls that we cannot see.
- */
+/* C11's mutexes and conditions. In glibc they are pthread's, but their calls would pass us by. */
 #include <threads.h>
 
 #include "preload/profile/common_path.h"

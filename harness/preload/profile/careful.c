@@ -1,9 +1,9 @@
 #include "preload/profile/careful.h"
 
 #include "preload/profile/holds.h"
+#include "preload/profile/log.h"
 #include "preload/profile/retries.h"
 #include "preload/profile/stacks.h"
-#include "preload/profile/ticks.h"
 #include "preload/profile/watch.h"
 
 enum {
@@ -156,7 +156,7 @@ static struct sample take_sample(const struct lb_call *call)
     if (is_early || (weight && is_site_due()))
         lb_note_use(lb_ledger, group, lb_site_of(call->origin), sample.weight);
     if (is_early || *lb_suspect(call->origin))
-        sample.use.stack = lb_stack_of(call->origin);
+        sample.use.stack = lb_stack_of(call->origin, false);
     *lb_suspect(call->origin) = false;
     lb_note_user(group);
     if (lb_self.attention)

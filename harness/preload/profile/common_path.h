@@ -6,7 +6,7 @@
 #define LB_PRELOAD_PROFILE_COMMON_PATH_H
 
 #include "preload/profile/careful.h"
-#include "preload/profile/ticks.h"
+#include "preload/profile/log.h"
 
 /* With the call in registers and not in memory, the common path needs no frame of its own. */
 static LB_NOINLINE int leave_common_path(uintptr_t lock, struct lb_origin origin,
@@ -29,7 +29,7 @@ static LB_NOINLINE int leave_to_wait(uintptr_t lock, enum lb_primitive primitive
 LB_INLINE int lb_acquire(struct lb_call call)
 {
     struct lb_activity *activity = lb_self.activity;
-    if (LB_UNLIKELY(lb_has_ticked() || lb_self.countdown == 0 || *lb_suspect(call.origin) ||
+    if (LB_UNLIKELY(lb_self.countdown == 0 || *lb_suspect(call.origin) ||
                     activity->held >= LB_HOLDS))
         return leave_common_path(call.lock, call.origin, call.primitive, call.side, call.way);
     lb_self.countdown -= lb_self.countdown > 0; /* A signal handler may have used it up. */
@@ -39,6 +39,9 @@ LB_INLINE int lb_acquire(struct lb_call call)
     use->origin.stack_pointer = call.origin.stack_pointer;
     use->stack = 0;
     use->side = call.side;
+    /* The call's time begins here, so that ours is no part of it. */
+    if (LB_UNLIKELY(lb_has_ticked()))
+        return leave_common_path(call.lock, call.origin, call.primitive, call.side, call.way);
     activity->phase = LB_ACQUIRING;
     lb_fetch_for_writing((const char *)call.lock);
     const lb_group_word *word = lb_word_of(&call);
@@ -63,9 +66,10 @@ LB_INLINE int lb_acquire(struct lb_call call)
 LB_INLINE int lb_release(enum lb_primitive primitive, uintptr_t lock)
 {
     struct lb_activity *activity = lb_self.activity;
-    if (LB_LIKELY(!lb_has_ticked() && !lb_self.holds_watched)) {
+    if (LB_LIKELY(activity && !lb_self.holds_watched)) {
         const uint32_t latest = activity->held - 1;
-        if (LB_LIKELY(latest < LB_HOLDS && activity->uses[latest].lock == lock)) {
+        if (LB_LIKELY(latest < LB_HOLDS && activity->uses[latest].lock == lock &&
+                      !lb_has_ticked())) {
             activity->held = latest;
             const int result = lb_pass_on_release(primitive, lock);
             if (LB_UNLIKELY(lb_has_ticked()))

@@ -2,8 +2,8 @@
 
 #include "preload/profile/careful.h"
 #include "preload/profile/holds.h"
+#include "preload/profile/log.h"
 #include "preload/profile/modules.h"
-#include "preload/profile/ticks.h"
 #include "preload/profile/watch.h"
 
 enum { CONDITIONS = 1024, DATES = 4 };

@@ -69,7 +69,22 @@ static bool may_unwind(void)
     return true;
 }
 
-static struct lb_stack *find_stack(struct lb_origin origin, uint8_t most)
+/* For each of some callers, its low bits and the size of its frame in one word. */
+static uint64_t *frame_note_of(uintptr_t caller)
+{
+    static uint64_t notes[1024];
+    return &notes[lb_hash_in(0, caller) % LB_COUNT(notes)];
+}
+
+static void note_frame(const struct lb_known_stack *seen)
+{
+    const uintptr_t size = (uintptr_t)seen->places[1] - seen->origin.stack_pointer;
+    if (seen->count > 1 && size <= UINT16_MAX)
+        lb_store(frame_note_of(seen->origin.caller), (uint64_t)seen->origin.caller << 16 | size,
+                 RELAXED);
+}
+
+static struct lb_stack *find_stack(struct lb_origin origin, uint8_t most, bool has_returned)
 {
     static LB_THREAD_LOCAL uint32_t remembered;
     struct lb_known_stack *known = lb_self.is_joint ? NULL : lb_self.account->known;
@@ -85,6 +100,8 @@ static struct lb_stack *find_stack(struct lb_origin origin, uint8_t most)
                                   .most = most,
                                   .addresses = {origin.caller}};
     const bool has_places = (most == SITE_FRAMES || may_unwind()) && lb_unwind(&seen);
+    if (has_places && !has_returned)
+        note_frame(&seen);
     struct lb_stack *stack = enter(lb_ledger, &seen);
     if (stack && known && has_places) {
         seen.stack = (uint16_t)(stack - lb_ledger->stacks);
@@ -93,11 +110,11 @@ static struct lb_stack *find_stack(struct lb_origin origin, uint8_t most)
     return stack;
 }
 
-static struct lb_stack *find_stack_unseen(struct lb_origin origin, uint8_t most)
+static struct lb_stack *find_stack_unseen(struct lb_origin origin, uint8_t most, bool has_returned)
 {
     const int saved = errno;
     lb_self.is_unwinding = true;
-    struct lb_stack *stack = find_stack(origin, most);
+    struct lb_stack *stack = find_stack(origin, most, has_returned);
     lb_self.is_unwinding = false;
     errno = saved;
     return stack;
@@ -105,11 +122,15 @@ static struct lb_stack *find_stack_unseen(struct lb_origin origin, uint8_t most)
 
 struct lb_stack *lb_site_of(struct lb_origin origin)
 {
-    return find_stack_unseen(origin, SITE_FRAMES);
+    return find_stack_unseen(origin, SITE_FRAMES, false);
 }
 
-uint16_t lb_stack_of(struct lb_origin origin)
+uint16_t lb_stack_of(struct lb_origin origin, bool has_returned)
 {
-    const struct lb_stack *stack = find_stack_unseen(origin, LB_FRAMES);
+    /* If the caller was a wrapper, another function's frame may now lie where its own did. */
+    const uint64_t note = has_returned ? lb_load(frame_note_of(origin.caller), RELAXED) : 0;
+    if (note >> 16 == ((uint64_t)origin.caller << 16) >> 16)
+        origin.stack_pointer += (uint16_t)note;
+    const struct lb_stack *stack = find_stack_unseen(origin, LB_FRAMES, has_returned);
     return stack ? (uint16_t)(stack - lb_ledger->stacks + 1) : 0;
 }

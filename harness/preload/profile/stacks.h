@@ -10,6 +10,6 @@ struct lb_stack *lb_site_of(struct lb_origin origin);
  * The whole stack of a call, as a use names it. If the call has returned, that is its caller and
  * the frames that are now above it. Where unwinding has been too frequent, it is the caller alone.
  */
-uint16_t lb_stack_of(struct lb_origin origin);
+uint16_t lb_stack_of(struct lb_origin origin, bool has_returned);
 
 #endif

@@ -1,8 +1,8 @@
-/* Noticing the kernel's ticks, and logging what the thread did at them. See common/ledger.h. */
+/* The kernel's ticks, as its coarse clock shows them. */
 #ifndef LB_PRELOAD_PROFILE_TICKS_H
 #define LB_PRELOAD_PROFILE_TICKS_H
 
-#include "preload/profile/self.h"
+#include "preload/common/ledger.h"
 #include "support/clock.h"
 #include "support/compiler.h"
 
@@ -15,11 +15,8 @@ LB_INLINE uint64_t lb_tick(void)
     return lb_tick_words[0] + lb_tick_words[1];
 }
 
-/* Whether the thread must look at the clock before it does anything else. */
-LB_INLINE bool lb_has_ticked(void)
-{
-    return lb_tick() != lb_self.tick;
-}
+/* Whether lb_tick changes at all. If not, only the clock shows a tick. */
+bool lb_sees_ticks(void);
 
 /* The time of the last tick. */
 static inline uint64_t lb_coarse_now(void)
@@ -29,9 +26,5 @@ static inline uint64_t lb_coarse_now(void)
 
 /* Uses the words that lockbench has found, if they are the same in this process. */
 void lb_find_ticks(const struct lb_ledger *ledger);
-/* Logs the thread's activity up to the tick at `to`, and returns how long that lasted. */
-uint64_t lb_log_until(uint64_t to);
-/* The same up to now. Call it before any change of activity. */
-uint64_t lb_catch_up(void);
 
 #endif

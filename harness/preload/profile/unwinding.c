@@ -45,7 +45,8 @@ struct frame_rule {
     char saved[18];
 };
 
-struct frame_rule *lb_frame_rule(void *address, struct frame_rule *rule) __asm__("__frame_state_for");
+struct frame_rule *lb_frame_rule(void *address,
+                                 struct frame_rule *rule) __asm__("__frame_state_for");
 extern char *lb_main_stack_top __asm__("__libc_stack_end");
 
 /* A thread's descriptor lies at the top of its stack. Further down may be any other memory. */
@@ -75,9 +76,11 @@ static bool has_readable_frame(struct _Unwind_Context *context)
     if (!lb_frame_rule((void *)(_Unwind_GetIP(context) - 1), &rule) ||
         (rule.base_register != RBP && rule.base_register != RSP))
         return false;
-    const uintptr_t top = (rule.base_register == RBP ? _Unwind_GetGR(context, RBP) : stack_pointer) +
-                          (uintptr_t)rule.offset;
-    return top > stack_pointer && top % sizeof(top) == 0 && is_readable(top - 1, stack_pointer - 1) &&
+    const uintptr_t top =
+        (rule.base_register == RBP ? _Unwind_GetGR(context, RBP) : stack_pointer) +
+        (uintptr_t)rule.offset;
+    return top > stack_pointer && top % sizeof(top) == 0 &&
+           is_readable(top - 1, stack_pointer - 1) &&
            is_readable(LB_MAX(top - SAVED_BYTES, stack_pointer), top - 1);
 }
 #else
@@ -124,7 +127,8 @@ static LB_NOINLINE void unwind(struct walk *walk)
 
 bool lb_unwind(struct lb_known_stack *seen)
 {
-    struct walk walk = {.has_places = true, .may_be_fibre = may_be_fibre(seen->depth), .seen = seen};
+    struct walk walk = {
+        .has_places = true, .may_be_fibre = may_be_fibre(seen->depth), .seen = seen};
     unwind(&walk);
     return walk.has_places;
 }

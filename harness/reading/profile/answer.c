@@ -79,9 +79,8 @@ static void add_holders(lb_strings *answer, const struct lb_profile *profile,
     /* The calls themselves cost the rest, which has the same remedy as short holds. */
     by_cause[LB_SHORT_HOLDS] = finding->family->lost_seconds - waited;
     if (by_cause[LB_SHORT_HOLDS] > waited)
-        LB_PUSH(*answer,
-                "Most of that is not waiting for a holder, but the cost of very many calls: "
-                "fetching the lock from another CPU, and waking its waiters.");
+        LB_PUSH(*answer, "Most of that is not waiting for a holder, but the cost of very many "
+                         "calls and of any wake-ups.");
     for (size_t i = 0; i < finding->holders.count; i++) {
         const struct lb_party *holder = &finding->holders.at[i];
         by_cause[holder->cause] += holder->seconds;
@@ -177,7 +176,7 @@ static lb_strings unmeasured_waits(const struct lb_profile *profile)
     return waits;
 }
 
-const struct lb_finding *lb_costliest(const struct lb_findings *findings)
+static const struct lb_finding *costliest(const struct lb_findings *findings)
 {
     const struct lb_finding *worst = NULL;
     for (size_t i = 0; i < findings->families.count; i++)
@@ -202,18 +201,25 @@ lb_strings lb_answer_of(const struct lb_findings *findings)
     if (!profile->periods.count)
         return lb_just(older_verdict(findings));
     const double saving = findings->saving;
-    const struct lb_finding *worst = lb_costliest(findings);
+    const struct lb_finding *worst = costliest(findings);
     const lb_strings unmeasured = unmeasured_waits(profile);
     lb_strings answer = {0};
-    if (worst && worst->saving < negligible && saving >= negligible)
+    const bool matters = worst && saving >= negligible;
+    if (matters && worst->saving < negligible)
         LB_PUSH(answer, lb_format("No one lock costs much, but without them all the program could "
                                   "run %s as fast.",
                                   lb_speed_text(saving)));
-    if (worst && saving >= negligible)
+    if (matters)
         add_culprit(&answer, findings, worst);
+    const struct lb_finding *first = findings->families.at;
+    const bool is_unknown = first->waiting == LB_CONTENTION && isnan(first->saving);
+    if (is_unknown)
+        LB_PUSH(answer, lb_format("Threads lost %s to the %s. Too little of that could be sampled "
+                                  "to find the holders and the gain.",
+                                  seconds_text(first->family->lost_seconds), lock_text(first)));
     const bool is_open =
         add_unfinished(&answer, findings) || unmeasured.count || profile->unprofiled.count;
-    if (saving < negligible)
+    if (!matters && !is_unknown)
         LB_PUSH(answer,
                 lb_format(
                     "%s the program could run %s as fast.",
@@ -225,7 +231,7 @@ lb_strings lb_answer_of(const struct lb_findings *findings)
     if (unmeasured.count)
         LB_PUSH(answer, lb_format("Left out: threads also slept for %s.",
                                   lb_join(unmeasured, "; and for ")));
-    if (saving < negligible && profile->most_threads > 1)
+    if (!matters && profile->most_threads > 1)
         LB_PUSH(answer, "A lock that the program builds from atomic instructions is not seen while "
                         "threads spin or nap on it.");
     if (profile->unprofiled.count)

@@ -6,7 +6,5 @@
 
 /* The sentences, of which the first is the verdict. */
 lb_strings lb_answer_of(const struct lb_findings *findings);
-/* The family without which the program would gain most; or NULL, if no gain is known. */
-const struct lb_finding *lb_costliest(const struct lb_findings *findings);
 
 #endif

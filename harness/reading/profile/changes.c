@@ -4,7 +4,6 @@
 #include <stdio.h>
 
 #include "base/wording.h"
-#include "reading/profile/answer.h"
 #include "reading/profile/rows.h"
 #include "reading/profile/stacks.h"
 
@@ -53,13 +52,14 @@ static const struct lb_finding *match(const struct lb_findings *own,
     return most ? &others->families.at[best] : NULL;
 }
 
-static void print_pair(const struct lb_finding *old, const struct lb_finding *new)
+/* `shown` is one of the two. The other may be NULL. */
+static void print_pair(const struct lb_finding *shown, const struct lb_finding *old,
+                       const struct lb_finding *new)
 {
     static const size_t columns[] = {LOST, GAIN, TAKEN};
     for (size_t c = 0; c < LB_COUNT(columns); c++)
         printf(" %9s %9s", old ? lb_profile_row(old).cells[columns[c]].text : "-",
                new ? lb_profile_row(new).cells[columns[c]].text : "-");
-    const struct lb_finding *shown = old ? old : new;
     printf("  %s%s\n%11s%s\n", lb_primitive_names[shown->family->primitive],
            !old   ? ", new"
            : !new ? ", gone"
@@ -96,12 +96,15 @@ void lb_print_profile_changes(const struct lb_findings *old, const struct lb_fin
     bool *is_old_shown = LB_NEW(bool, old->families.count);
     bool *is_new_shown = LB_NEW(bool, new->families.count);
     for (size_t i = 0; i < lb_notable_rows(old, MOST_ROWS); i++) {
+        const struct lb_finding *finding = &old->families.at[i];
         is_old_shown[i] = true;
-        print_pair(&old->families.at[i], match(old, &old->families.at[i], new, is_new_shown));
+        print_pair(finding, finding, match(old, finding, new, is_new_shown));
     }
-    for (size_t i = 0; i < lb_notable_rows(new, MOST_ROWS); i++)
+    for (size_t i = 0; i < lb_notable_rows(new, MOST_ROWS); i++) {
+        const struct lb_finding *finding = &new->families.at[i];
         if (!is_new_shown[i])
-            print_pair(match(new, &new->families.at[i], old, is_old_shown), &new->families.at[i]);
-    printf("\nBefore: %s\nNow: %s\n", lb_answer_of(old).at[0], lb_answer_of(new).at[0]);
+            print_pair(finding, match(new, finding, old, is_old_shown), finding);
+    }
+    printf("\nBefore: %s\nNow: %s\n", old->answer.at[0], new->answer.at[0]);
     printf("Each side is one run, so a change of a few percent may be noise.\n");
 }

@@ -44,7 +44,11 @@ static struct lb_finding finding_of(const struct lb_profile *profile,
         finding.waiting = LB_PARKED;
     else if (family->unfinished_waits > 0 && family->unfinished_seconds > family->lost_seconds / 2)
         finding.waiting = LB_UNFINISHED;
-    finding.saving = finding.waiting == LB_CONTENTION ? lb_saving_of(profile, family) : NAN;
+    /* The ticks of a process in another time namespace cannot be placed in the run. */
+    const bool is_sampled =
+        family->lost_seconds < 4 * lb_sampled_seconds(family) + 10 * profile->tick_seconds;
+    finding.saving =
+        finding.waiting == LB_CONTENTION && is_sampled ? lb_saving_of(profile, family) : NAN;
     return finding;
 }
 

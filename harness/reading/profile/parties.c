@@ -78,7 +78,7 @@ static lb_numbers completed(const struct lb_profile *profile, const struct lb_fa
 static users merged(const struct lb_profile *profile, const struct lb_family *family,
                     double weight_of(const struct lb_user *))
 {
-    users sums = {0};
+    users sums = {.at = LB_NEW(struct lb_user, family->users.count)};
     double *greatest = LB_NEW(double, family->users.count);
     json_t *numbers = lb_json_keep(json_object());
     for (size_t i = 0; i < family->users.count; i++) {
@@ -87,8 +87,7 @@ static users merged(const struct lb_profile *profile, const struct lb_family *fa
         const size_t number = lb_number_of(
             numbers, lb_format("%u %s", stack.count ? stack.at[0] : 0,
                                lb_functions_text(lb_names_of(profile, stack), SIZE_MAX)));
-        if (number == sums.count)
-            LB_PUSH(sums, (struct lb_user){0});
+        sums.count = json_object_size(numbers);
         add_user(&sums.at[number], user);
         if (weight_of(user) >= greatest[number]) {
             greatest[number] = weight_of(user);
@@ -98,13 +97,18 @@ static users merged(const struct lb_profile *profile, const struct lb_family *fa
     return sums;
 }
 
-/* Ticks only sample the time lost, of which the most is known exactly. */
+double lb_sampled_seconds(const struct lb_family *family)
+{
+    double seconds = 0;
+    for (size_t i = 0; i < family->users.count; i++)
+        seconds += family->users.at[i].lost_seconds;
+    return seconds;
+}
+
+/* Ticks only sample the time lost, of which much is known exactly. */
 static double scale_of(const struct lb_family *family)
 {
-    double sampled = 0;
-    for (size_t i = 0; i < family->users.count; i++)
-        sampled += family->users.at[i].lost_seconds;
-    return family->lost_seconds / sampled;
+    return family->lost_seconds / lb_sampled_seconds(family);
 }
 
 static int by_seconds(const void *left, const void *right)
@@ -130,10 +134,10 @@ static enum lb_cause cause_of(const double blamed[LB_HOLDER_STATES], double hold
     const double seen = seconds[LB_BLOCKS] + seconds[LB_LACKS_CPU] + blamed[LB_RUNNING];
     for (enum lb_cause cause = 0; seen > 0 && cause < LB_CAUSES; cause++)
         seconds[cause] *= 1 + blamed[LB_UNSEEN] / seen;
+    enum lb_cause most = hold_ns < short_hold_ns ? LB_SHORT_HOLDS : LB_UNKNOWN_CAUSE;
     if (seen <= 0)
-        seconds[hold_ns < short_hold_ns ? LB_SHORT_HOLDS : LB_UNKNOWN_CAUSE] = blamed[LB_UNSEEN];
+        seconds[most] = blamed[LB_UNSEEN];
     seconds[LB_WAITS_FOR_LOCK] = blamed[LB_ON_OTHER_LOCK];
-    enum lb_cause most = 0;
     for (enum lb_cause cause = 0; cause < LB_CAUSES; cause++)
         most = seconds[cause] > seconds[most] ? cause : most;
     return most;
@@ -153,8 +157,9 @@ static struct lb_party holder_of(const struct lb_family *family, const struct lb
         /* Ticks measure a hold only roughly, so they count where it is unlike the timed ones. */
         if (!(user->timed_holds > 0 && holder.hold_ns > user->long_hold_ns / 2))
             holder.hold_ns = user->long_hold_ns;
-    } else if (user->timed_holds <= 0 && sum_of(user->outlasting) > holder.seconds / 20) {
-        /* A rare hold from a busy call. The other holds from there say nothing of it. */
+    } else if (user->timed_holds <= 0 && (sum_of(user->outlasting) > 0 ||
+                                          holder.seconds > fmax(0.1, family->lost_seconds / 10))) {
+        /* A frequent hold would have been timed. The others from its call say nothing of it. */
         holder.hold_ns = NAN;
         by_state = user->outlasting;
     }

@@ -33,6 +33,8 @@ typedef LB_LIST(struct lb_party) lb_parties;
 lb_parties lb_holders_of(const struct lb_profile *profile, const struct lb_family *family);
 /* The waiters, by time lost. Their seconds add up to the family's. */
 lb_parties lb_waiters_of(const struct lb_profile *profile, const struct lb_family *family);
+/* A family's time lost, going by the ticks alone. */
+double lb_sampled_seconds(const struct lb_family *family);
 /* The seconds of all. */
 double lb_seconds_of(lb_parties parties);
 

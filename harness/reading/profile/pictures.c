@@ -98,8 +98,7 @@ static double length_of(const struct lb_profile *profile, size_t period)
                 profile->seconds - (double)period * profile->period_seconds);
 }
 
-/* How many threads, on average, were losing time in a period: to each coloured lock, and the rest.
- */
+/* The mean number of threads that lost time in a period, to each coloured lock and to the rest. */
 struct bar {
     double threads[COLOURED_LOCKS + 1], all;
 };
