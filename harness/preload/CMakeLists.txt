@@ -46,6 +46,7 @@ add_preload(profile)
 target_compile_options(preload_profile PRIVATE -fno-tree-slp-vectorize)
 # A private unwinder has no registered frames, and so takes no mutex and no memory.
 target_link_options(preload_profile PRIVATE -static-libgcc LINKER:--wrap=_Unwind_Find_FDE)
+target_link_options(preload_profile PRIVATE LINKER:--wrap=clock_gettime)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND CMAKE_SIZEOF_VOID_P EQUAL 8)
   target_link_options(preload_profile PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/profile/x86_64.map)

@@ -48,6 +48,30 @@ int main(int argc, char **argv) {
     __asm__ volatile("mov %0, %%rsp; mov $8, %%rbp; jmp *%1" : : "d"(top - 3), "a"(fibre) : "memory");
 }"""
 
+# Its own close and clock take a lock, as Chromium's and libfaketime's do.
+OVERRIDER = """#include <pthread.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+static pthread_mutex_t mutex;
+static int locked(long result) { pthread_mutex_lock(&mutex); pthread_mutex_unlock(&mutex); return result; }
+int close(int file) { return locked(syscall(SYS_close, file)); }
+int clock_gettime(clockid_t clock, struct timespec *time) { return locked(syscall(SYS_clock_gettime, clock, time)); }
+int main(void) { alarm(60); return locked(0); }"""
+
+# The hold outlives the deep frame that began it.
+RETURNER = """#include <pthread.h>
+#include <unistd.h>
+static pthread_mutex_t mutex;
+static void *waiter(void *unused) { pthread_mutex_lock(&mutex); return unused; }
+__attribute__((noinline)) static void deep(void) { volatile char frame[9999]; frame[0] = pthread_mutex_lock(&mutex); }
+int main(void) {
+    for (int i = 0; i < 1000; i++) deep(), pthread_mutex_unlock(&mutex);
+    deep();
+    pthread_create(&(pthread_t){0}, 0, waiter, 0);
+    usleep(100000);
+    return pthread_mutex_unlock(&mutex);
+}"""
+
 
 class Names(ProgramCase):
     def setUp(self):
@@ -97,6 +121,13 @@ class Names(ProgramCase):
         for filling, frame in ("(void *)0xa5a5a5a5a5a5a5a5", "1"), ("stale", "100"), ("stale", "size"):
             program = self.compile("fibre", "-O1", f"-DFILLING={filling}", f"-DFRAME={frame}", source=FIBRE)
             self.assertEqual(self.writes(program), {"fibre": 1})
+
+    def test_a_program_with_its_own_system_calls(self):
+        self.assertEqual(self.writes(self.compile("overrider", "-rdynamic", source=OVERRIDER)), {"locked": 1})
+
+    def test_our_own_frames_are_in_no_stack(self):
+        self.profile(self.compile("returner", source=RETURNER))
+        self.assertNotRegex(Path("out/profile.json").read_text(), "liblockbench")
 
     def test_report_finds_symbols_that_come_later_and_keeps_names_whose_file_has_gone(self):
         program = self.compile("program", "-g", "-Wl,--build-id")

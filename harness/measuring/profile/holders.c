@@ -47,6 +47,7 @@ static bool sight(struct lb_sighting *sighting, const struct lb_thread *thread)
     }
     const long call = lb_read_system_call(sighting->process, sighting->id).number;
     sighting->state = awaits_work(call) ? LB_AWAITING_WORK : LB_BLOCKED;
+    sighting->is_on_futex = call == SYS_futex;
     /* It may have left the hold, and gone to sleep only then. */
     struct lb_sighting later;
     return state && describe(&later, thread) &&
@@ -125,6 +126,9 @@ enum lb_holder_state lb_state_in(const struct lb_holders *holders, const struct 
         return LB_BLOCKED;
     if (!sighting)
         return LB_UNSEEN;
+    /* A brief sleep there is for a lock that we do not see, such as one inside a condition. */
+    if (sighting->is_on_futex && !lb_is_long(holders, hold))
+        return LB_ON_OTHER_LOCK;
     if (sighting->state != LB_RUNNING || !lb_is_long(holders, hold))
         return sighting->state;
     /* That another hold ran says nothing of why this one was long. */

@@ -11,6 +11,7 @@ enum { LB_SIGHTINGS = 2048 };
 struct lb_sighting {
     uint64_t at, since; /* `since` is its activity's */
     bool is_after_tick; /* The hold had met a tick already. */
+    bool is_on_futex;
     pid_t process, id;
     uint32_t thread;
     uintptr_t callers[LB_HOLDS];

@@ -47,6 +47,7 @@ bool lb_find_glibc(void)
     LB_GLIBC_FUNCTIONS(FIND, FIND_TIMED)
     find("__cxa_atexit", &lb_glibc.at_exit);
     find("dlclose", &lb_glibc.unload);
+    find("clock_gettime", &lb_glibc.read_clock);
     find("chroot", &lb_glibc.change_root);
     lb_store(&found, true, RELEASE);
     finding = false;

@@ -25,6 +25,7 @@ struct lb_glibc {
     LB_GLIBC_FUNCTIONS(LB_GLIBC_MEMBER, LB_GLIBC_MEMBER)
     int (*at_exit)(void (*function)(void *), void *argument, void *module);
     int (*unload)(void *module);
+    int (*read_clock)(clockid_t clock, struct timespec *time);
     int (*change_root)(const char *path);
 };
 

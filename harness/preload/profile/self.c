@@ -33,7 +33,14 @@ static void open_ledger(void)
 static bool has_ledger(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    return pthread_once(&once, open_ledger) == 0 && lb_ledger;
+    /* A program may have its own `open` or `close`, which locks. Chromium's does. */
+    static LB_THREAD_LOCAL volatile bool is_opening;
+    if (is_opening)
+        return false;
+    is_opening = true;
+    const bool is_done = pthread_once(&once, open_ledger) == 0;
+    is_opening = false;
+    return is_done && lb_ledger;
 }
 
 /* The totals go on from the last owner's. All else starts afresh. */

@@ -43,9 +43,14 @@ static struct lb_stack *enter(struct lb_ledger *ledger, const struct lb_known_st
 {
     uint64_t frames[LB_FRAMES] = {0};
     uint64_t hash = 0;
-    for (uint32_t i = 0; i < seen->count; i++) {
-        frames[i] = lb_frame_of(ledger, seen->addresses[i]);
-        hash = lb_hash_in(hash, frames[i]);
+    /* If the function that locked has returned, our own frames may lie above where its one did. */
+    const uint64_t own_module = lb_frame_of(ledger, (uintptr_t)enter + 1) >> LB_FRAME_ADDRESS_BITS;
+    for (uint32_t i = 0, count = 0; i < seen->count; i++) {
+        const uint64_t frame = lb_frame_of(ledger, seen->addresses[i]);
+        if (i > 0 && frame >> LB_FRAME_ADDRESS_BITS == own_module)
+            continue;
+        frames[count++] = frame;
+        hash = lb_hash_in(hash, frame);
     }
     for (uint64_t probe = 0; probe < MOST_PROBES; probe++) {
         struct lb_stack *stack = &ledger->stacks[(hash + probe) % LB_STACKS];
@@ -59,11 +64,13 @@ static struct lb_stack *enter(struct lb_ledger *ledger, const struct lb_known_st
     return NULL;
 }
 
-static bool may_unwind(void)
+/* A stack that has met a tick may use up the whole burst. One that may yet do so gets a part. */
+static bool may_unwind(bool has_met_tick)
 {
+    const uint64_t burst = has_met_tick ? UNWINDING_BURST : UNWINDING_BURST / 4;
     const uint64_t now = lb_now();
     const uint64_t due = lb_load(&lb_ledger->next_unwinding_at, RELAXED);
-    if (due > now + (uint64_t)UNWINDING_BURST * UNWINDING_GAP_NS)
+    if (due > now + burst * UNWINDING_GAP_NS)
         return false;
     lb_store(&lb_ledger->next_unwinding_at, LB_MAX(due, now) + UNWINDING_GAP_NS, RELAXED);
     return true;
@@ -99,7 +106,7 @@ static struct lb_stack *find_stack(struct lb_origin origin, uint8_t most, bool h
                                   .count = 1,
                                   .most = most,
                                   .addresses = {origin.caller}};
-    const bool has_places = (most == SITE_FRAMES || may_unwind()) && lb_unwind(&seen);
+    const bool has_places = (most == SITE_FRAMES || may_unwind(has_returned)) && lb_unwind(&seen);
     if (has_places && !has_returned)
         note_frame(&seen);
     struct lb_stack *stack = enter(lb_ledger, &seen);

@@ -11,8 +11,8 @@
 enum { ATTENTION = 256 };
 
 enum {
-    LONG_HOLD_NS = 20000, /* Beside such a hold, timing the next one too costs nothing. */
-    EMPTY_HOLD_BYTES = 15 /* room to load an argument and to call, and for nothing else */
+    LONG_HOLD_NS = 500000, /* Beside such a hold, timing the next one too costs nothing. */
+    EMPTY_HOLD_BYTES = 15  /* room to load an argument and to call, and for nothing else */
 };
 
 #define EACH_WATCH(watch)                                                                          \

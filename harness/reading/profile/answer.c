@@ -64,7 +64,7 @@ static const char *remedy_for(const struct lb_family *family, enum lb_cause caus
                    ? "make it a mutex, or run no more threads than there are CPUs"
                    : "run no more threads than there are CPUs, or shard the lock";
     case LB_WAITS_FOR_LOCK:
-        return "release it before taking the other lock, or relieve that one first";
+        return "release it before taking other locks or signalling, or relieve those first";
     default:
         return is_rwlock ? "race other locks under the program, as below, or shard this one"
                          : "shard it, keep its data for each thread, or take it less often";
