@@ -88,6 +88,8 @@ def blame() -> None:
         for _ in range(OPTIONS.rounds):
             output, locks, holders = profile(f"bench-planted {roles}")
             waited, *truths = figures("truth", output)
+            if ":m" in roles:  # The waits that no timed hold accounts for were for the million short ones.
+                truths[-1] += waited - sum(truths)
             # Its own clock sees only long waits, and so not what millions of calls cost.
             ratios.append((total(holders, "blamed_seconds") if ":m" in roles else total(locks, "wait_seconds")) / waited)
             found = [[row for row in holders if f"role{role} " in row["holder"]] for role in range(len(causes))]

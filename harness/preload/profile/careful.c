@@ -9,6 +9,8 @@
 enum {
     SAMPLE_GAP_NS = 500000, /* the aim, for each thread */
     SITE_GAP_NS = 1000000,  /* the least, for all threads together */
+    BRIEF_WAIT_NS = 200000,
+    MOST_UNLOGGED_NS = 50000000,
     LONGEST_STRIDE = 8192,
     EARLY_ACQUISITIONS = 32 /* of each group in each account; their stacks find the families */
 };
@@ -79,6 +81,25 @@ static struct lb_use *current_use(void)
     return &lb_self.activity->uses[LB_MIN(lb_self.activity->held, LB_HOLDS)];
 }
 
+/*
+ * A tick's own interrupt holds up a holder and wakes sleepers, so brief waits meet ticks more often
+ * than by chance. Where they are timed, they are logged only as far as their times add up.
+ */
+static uint64_t catch_up_after_wait(uint64_t timed_ns)
+{
+    const bool is_brief = timed_ns > 0 && timed_ns < BRIEF_WAIT_NS;
+    if (is_brief)
+        lb_self.brief_wait_ns = LB_MIN(lb_self.brief_wait_ns + (int64_t)timed_ns, MOST_UNLOGGED_NS);
+    if (!lb_has_ticked() || lb_self.is_unwinding)
+        return 0;
+    if (is_brief && lb_self.brief_wait_ns <= 0)
+        lb_self.activity->phase = LB_HOLDING;
+    const uint64_t ns = lb_catch_up();
+    if (is_brief && lb_self.brief_wait_ns > 0)
+        lb_self.brief_wait_ns -= (int64_t)ns;
+    return ns;
+}
+
 /* `has_waited`: in earlier tries. `since` is 0 unless the call is timed. */
 static int book_call(int result, bool has_waited, uint64_t since)
 {
@@ -89,8 +110,8 @@ static int book_call(int result, bool has_waited, uint64_t since)
     const uint64_t now = since || is_refused ? lb_now() : 0;
     const struct lb_use *use = current_use();
     struct lb_counts *counts = &lb_self.cells[use->group].counts;
-    const uint64_t sampled_ns = lb_has_ticked() && !lb_self.is_unwinding ? lb_catch_up() : 0;
     const bool is_contended = activity->phase == LB_WAITING;
+    const uint64_t sampled_ns = catch_up_after_wait(since && !has_waited ? now - since : 0);
     activity->phase = LB_HOLDING;
     lb_book(&counts->wait_ns, since ? now - since : sampled_ns);
     if (is_contended && lb_self.holds_watched)

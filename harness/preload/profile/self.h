@@ -39,6 +39,7 @@ struct lb_self {
     uint32_t attention;     /* for how many more acquisitions the watches need that path */
     uint32_t stride, drawn; /* the mean gap between samples, and the gap that is running */
     uint32_t watches_begun;
+    int64_t brief_wait_ns; /* timed, less logged */
     uint64_t random, sampled_at;
     struct lb_watch watches[LB_WATCHES];
     uint64_t groups_used[LB_GROUPS / 64];

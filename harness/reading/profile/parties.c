@@ -186,10 +186,12 @@ lb_parties lb_holders_of(const struct lb_profile *profile, const struct lb_famil
         }
     }
     /* Each hold that was waited for ends in a hand-over, during which nobody holds the lock. */
-    for (struct lb_party *holder = holders.at; holder < holders.at + holders.count; holder++)
-        holder->seconds =
-            scale_of(family) *
-            (holder->seconds + family->unheld_seconds * hand_overs_of(holder) / hand_overs);
+    const double scale = scale_of(family);
+    for (size_t i = 0; i < holders.count; i++) {
+        struct lb_party *holder = &holders.at[i];
+        const double unheld = family->unheld_seconds * hand_overs_of(holder) / hand_overs;
+        holder->seconds = scale * (holder->seconds + unheld);
+    }
     return sorted(holders);
 }
 
