@@ -56,17 +56,19 @@ static const struct lb_finding *match(const struct lb_findings *own,
 static void print_pair(const struct lb_finding *shown, const struct lb_finding *old,
                        const struct lb_finding *new)
 {
+    const char *kind = lb_primitive_names[shown->family->primitive];
+    const char *site = lb_short_site_text(shown->site);
     static const size_t columns[] = {LOST, GAIN, TAKEN};
     for (size_t c = 0; c < LB_COUNT(columns); c++)
         printf(" %9s %9s", old ? lb_profile_row(old).cells[columns[c]].text : "-",
                new ? lb_profile_row(new).cells[columns[c]].text : "-");
-    printf("  %s%s\n%11s%s\n", lb_primitive_names[shown->family->primitive],
+    printf("  %s%s\n%11s%s\n", kind,
            !old   ? ", new"
            : !new ? ", gone"
            : old->family->primitive == new->family->primitive
                ? ""
                : lb_format(", now %s", lb_primitive_names[new->family->primitive]),
-           "", lb_short_site_text(shown->site));
+           "", site);
 }
 
 static double lost_in(const struct lb_findings *findings)
