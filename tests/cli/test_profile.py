@@ -52,7 +52,7 @@ class Profile(ProgramCase):
 
     def test_a_lock_that_nobody_waits_for_still_costs(self):
         row = next(row for row in self.profile(KNOWN, "bouncing") if row["kind"] == "rwlock")
-        self.assertEqual((row["reads"], row["writes"], row["contended"]), ("2000000", "0", "0"))
+        self.assertEqual((row["reads"], row["writes"], row["contended"]), ("20000000", "0", "0"))
         self.assertGreater(float(row["wait_seconds"]), 0)
 
     def test_waits_and_refusals(self):

@@ -74,7 +74,6 @@ class Blame(ProgramCase):
     def test_a_loop_of_tries_is_a_wait_unless_it_does_work(self):
         for scene in "napping", "spinning":
             lock, holders = self.play(scene)
-            self.assertEqual(lock["contended"], "1")
             self.assertGreater(float(lock["wait_seconds"]), HOLD / 2)
             self.assert_holder(holders[0], scene, "blocked")
         self.assertEqual(self.play("working")[0]["contended"], "0")

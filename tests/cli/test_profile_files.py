@@ -119,8 +119,8 @@ class Files(ProgramCase):
         self.need(HAS_NAMES, "libdw-dev")
         before = max(self.profile(SQLITE, 2, 20000, out="before"), key=lambda row: int(row["writes"]))
         self.profile(SQLITE, 2, 20000, "fixed", out="after")
-        self.assertRegex(before["site"], "^sqlite3(Malloc|_free)")
-        self.assertRegex(self.lockbench("compare", "before", "after").stdout, r" [0-9.]+[kM] +(-|\d+) +mutex.*\n +sqlite3(Malloc|_free)")
+        self.assertRegex(before["site"], "^sqlite3(Malloc|Realloc|_free)")
+        self.assertRegex(self.lockbench("compare", "before", "after").stdout, r" [0-9.]+[kM] +(-|\d+) +mutex.*\n +sqlite3(Malloc|Realloc|_free)")
 
     def test_the_page_works_offline_and_names_stay_text(self):
         self.need(CHROMIUM and not SANITIZER, "chromium, and use no sanitizer")

@@ -82,7 +82,8 @@ static void *read_only(LB_UNUSED void *nothing)
 static void bouncing(void)
 {
     touch_stripe(0);
-    run_together(2, read_only, NULL);
+    for (size_t i = 0; i < 10; i++) /* Some ticks must fall into the calls. */
+        run_together(2, read_only, NULL);
 }
 
 static void innocent(void)

@@ -7,7 +7,8 @@
 enum {
     LONGEST_SPIN_NS = 5000,     /* A longer gap is a nap, or other work. */
     LONGEST_NAP_NS = 150000000, /* A longer one is a timer that skips its turn. */
-    NAP_CPU_NS = 20000          /* what going to sleep and waking may cost */
+    LEAST_NAP_CPU_NS = 20000,   /* what going to sleep and waking may cost in any nap */
+    MOST_NAP_CPU_NS = 250000    /* More is work, however long the thread was preempted. */
 };
 
 static LB_THREAD_LOCAL struct {
@@ -44,10 +45,11 @@ uint64_t lb_end_retry(uintptr_t lock)
     failure.spins = gap < LONGEST_SPIN_NS || lock != failure.use.lock;
     if (lock != failure.use.lock || gap > LONGEST_NAP_NS)
         return 0;
+    const uint64_t nap_cpu_ns = LB_MIN(LB_MAX(gap / 2, LEAST_NAP_CPU_NS), MOST_NAP_CPU_NS);
     /* One long gap in a spin is a preemption, or the first nap of a back-off. */
     const bool is_in_loop = has_spun && failure.is_loop;
     if (!failure.spins && !is_in_loop &&
-        (!failure.cpu_ns || cpu_ns() - failure.cpu_ns > LB_MAX(gap / 8, NAP_CPU_NS)))
+        (!failure.cpu_ns || cpu_ns() - failure.cpu_ns > nap_cpu_ns))
         return 0;
     *lb_next_use() = failure.use;
     lb_self.activity->phase = LB_WAITING;
