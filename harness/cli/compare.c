@@ -176,12 +176,13 @@ static enum lb_exit compare_runs(const struct lb_arguments *arguments)
         lb_die(LB_EXIT_USAGE, "compare takes two runs, OLD and NEW, each a folder or a CSV file");
     const char *gate = arguments->given[LB_OPT_FAIL_BELOW];
     const char *const *paths = arguments->operands.at;
-    if (lb_is_profile(paths[0]) != lb_is_profile(paths[1]))
+    const bool is_profile = lb_is_profile(paths[0]);
+    if (is_profile != lb_is_profile(paths[1]))
         lb_die(LB_EXIT_USAGE, "'%s' is a profile and '%s' is not, so they cannot be compared",
-               paths[lb_is_profile(paths[1])], paths[lb_is_profile(paths[0])]);
-    if (lb_is_profile(paths[0]) && gate)
+               paths[!is_profile], paths[is_profile]);
+    if (is_profile && gate)
         lb_die(LB_EXIT_USAGE, "--fail-below needs two runs or races: a profile times one run only");
-    if (lb_is_profile(paths[0])) {
+    if (is_profile) {
         lb_compare_profiles(paths[0], paths[1]);
         return LB_EXIT_OK;
     }

@@ -115,7 +115,7 @@ static void charge_hold(const struct lb_slice *slice, const struct lock *lock,
     const struct lb_sighting *sighting = lb_sighting_of(slice->holders, hold, time);
     const enum lb_holder_state state = lb_state_in(slice->holders, hold, sighting);
     user->blamed[state] += blamed;
-    if (sighting && sighting->since == hold->from && sighting->is_after_tick)
+    if (sighting && lb_is_in_hold(sighting, hold))
         user->outlasting[state] += blamed;
     if (is_long) {
         user->long_blamed += blamed;

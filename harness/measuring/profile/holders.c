@@ -96,6 +96,11 @@ bool lb_is_long(const struct lb_holders *holders, const struct lb_span *span)
     return span->to - span->from > holders->tick_ns * 3 / 2;
 }
 
+bool lb_is_in_hold(const struct lb_sighting *sighting, const struct lb_span *hold)
+{
+    return sighting->since == hold->from && sighting->is_after_tick;
+}
+
 const struct lb_sighting *lb_sighting_of(const struct lb_holders *holders,
                                          const struct lb_span *hold, uint64_t time)
 {
@@ -107,8 +112,7 @@ const struct lb_sighting *lb_sighting_of(const struct lb_holders *holders,
         if (sighting->thread != hold->thread || sighting->callers[hold->place % LB_HOLDS] != caller)
             continue;
         const uint64_t gap = LB_MAX(sighting->at, time) - LB_MIN(sighting->at, time);
-        const bool is_in_hold = sighting->since == hold->from && sighting->is_after_tick;
-        const uint64_t distance = is_in_hold ? gap : gap + UINT64_MAX / 2;
+        const uint64_t distance = lb_is_in_hold(sighting, hold) ? gap : gap + UINT64_MAX / 2;
         if (distance < least) {
             least = distance;
             nearest = sighting;

@@ -32,6 +32,8 @@ struct lb_holders {
 void lb_sight_holders(struct lb_holders *holders, const struct lb_ledger *ledger, uint64_t now);
 /* Whether a span lasted over more than one tick, so that its length is known. */
 bool lb_is_long(const struct lb_holders *holders, const struct lb_span *span);
+/* Whether a look met this very hold, going on after its tick. */
+bool lb_is_in_hold(const struct lb_sighting *sighting, const struct lb_span *hold);
 /* The look at a hold, or else the one nearest to `time` at a hold from the same call; or NULL. */
 const struct lb_sighting *lb_sighting_of(const struct lb_holders *holders,
                                          const struct lb_span *hold, uint64_t time);

@@ -125,17 +125,17 @@ void lb_take_spans(struct lb_spans *spans, uint64_t until, uint64_t now, lb_span
  * The kernel knows how long the thread ran and how long it queued for a CPU. The rest was sleep,
  * and goes to its waits first. What remains of its loss is split as its waking time was.
  */
-static void examine(const struct lb_thread_notes *old, const struct lb_thread_notes *new,
+static void examine(const struct lb_thread_notes *old, const struct lb_thread_notes *fresh,
                     struct lb_examined *sum)
 {
-    const double running = (double)(new->times.running_ns - old->times.running_ns);
-    const double awake = running + (double)(new->times.runnable_ns - old->times.runnable_ns);
-    const double asleep = fmax((double)(new->read_at - old->read_at) - awake, 0);
+    const double running = (double)(fresh->times.running_ns - old->times.running_ns);
+    const double awake = running + (double)(fresh->times.runnable_ns - old->times.runnable_ns);
+    const double asleep = fmax((double)(fresh->read_at - old->read_at) - awake, 0);
     const double cpu_share = awake > 0 ? running / awake : 0;
     sum->lost += (double)old->lost_ns / 1e9;
     sum->cpu_in_calls += cpu_share * (double)(old->lost_ns - old->waited_ns) / 1e9;
     sum->cpu_in_waits += cpu_share * fmax((double)old->waited_ns - asleep, 0) / 1e9;
-    sum->system += new->system_seconds - old->system_seconds;
+    sum->system += fresh->system_seconds - old->system_seconds;
 }
 
 void lb_examine_losses(struct lb_spans *spans, struct lb_span_totals *totals, uint64_t now)
@@ -147,16 +147,15 @@ void lb_examine_losses(struct lb_spans *spans, struct lb_span_totals *totals, ui
         if (notes->has_ended || !notes->lost_ns)
             continue;
         const pid_t process = spans->ledger->threads[number].process;
-        const struct lb_thread_notes new = {.id = notes->id,
-                                            .read_at = now,
-                                            .times = lb_read_task_times(process, notes->id),
-                                            .system_seconds =
-                                                lb_read_status(process, notes->id).system_seconds};
-        if (notes->times.running_ns && new.times.running_ns >=
-                                           notes->times.running_ns &&new.system_seconds >=
-                                           notes->system_seconds)
-            examine(notes, &new, &totals->groups[notes->group].examined);
-        *notes = new;
+        const struct lb_thread_notes fresh = {
+            .id = notes->id,
+            .read_at = now,
+            .times = lb_read_task_times(process, notes->id),
+            .system_seconds = lb_read_status(process, notes->id).system_seconds};
+        if (notes->times.running_ns && fresh.times.running_ns >= notes->times.running_ns &&
+            fresh.system_seconds >= notes->system_seconds)
+            examine(notes, &fresh, &totals->groups[notes->group].examined);
+        *notes = fresh;
         examined++;
     }
 }

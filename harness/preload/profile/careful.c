@@ -61,13 +61,6 @@ static bool is_due_anyway(struct lb_cell *cell, enum lb_side side)
     return true;
 }
 
-/* Until resume_counting, every acquisition takes the careful path. */
-static void pause_counting(void)
-{
-    lb_self.postponed += lb_self.countdown;
-    lb_self.countdown = 0;
-}
-
 static void resume_counting(void)
 {
     if (lb_self.attention || lb_self.is_joint || lb_self.is_retrying)
@@ -125,7 +118,7 @@ static int book_call(int result, bool has_waited, uint64_t since)
     lb_book(&counts->refused, 1);
     if (is_refused) {
         lb_begin_retry(use, has_waited, now);
-        pause_counting();
+        lb_pause_counting();
     }
     return result;
 }
@@ -198,7 +191,7 @@ int lb_acquire_carefully(const struct lb_call *call)
         return 0;
     if (!lb_is_booking())
         return lb_pass_on(call);
-    pause_counting();
+    lb_pause_counting();
     lb_self.activity->phase = LB_HOLDING; /* A cancellation may have left another. */
     const uint64_t retried_at = lb_self.is_retrying ? lb_end_retry(call->lock) : 0;
     /* Unwinding is slow, so it comes before the hold, and is no part of the call. */
@@ -218,7 +211,7 @@ int lb_acquire_carefully(const struct lb_call *call)
 
 void lb_note_retake(const struct lb_call *call)
 {
-    pause_counting();
+    lb_pause_counting();
     const struct sample sample = take_sample(call);
     lb_book(&lb_self.cells[sample.use.group].counts.retakes, 1);
     *lb_next_use() = sample.use;

@@ -68,6 +68,13 @@ static inline bool *lb_suspect(struct lb_origin origin)
     return &lb_self.suspects[(origin.caller ^ origin.stack_pointer >> 4) % LB_SUSPECTS];
 }
 
+/* Sends every acquisition down the careful path, until that path lets the countdown go on. */
+static inline void lb_pause_counting(void)
+{
+    lb_self.postponed += lb_self.countdown;
+    lb_self.countdown = 0;
+}
+
 /* Adds to a number of the calling thread's account. */
 static inline void lb_book(uint64_t *total, uint64_t amount)
 {

@@ -22,8 +22,7 @@ enum {
 static void pay_attention(void)
 {
     lb_self.attention = ATTENTION;
-    lb_self.postponed += lb_self.countdown;
-    lb_self.countdown = 0;
+    lb_pause_counting();
 }
 
 static size_t bucket_of(const struct lb_watch *watch, uint64_t until)
