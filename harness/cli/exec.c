@@ -5,20 +5,26 @@
 #include "measuring/program/environment.h"
 #include "measuring/program/launch.h"
 #include "measuring/program/stand_ins.h"
-#include "preload/common/board.h"
+
+/* NULL where the program is to keep its own lock. */
+static const char *stand_in_of(const char *given)
+{
+    return given && !lb_equal(given, LB_NATIVE) ? given : NULL;
+}
 
 static enum lb_exit become_program(const struct lb_arguments *arguments)
 {
     const char *lock = arguments->given[LB_OPT_LOCK];
-    if (!lock)
-        lb_die(LB_EXIT_USAGE,
-               "exec needs --lock NAME; 'lockbench race' finds the best for a program");
+    const char *mutex = arguments->given[LB_OPT_MUTEX];
+    if (!lock && !mutex)
+        lb_die(LB_EXIT_USAGE, "exec needs --lock NAME, --mutex NAME or both; 'lockbench race' "
+                              "finds the best for a program");
     /* Taken first, since a plug-in's constructor may change it. */
     lb_strings environment = lb_own_environment();
-    const bool is_native = lb_equal(lock, LB_NATIVE);
+    const struct lb_swap swap = {{stand_in_of(lock), stand_in_of(mutex)}};
+    const bool is_native = !swap.under[LB_RWLOCKS] && !swap.under[LB_MUTEXES];
     if (!is_native) {
-        lb_choose_stand_in(&environment,
-                           lb_find_stand_in(lb_catalog_load(arguments->plugins), lock, "--lock"));
+        lb_choose_stand_ins(&environment, lb_catalog_load(arguments->plugins), swap);
         lb_set_variable(&environment, LB_ANNOUNCER_VARIABLE,
                         isatty(STDERR_FILENO) ? lb_format("%d", getpid()) : NULL);
     }
@@ -30,8 +36,9 @@ static enum lb_exit become_program(const struct lb_arguments *arguments)
 const struct lb_command lb_exec_command = {
     .name = "exec",
     .operands = "-- COMMAND...",
-    .summary = "Run an unmodified program with another lock under its rwlocks",
-    .examples = "lockbench exec --lock adaptive -- ./server --port 8080",
+    .summary = "Run an unmodified program with other locks under its rwlocks and mutexes",
+    .examples = "lockbench exec --mutex adaptive -- ./server --port 8080\n"
+                "lockbench exec --lock adaptive -- ./server --port 8080",
     .runs_program = true,
     .becomes_program = true,
     .run = become_program,

@@ -4,6 +4,7 @@
 #include "cli/more_rounds.h"
 #include "cli/request.h"
 #include "measuring/machine/noise.h"
+#include "measuring/plan/race.h"
 #include "measuring/process/interrupts.h"
 #include "measuring/sweep/calibration.h"
 #include "measuring/sweep/folder.h"
@@ -11,6 +12,41 @@
 #include "measuring/sweep/race.h"
 #include "measuring/sweep/sweep.h"
 #include "reading/results/read.h"
+
+static lb_rows rows_in(const struct lb_journal *journal)
+{
+    lb_rows rows = {0};
+    lb_read_trials(journal->path, &rows, &(lb_strings){0});
+    return rows;
+}
+
+static bool races_both_targets(const struct lb_plan *plan)
+{
+    return plan->race && plan->race->fields[LB_RWLOCKS].count &&
+           plan->race->fields[LB_MUTEXES].count;
+}
+
+/* Only the first stage's rows choose the pair, so that a resumed race chooses the same again. */
+static const char *sweep_in_stages(const struct lb_plan *plan, struct lb_runner *runner,
+                                   lb_rows earlier, struct lb_journal *journal)
+{
+    struct lb_plan first = *plan;
+    first.settles = false;
+    first.precision = 0;
+    const char *obstacle =
+        lb_sweep(&first, runner, lb_rows_until(earlier, plan->rounds), journal, NULL);
+    if (obstacle)
+        return obstacle;
+    const lb_rows rows = rows_in(journal);
+    lb_strings contenders = {0};
+    const struct lb_swap pair =
+        lb_choose_pair(plan, lb_rows_until(rows, plan->rounds), &contenders);
+    if (!pair.under[LB_RWLOCKS] || !pair.under[LB_MUTEXES])
+        return lb_sweep(plan, runner, rows, journal, lb_choose_more_rounds);
+    lb_say("now the best of each together, as %s", lb_swap_name(pair));
+    const struct lb_plan final = lb_plan_final(plan, pair, contenders);
+    return lb_sweep(&final, runner, rows, journal, lb_choose_more_rounds);
+}
 
 static enum lb_exit measure(const struct lb_arguments *arguments, const struct lb_plan *plan,
                             const struct lb_topology *topology, const char *folder,
@@ -28,8 +64,7 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
     lb_make_folder(folder);
     struct lb_journal journal =
         lb_journal_open(lb_path(folder, "trials.csv"), arguments->given[LB_OPT_RESUME] != NULL);
-    lb_rows earlier = {0};
-    lb_read_trials(journal.path, &earlier, &(lb_strings){0});
+    const lb_rows earlier = rows_in(&journal);
     if (earlier.count && !recalled)
         lb_die(LB_EXIT_USAGE, "--resume: '%s' is missing, so the settings are unknown",
                machine_path);
@@ -40,7 +75,10 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
 
     const lb_numbers cpus = lb_cpus_in_use(plan, topology);
     const struct lb_noise before = lb_noise_so_far("", cpus);
-    const char *obstacle = lb_sweep(plan, &runner, earlier, &journal, lb_choose_more_rounds);
+    const char *obstacle = races_both_targets(plan)
+                               ? sweep_in_stages(plan, &runner, earlier, &journal)
+                               : lb_sweep(plan, &runner, earlier, &journal, lb_choose_more_rounds);
+    runner.finish(&runner);
     lb_add_noise(machine, before, lb_noise_so_far("", cpus));
     lb_journal_close(&journal);
     lb_json_write(machine, machine_path);

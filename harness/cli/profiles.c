@@ -63,7 +63,10 @@ static struct lb_findings open_profile(const char *folder)
 
 static void present(struct lb_findings findings, const char *folder)
 {
-    lb_suggest_steps(&findings, lb_default_field(lb_catalog_load((lb_strings){0})));
+    const lb_catalog catalog = lb_catalog_load((lb_strings){0});
+    const lb_strings fields[LB_TARGETS] = {lb_default_field(catalog, LB_RWLOCKS),
+                                           lb_default_field(catalog, LB_MUTEXES)};
+    lb_suggest_steps(&findings, fields);
     lb_write_folded(lb_fold(&findings, true), lb_path(folder, "holders.folded"));
     lb_write_folded(lb_fold(&findings, false), lb_path(folder, "waiters.folded"));
     lb_write_pprof(&findings, lb_path(folder, "profile.pb.gz"));

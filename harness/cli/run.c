@@ -12,7 +12,8 @@ static enum lb_exit sweep_grid(const struct lb_arguments *given)
     const lb_lock_list locks = lb_locks_to_run(arguments);
     const bool dry = arguments->given[LB_OPT_DRY_RUN] != NULL;
     struct lb_topology topology = dry ? lb_topology_load() : lb_topology_load_real();
-    struct lb_plan plan = lb_begin_plan(arguments, locks, &topology);
+    struct lb_plan plan = lb_begin_plan(arguments, &topology);
+    lb_enter_locks(&plan, arguments, locks);
     lb_lay_out_grid(&plan, arguments, &topology);
     enum lb_exit status = LB_EXIT_OK;
     if (dry)

@@ -25,8 +25,8 @@ _lockbench() {
     # What follows "--" is the user's own command.
     [[ " ${COMP_WORDS[*]:1:COMP_CWORD-1} " == *" -- "* ]] && return
     case $previous in
-    --locks) _lockbench_offer "default textbook peers all $(_lockbench_names "$program" lock)" ;;
-    --baseline | --lock) _lockbench_offer "$(_lockbench_names "$program" lock)" ;;
+    --locks | --mutexes) _lockbench_offer "default textbook peers all $(_lockbench_names "$program" lock)" ;;
+    --baseline | --lock | --mutex) _lockbench_offer "$(_lockbench_names "$program" lock)" ;;
     --workload) _lockbench_offer "$(_lockbench_names "$program" workload)" ;;
     --pin) _lockbench_offer "cores compact spread none" ;;
     --format) _lockbench_offer "svg png pdf" ;;

@@ -11,6 +11,13 @@ function(add_preload name)
   target_compile_options(preload_${name} PRIVATE -ftls-model=initial-exec)
   # Binding at load time keeps the dynamic linker out of the first call.
   target_link_options(preload_${name} PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,now LINKER:-z,nodelete)
+  target_link_options(preload_${name} PRIVATE LINKER:--wrap=clock_gettime)
+  if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+    target_link_options(preload_${name} PRIVATE
+      LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/common/x86_64.map)
+  endif()
+  # A cancellation in a condition wait unwinds through our frames.
+  target_compile_options(preload_${name} PRIVATE -funwind-tables)
 endfunction()
 
 if(LOCKBENCH_SANITIZE)
@@ -34,10 +41,11 @@ target_compile_options(preload_locks PRIVATE -ftls-model=initial-exec)
 target_link_libraries(preload_locks PRIVATE preload_common)
 target_link_libraries(preload_exec PRIVATE preload_locks)
 target_compile_definitions(preload_locks PRIVATE LB_PRELOADED)
-foreach(name rwlock_rdlock rwlock_wrlock rwlock_tryrdlock rwlock_trywrlock rwlock_unlock)
+foreach(name rwlock_rdlock rwlock_wrlock rwlock_tryrdlock rwlock_trywrlock rwlock_unlock
+        mutex_lock mutex_trylock mutex_unlock cond_wait)
   target_link_options(preload_exec PRIVATE LINKER:--wrap=pthread_${name})
 endforeach()
-foreach(name rwlock_clockrdlock rwlock_clockwrlock)
+foreach(name rwlock_clockrdlock rwlock_clockwrlock mutex_clocklock cond_clockwait)
   target_link_options(preload_exec PRIVATE LINKER:--wrap=pthread_${name},--wrap=__pthread_${name}64)
 endforeach()
 
@@ -46,8 +54,3 @@ add_preload(profile)
 target_compile_options(preload_profile PRIVATE -fno-tree-slp-vectorize)
 # A private unwinder has no registered frames, and so takes no mutex and no memory.
 target_link_options(preload_profile PRIVATE -static-libgcc LINKER:--wrap=_Unwind_Find_FDE)
-target_link_options(preload_profile PRIVATE LINKER:--wrap=clock_gettime)
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64 AND CMAKE_SIZEOF_VOID_P EQUAL 8)
-  target_link_options(preload_profile PRIVATE
-    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/profile/x86_64.map)
-endif()

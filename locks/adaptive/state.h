@@ -58,7 +58,7 @@
  * patience, and then ends the writer's hand-off and bars the next for a while.
  *
  * protocol.h takes and releases the lock, wait.c waits, and handoff.c says who may pass whom.
- * bias.c, turns.c, yield.c and tuning.h are heuristics. registry.c keeps the slots.
+ * registry.c keeps the slots. The mutex files are another lock, and the rest are heuristics.
  */
 #ifndef LB_ADAPTIVE_STATE_H
 #define LB_ADAPTIVE_STATE_H
@@ -105,8 +105,8 @@ struct __attribute__((may_alias)) lb_adaptive {
 
 enum lb_contract { LB_FAIR, LB_POSIX };
 
-/* The ways of waiting that cost CPU time. */
-enum lb_busy_wait { LB_SPINNING, LB_DRAINING, LB_YIELDING, LB_WAYS };
+/* The ways of waiting that may not pay. Only the mutex naps, and only the rwlock drains. */
+enum lb_way_to_wait { LB_SPINNING, LB_DRAINING, LB_YIELDING, LB_NAPPING, LB_WAYS };
 
 enum { LB_SLOT_BITS = 3, LB_BUCKET_BITS = 5, LB_BUCKETS = 1 << LB_BUCKET_BITS, LB_HINT_BITS = 6 };
 

@@ -1,33 +1,10 @@
 /* A waiter spins, then yields, then parks. It skips either of the first two that has not paid. */
 #include "adaptive/wait.h"
 
+#include "adaptive/debts.h"
 #include "adaptive/handoff.h"
 #include "adaptive/yield.h"
-
-/* A way of waiting is only probed now and then while its debt is at CREDIT or above. */
-enum { CREDIT = 16, MOST_DEBT = 19 };
-static const struct {
-    uint32_t debt_per_failure, refund_per_success, waits_per_probe;
-} terms[LB_WAYS] = {
-    [LB_SPINNING] = {1, 2, 16}, [LB_DRAINING] = {8, 1, 64}, [LB_YIELDING] = {8, 1, 128}};
-
-static bool is_worth_trying(const struct lb_waiter *self, enum lb_busy_wait way)
-{
-    return lb_load(&lb_contention_of(self->lock)->debts[way], RELAXED) < CREDIT ||
-           ++LB_MINE(lb_adaptive_local).ways_skipped[way] % terms[way].waits_per_probe == 0;
-}
-
-static bool book(const struct lb_waiter *self, enum lb_busy_wait way, bool has_entered)
-{
-    uint32_t *place = &lb_contention_of(self->lock)->debts[way];
-    const uint32_t debt = lb_load(place, RELAXED);
-    const uint32_t new_debt = has_entered
-                                  ? debt - LB_MIN(debt, terms[way].refund_per_success)
-                                  : LB_MIN(debt + terms[way].debt_per_failure, (uint32_t)MOST_DEBT);
-    if (new_debt != debt)
-        lb_store(place, new_debt, RELAXED);
-    return has_entered;
-}
+#include "support/spin.h"
 
 /* One try. A writer that finds readers inside sets the bits of `on_failure`. */
 static bool look(const struct lb_waiter *self, uint32_t on_failure)
@@ -46,8 +23,7 @@ static bool spin(const struct lb_waiter *self, uint64_t ns)
     for (uint64_t until = 0;;) {
         /* Each look takes the lock's line from its holder, so look ever less often. */
         for (uint32_t pauses = 2; pauses <= LB_MOST_PAUSES; pauses *= 2) {
-            for (uint32_t n = 0; n < pauses; n++)
-                lb_pause();
+            lb_pause_for(pauses);
             if (look(self, LB_WRITER_WAITING))
                 return true;
         }
@@ -68,31 +44,31 @@ static bool awaits_readers(const struct lb_waiter *self)
 
 static bool wait_by_spinning(const struct lb_waiter *self)
 {
-    if (is_worth_trying(self, LB_SPINNING) && book(self, LB_SPINNING, spin(self, LB_SPIN_NS)))
+    struct lb_contention *entry = lb_contention_of(self->lock);
+    if (lb_is_worth_trying(entry, LB_SPINNING) &&
+        lb_book(entry, LB_SPINNING, spin(self, LB_SPIN_NS)))
         return true;
-    if (awaits_readers(self) && is_worth_trying(self, LB_DRAINING) &&
-        book(self, LB_DRAINING, spin(self, LB_DRAIN_NS)))
+    if (awaits_readers(self) && lb_is_worth_trying(entry, LB_DRAINING) &&
+        lb_book(entry, LB_DRAINING, spin(self, LB_DRAIN_NS)))
         return true;
     lb_adaptive_let_readers_in(self); /* They can work while this thread has no CPU. */
     return false;
 }
 
-/* Where CPUs are short, a yield lets a preempted holder finish, and nobody has to wake us. */
+static bool look_after_yield(void *waiter, uint64_t now)
+{
+    struct lb_waiter *self = waiter;
+    if (look(self, 0) || (awaits_readers(self) && spin(self, 0)))
+        return true;
+    lb_adaptive_let_readers_in(self);
+    lb_adaptive_review_handoff(self, now);
+    return false;
+}
+
 static bool wait_by_yielding(struct lb_waiter *self)
 {
-    if (!is_worth_trying(self, LB_YIELDING))
-        return false;
-    const uint64_t began = lb_now();
-    for (uint64_t yields = 0, now = began; yields < LB_MOST_YIELDS && now - began < LB_YIELD_NS;
-         yields++, now = lb_now()) {
-        lb_adaptive_review_handoff(self, now);
-        if (now >= self->deadline || !lb_adaptive_yield(now))
-            return false;
-        if (look(self, 0) || (awaits_readers(self) && spin(self, 0)))
-            return book(self, LB_YIELDING, true);
-        lb_adaptive_let_readers_in(self);
-    }
-    return book(self, LB_YIELDING, false);
+    return lb_wait_by_yielding(lb_contention_of(self->lock), self->deadline, look_after_yield,
+                               self);
 }
 
 /* Returns true if it got in after all. */
@@ -105,8 +81,7 @@ static bool park(struct lb_waiter *self, uint64_t now)
     const uint32_t before = lb_or(waiters, bit, SEQ_CST); /* Pairs with take_parked. */
     self->keeps_time |= !(before & bit) || self->has_handoff;
     /* An unlock that has just missed the bit is given a moment to show. */
-    for (uint32_t pauses = before & bit ? 0 : LB_MOST_PAUSES; pauses > 0; pauses--)
-        lb_pause();
+    lb_pause_for(before & bit ? 0 : LB_MOST_PAUSES);
     if (look(self, 0))
         return true;
     const uint64_t until = lb_adaptive_next_review(self, now);

@@ -6,15 +6,19 @@
 #ifndef LB_ADAPTIVE_YIELD_H
 #define LB_ADAPTIVE_YIELD_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "adaptive/tuning.h"
+
+/* One try for the lock. Returns true if it got in. */
+typedef bool lb_look(void *waiter, uint64_t now);
 
 /*
  * Shows that this CPU is running a thread that uses a lock. Call it now and then while there
  * is a queue.
  */
 void lb_adaptive_note_activity(void);
-/* Yields and returns true, unless yields on this CPU have lately gone to other work. */
-bool lb_adaptive_yield(uint64_t now);
+/* Yields a few times, and looks after each, unless that has not paid. Returns true once it is in.
+ */
+bool lb_wait_by_yielding(struct lb_contention *entry, uint64_t deadline, lb_look *look,
+                         void *waiter);
 
 #endif

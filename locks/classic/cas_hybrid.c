@@ -30,11 +30,11 @@ static void destroy(void *lock)
 static void read_lock(void *lock, LB_UNUSED void *thread)
 {
     struct cas_hybrid *self = lock;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     while (atomic_load(&self->writers) > 0)
         lb_cond_wait(&self->no_writer, &self->mutex);
     atomic_fetch_add(&self->readers, 1);
-    lb_mutex_unlock(&self->mutex);
+    lb_must_unlock(&self->mutex);
 }
 
 static void read_unlock(void *lock, LB_UNUSED void *thread)
@@ -45,7 +45,7 @@ static void read_unlock(void *lock, LB_UNUSED void *thread)
 static void write_lock(void *lock, LB_UNUSED void *thread)
 {
     struct cas_hybrid *self = lock;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     atomic_fetch_add(&self->writers, 1);
     while (atomic_load(&self->readers) > 0) /* pairs with read_unlock */
         lb_yield();
@@ -55,7 +55,7 @@ static void write_unlock(void *lock, LB_UNUSED void *thread)
 {
     struct cas_hybrid *self = lock;
     atomic_fetch_sub(&self->writers, 1);
-    lb_mutex_unlock(&self->mutex);
+    lb_must_unlock(&self->mutex);
     lb_cond_broadcast(&self->no_writer);
 }
 

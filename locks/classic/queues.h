@@ -31,13 +31,13 @@ static inline void lb_queues_destroy(void *lock)
 /* Takes the mutex. */
 static inline void lb_queues_enter(struct lb_queues *queues)
 {
-    lb_mutex_lock(&queues->mutex);
+    lb_must_lock(&queues->mutex);
 }
 
 /* Releases the mutex. */
 static inline void lb_queues_leave(struct lb_queues *queues)
 {
-    lb_mutex_unlock(&queues->mutex);
+    lb_must_unlock(&queues->mutex);
 }
 
 /* Waits in one of the two queues. Returns false once the deadline has passed. */

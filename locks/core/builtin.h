@@ -17,6 +17,7 @@ enum lb_lock_group {
     X(pthread_writer, LB_GROUP_DEFAULT)                                                            \
     X(pthread_spin, LB_GROUP_PEERS)                                                                \
     X(mutex, LB_GROUP_DEFAULT | LB_GROUP_TEXTBOOK)                                                 \
+    X(glibc_adaptive, LB_GROUP_PEERS)                                                              \
     X(terekhov, LB_GROUP_DEFAULT | LB_GROUP_TEXTBOOK)                                              \
     X(terekhov_bitmask, LB_GROUP_DEFAULT | LB_GROUP_TEXTBOOK)                                      \
     X(cas_spin, LB_GROUP_DEFAULT | LB_GROUP_TEXTBOOK)                                              \
@@ -29,6 +30,7 @@ enum lb_lock_group {
     X(mesa_deadlock, 0)                                                                            \
     X(bravo, LB_GROUP_PEERS)                                                                       \
     X(adaptive, LB_GROUP_DEFAULT)                                                                  \
+    X(adaptive_mutex, LB_GROUP_ALL)                                                                \
     X(seqlock, LB_GROUP_ALL)                                                                       \
     X(none, LB_GROUP_DEFAULT)
 

@@ -30,4 +30,10 @@
     LB_BASIC_OPERATIONS, LB_TRY_OPERATIONS, .timed_read_lock = timed_read_lock,                    \
                                             .timed_write_lock = timed_write_lock
 
+/* The same for a mutex, which treats readers as writers. */
+#define LB_EXCLUSIVE_OPERATIONS(lock, unlock, try_lock, timed_lock)                                \
+    .read_lock = (lock), .read_unlock = (unlock), .write_lock = (lock), .write_unlock = (unlock),  \
+    .try_read_lock = (try_lock), .try_write_lock = (try_lock), .timed_read_lock = (timed_lock),    \
+    .timed_write_lock = (timed_lock)
+
 #endif

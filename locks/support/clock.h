@@ -2,6 +2,7 @@
 #ifndef LB_SUPPORT_CLOCK_H
 #define LB_SUPPORT_CLOCK_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <time.h>
 
@@ -11,6 +12,12 @@
 #define LB_MS UINT64_C(1000000)
 #define LB_SECOND UINT64_C(1000000000)
 #define LB_FOREVER UINT64_MAX
+
+/* Whether POSIX accepts the time as a deadline. */
+static inline bool lb_is_valid_time(const struct timespec *time)
+{
+    return time->tv_nsec >= 0 && time->tv_nsec < (long)LB_SECOND;
+}
 
 /* A time in nanoseconds. It saturates, so that a deadline of "the largest time_t" means never. */
 static inline uint64_t lb_ns_of(const struct timespec *time)

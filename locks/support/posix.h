@@ -9,13 +9,13 @@
 #include "support/clock.h"
 
 /* Locks a mutex. */
-static inline void lb_mutex_lock(pthread_mutex_t *mutex)
+static inline void lb_must_lock(pthread_mutex_t *mutex)
 {
     LB_MUST(pthread_mutex_lock(mutex));
 }
 
 /* Unlocks a mutex. */
-static inline void lb_mutex_unlock(pthread_mutex_t *mutex)
+static inline void lb_must_unlock(pthread_mutex_t *mutex)
 {
     LB_MUST(pthread_mutex_unlock(mutex));
 }

@@ -20,7 +20,7 @@ void lb_barrier_destroy(struct lb_barrier *barrier)
 
 bool lb_barrier_wait(struct lb_barrier *barrier)
 {
-    lb_mutex_lock(&barrier->mutex);
+    lb_must_lock(&barrier->mutex);
     const uint64_t generation = barrier->generation;
     const bool last = ++barrier->arrived == barrier->parties;
     if (last) {
@@ -30,6 +30,6 @@ bool lb_barrier_wait(struct lb_barrier *barrier)
     }
     while (barrier->generation == generation)
         lb_cond_wait(&barrier->advanced, &barrier->mutex);
-    lb_mutex_unlock(&barrier->mutex);
+    lb_must_unlock(&barrier->mutex);
     return last;
 }

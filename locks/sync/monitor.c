@@ -77,37 +77,37 @@ void lb_monitor_destroy(struct lb_monitor *monitor)
 
 void lb_monitor_enter(struct lb_monitor *monitor)
 {
-    lb_mutex_lock(&monitor->mutex);
+    lb_must_lock(&monitor->mutex);
     if (monitor->occupied)
         wait_in(monitor, &monitor->ready[monitor->order.entry], false);
     monitor->occupied = true;
-    lb_mutex_unlock(&monitor->mutex);
+    lb_must_unlock(&monitor->mutex);
 }
 
 void lb_monitor_leave(struct lb_monitor *monitor)
 {
-    lb_mutex_lock(&monitor->mutex);
+    lb_must_lock(&monitor->mutex);
     pass_on(monitor);
-    lb_mutex_unlock(&monitor->mutex);
+    lb_must_unlock(&monitor->mutex);
 }
 
 void lb_monitor_wait(struct lb_monitor *monitor, struct lb_condition *condition)
 {
-    lb_mutex_lock(&monitor->mutex);
+    lb_must_lock(&monitor->mutex);
     wait_in(monitor, condition, true);
-    lb_mutex_unlock(&monitor->mutex);
+    lb_must_unlock(&monitor->mutex);
 }
 
 static void notify(struct lb_monitor *monitor, struct lb_condition *condition, bool all)
 {
     if (lb_condition_is_empty(condition))
         return;
-    lb_mutex_lock(&monitor->mutex);
+    lb_must_lock(&monitor->mutex);
     do
         push(&monitor->ready[monitor->order.waiter], pop(condition));
     while (all && condition->first);
     wait_in(monitor, &monitor->ready[monitor->order.signaller], true);
-    lb_mutex_unlock(&monitor->mutex);
+    lb_must_unlock(&monitor->mutex);
 }
 
 void lb_monitor_signal(struct lb_monitor *monitor, struct lb_condition *condition)
@@ -128,10 +128,10 @@ bool lb_condition_is_empty(const struct lb_condition *condition)
 size_t lb_monitor_queued(struct lb_monitor *monitor)
 {
     size_t count = 0;
-    lb_mutex_lock(&monitor->mutex);
+    lb_must_lock(&monitor->mutex);
     for (size_t priority = 0; priority < LB_COUNT(monitor->ready); priority++)
         for (const struct lb_monitor_waiter *w = monitor->ready[priority].first; w; w = w->next)
             count++;
-    lb_mutex_unlock(&monitor->mutex);
+    lb_must_unlock(&monitor->mutex);
     return count;
 }

@@ -1,12 +1,20 @@
-/* One pthread_mutex_t for readers and writers alike. */
+/* One pthread_mutex_t for readers and writers alike, of the default kind or of glibc's adaptive. */
 #include "core/builtin.h"
-#include "support/compiler.h"
+#include "support/acquisitions.h"
 #include "support/forward.h"
 #include "support/posix.h"
 
 static int init(void *lock)
 {
     return pthread_mutex_init(lock, NULL);
+}
+
+static int init_adaptive(void *lock)
+{
+    pthread_mutexattr_t attributes;
+    int error = pthread_mutexattr_init(&attributes);
+    error = error ? error : pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_ADAPTIVE_NP);
+    return error ? error : pthread_mutex_init(lock, &attributes);
 }
 
 static void destroy(void *lock)
@@ -27,19 +35,20 @@ static bool timed_acquire(void *lock, LB_UNUSED void *thread, const struct times
     return lb_granted(pthread_mutex_clocklock(lock, CLOCK_MONOTONIC, deadline), ETIMEDOUT);
 }
 
+#define MUTEX_FIELDS                                                                               \
+    .size = sizeof(pthread_mutex_t), .traits = LB_SLEEPS | LB_FREE_AFTER_UNLOCK,                   \
+    .destroy = destroy, LB_EXCLUSIVE_OPERATIONS(acquire, release, try_acquire, timed_acquire)
+
 const struct lb_lock_type lb_mutex_type = {
     .name = "mutex",
     .summary = "One pthread_mutex_t for readers and writers alike",
-    .size = sizeof(pthread_mutex_t),
-    .traits = LB_SLEEPS | LB_FREE_AFTER_UNLOCK,
     .init = init,
-    .destroy = destroy,
-    .read_lock = acquire,
-    .read_unlock = release,
-    .write_lock = acquire,
-    .write_unlock = release,
-    .try_read_lock = try_acquire,
-    .try_write_lock = try_acquire,
-    .timed_read_lock = timed_acquire,
-    .timed_write_lock = timed_acquire,
+    MUTEX_FIELDS,
+};
+
+const struct lb_lock_type lb_glibc_adaptive_type = {
+    .name = "glibc-adaptive",
+    .summary = "glibc's PTHREAD_MUTEX_ADAPTIVE_NP: spins briefly, then sleeps",
+    .init = init_adaptive,
+    MUTEX_FIELDS,
 };

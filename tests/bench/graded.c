@@ -33,13 +33,13 @@ static int init_slow(void *lock)
 static void acquire(void *lock, LB_UNUSED void *thread)
 {
     struct graded *self = lock;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     lb_busy(self->turns);
 }
 
 static void release(void *lock, LB_UNUSED void *thread)
 {
-    lb_mutex_unlock(&((struct graded *)lock)->mutex);
+    lb_must_unlock(&((struct graded *)lock)->mutex);
 }
 
 #define GRADED(lock_name, initialiser)                                                             \

@@ -15,14 +15,14 @@ struct awkward {
 
 static void release(void *lock, LB_UNUSED void *thread)
 {
-    lb_mutex_unlock(&((struct awkward *)lock)->mutex);
+    lb_must_unlock(&((struct awkward *)lock)->mutex);
 }
 
 /* Stalls for 30 ms, too seldom for a sample to catch it. */
 static void acquire_and_stall(void *lock, LB_UNUSED void *thread)
 {
     struct awkward *self = lock;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     if (++self->acquisitions % 100000 == 0)
         lb_sleep_until(lb_now() + 30 * LB_MS);
 }
@@ -49,7 +49,7 @@ static void acquire_after_start_up(void *lock, LB_UNUSED void *thread)
     if (pthread_mutex_trylock(&self->mutex) != 0) {
         if (atomic_fetch_add(&self->waiters, 1) > 0)
             started_up = true;
-        lb_mutex_lock(&self->mutex);
+        lb_must_lock(&self->mutex);
         atomic_fetch_sub(&self->waiters, 1);
     }
     const bool is_measured = ++self->acquisitions > 100;
@@ -91,7 +91,7 @@ static void acquire_if_registered(void *lock, LB_UNUSED void *thread)
 {
     if (!lock_exists || !is_attached)
         abort();
-    lb_mutex_lock(&((struct awkward *)lock)->mutex);
+    lb_must_lock(&((struct awkward *)lock)->mutex);
 }
 
 #define AWKWARD(lock_name, acquire)                                                                \

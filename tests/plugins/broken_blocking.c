@@ -68,7 +68,7 @@ static bool reader_must_wait(const struct broken *self, bool has_waited)
 static bool acquire_read(struct broken *self, uint64_t deadline)
 {
     bool in_time = true;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     for (bool has_waited = false; in_time && reader_must_wait(self, has_waited); has_waited = true)
         in_time = sleep_on(self, deadline);
     if (in_time)
@@ -77,18 +77,18 @@ static bool acquire_read(struct broken *self, uint64_t deadline)
         self->readers--;
     if (self->fault == COUNTS_IN_A_BYTE)
         self->readers %= 256;
-    lb_mutex_unlock(&self->mutex);
+    lb_must_unlock(&self->mutex);
     return in_time;
 }
 
 static void read_unlock(void *lock, LB_UNUSED void *thread)
 {
     struct broken *self = lock;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     self->readers =
         self->fault == COUNTS_IN_A_BYTE ? (self->readers + 255) % 256 : self->readers - 1;
     wake(self);
-    lb_mutex_unlock(&self->mutex);
+    lb_must_unlock(&self->mutex);
 }
 
 static bool acquire_write(struct broken *self, uint64_t deadline)
@@ -96,7 +96,7 @@ static bool acquire_write(struct broken *self, uint64_t deadline)
     bool in_time = true;
     const bool impatient = self->fault == LOSES_PATIENCE && deadline == LB_FOREVER;
     deadline = impatient ? lb_now() + 150 * LB_MS : deadline;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     self->writers_waiting++;
     while (in_time && ((self->writer && self->fault != WRITERS_OVERLAP) ||
                        (self->readers > 0 && self->fault == PREFERS_READERS)))
@@ -109,7 +109,7 @@ static bool acquire_write(struct broken *self, uint64_t deadline)
     self->writer &= in_time || !shut_gate;
     if (!in_time && deadline != 0 && self->fault != LEAVES_GATE_SHUT)
         wake(self);
-    lb_mutex_unlock(&self->mutex);
+    lb_must_unlock(&self->mutex);
     return in_time || impatient || (self->fault == TRY_LIES && deadline == 0);
 }
 
@@ -117,10 +117,10 @@ static void write_unlock(void *lock, LB_UNUSED void *thread)
 {
     struct broken *self = lock;
     const bool lingers = self->fault == LINGERS;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     self->writer = false;
     wake(self);
-    lb_mutex_unlock(&self->mutex);
+    lb_must_unlock(&self->mutex);
     if (lingers)
         __atomic_fetch_add(&self->unlocks, 1, __ATOMIC_RELAXED);
 }

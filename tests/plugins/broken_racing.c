@@ -245,26 +245,26 @@ static void ring(struct racing *self)
 static bool sleep_on(struct racing *self, const uint32_t *bell, uint64_t deadline)
 {
     const uint32_t rung = *bell;
-    lb_mutex_unlock(&self->mutex);
+    lb_must_unlock(&self->mutex);
     lb_futex_wait(bell, rung, deadline);
     const bool is_in_time = lb_load(bell, SEQ_CST) != rung || lb_now() < deadline;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     return is_in_time;
 }
 
 OPERATION(sleep_to_read)
 {
-    lb_mutex_lock(&SELF->mutex);
+    lb_must_lock(&SELF->mutex);
     while (SELF->word & WRITER)
         (void)sleep_on(lock, &SELF->reader_bell, LB_FOREVER);
     SELF->word += READER;
-    lb_mutex_unlock(&SELF->mutex);
+    lb_must_unlock(&SELF->mutex);
 }
 
 static bool sleep_to_write_until(struct racing *self, uint64_t deadline)
 {
     bool is_in_time = true;
-    lb_mutex_lock(&self->mutex);
+    lb_must_lock(&self->mutex);
     while (is_in_time && self->word) {
         self->writers_asleep++;
         is_in_time = sleep_on(self, &self->writer_bell, deadline);
@@ -274,7 +274,7 @@ static bool sleep_to_write_until(struct racing *self, uint64_t deadline)
         self->word = WRITER;
     else if (!is_faulty && !(self->word & WRITER))
         ring(self);
-    lb_mutex_unlock(&self->mutex);
+    lb_must_unlock(&self->mutex);
     return is_in_time;
 }
 
@@ -290,11 +290,11 @@ TIMED(sleep_to_write_in_time)
 
 OPERATION(leave_and_ring)
 {
-    lb_mutex_lock(&SELF->mutex);
+    lb_must_lock(&SELF->mutex);
     SELF->word -= SELF->word & WRITER ? WRITER : READER;
     if (!SELF->word)
         ring(lock);
-    lb_mutex_unlock(&SELF->mutex);
+    lb_must_unlock(&SELF->mutex);
 }
 
 /* glibc's call wants the other clock. Converting takes two looks, between which time may pass. */

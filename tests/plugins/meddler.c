@@ -72,12 +72,12 @@ static void acquire(void *lock, void *thread)
     uint64_t *acquisitions = thread;
     if (++*acquisitions == 100 && !is_undisturbed())
         abort();
-    lb_mutex_lock(lock);
+    lb_must_lock(lock);
 }
 
 static void release(void *lock, LB_UNUSED void *thread)
 {
-    lb_mutex_unlock(lock);
+    lb_must_unlock(lock);
 }
 
 static const struct lb_lock_type meddler = {

@@ -74,11 +74,10 @@ lb_lock_list lb_locks_to_run(const struct lb_arguments *arguments)
     return lb_catalog_select(lb_catalog_load(arguments->plugins), given ? given : "default");
 }
 
-static void read_locks(struct lb_plan *plan, const struct lb_arguments *arguments)
+void lb_enter_locks(struct lb_plan *plan, const struct lb_arguments *arguments, lb_lock_list locks)
 {
-    lb_strings names = {0};
-    for (size_t i = 0; i < plan->locks.count; i++)
-        LB_PUSH(names, plan->locks.at[i]->name);
+    plan->locks = locks;
+    const lb_strings names = lb_names_of_locks(locks);
     plan->settings[LB_OPT_LOCKS] = lb_join(names, ",");
     const char *baseline = arguments->given[LB_OPT_BASELINE];
     if (baseline && !lb_contains(names, baseline))
@@ -86,11 +85,10 @@ static void read_locks(struct lb_plan *plan, const struct lb_arguments *argument
                   lb_format("one of the locks measured: %s", lb_join(names, ", ")));
 }
 
-struct lb_plan lb_begin_plan(const struct lb_arguments *arguments, lb_lock_list locks,
+struct lb_plan lb_begin_plan(const struct lb_arguments *arguments,
                              const struct lb_topology *topology)
 {
-    struct lb_plan plan = {.locks = locks,
-                           .run = random_run(),
+    struct lb_plan plan = {.run = random_run(),
                            .host = lb_host_name(),
                            .label = lb_option(arguments, LB_OPT_LABEL),
                            .untimed = arguments->given[LB_OPT_NO_LATENCY] != NULL,
@@ -105,6 +103,5 @@ struct lb_plan lb_begin_plan(const struct lb_arguments *arguments, lb_lock_list 
     const char *seed = arguments->given[LB_OPT_SEED];
     plan.seed = count_of(&plan, LB_OPT_SEED, seed ? seed : random_seed(), 0, UINT64_MAX);
     read_rounds(&plan, arguments);
-    read_locks(&plan, arguments);
     return plan;
 }

@@ -2,6 +2,14 @@
 
 #include "engine/random.h"
 
+lb_strings lb_names_of_locks(lb_lock_list locks)
+{
+    lb_strings names = {0};
+    for (size_t i = 0; i < locks.count; i++)
+        LB_PUSH(names, locks.at[i]->name);
+    return names;
+}
+
 lb_numbers lb_cpus_in_use(const struct lb_plan *plan, const struct lb_topology *topology)
 {
     const lb_numbers allowed = lb_placement(topology, LB_PIN_COMPACT);

@@ -3,6 +3,7 @@
 #define LB_PLAN_PLAN_H
 
 #include "format/columns.h"
+#include "format/swap.h"
 #include "measuring/catalog/catalog.h"
 #include "measuring/program/command.h"
 #include "measuring/trial/trial.h"
@@ -15,15 +16,18 @@ struct lb_race {
     struct lb_command_line program;
     struct lb_command_line prepare; /* no words if there is none */
     lb_catalog catalog;
-    const char *metric; /* "" for wall time */
+    lb_strings fields[LB_TARGETS]; /* the stand-ins, each of which is raced alone */
+    const char *metric;            /* "" for wall time */
     enum lb_better better;
     uint64_t timeout_ns; /* 0: it follows the runs so far */
 };
 
 struct lb_plan {
-    const struct lb_race *race; /* NULL if the scenarios are loops; otherwise there is only one */
+    struct lb_race *race; /* NULL if the scenarios are loops; otherwise there is only one */
     lb_lock_list locks;
     LB_LIST(struct lb_scenario_plan) scenarios;
+    uint64_t rounds_before; /* those of an earlier stage, which this plan leaves alone */
+    lb_strings finalists;   /* if there are any, only they run until `rounds` */
     uint64_t warmup_ns, duration_ns, rounds, seed, budget_ns;
     double precision; /* a fraction, or 0 */
     double margin_pct;
@@ -39,6 +43,8 @@ struct lb_plan {
     const char *settings[LB_OPTIONS];
 };
 
+/* In the same order. */
+lb_strings lb_names_of_locks(lb_lock_list locks);
 /* The CPUs that any thread of the plan may run on. */
 lb_numbers lb_cpus_in_use(const struct lb_plan *plan, const struct lb_topology *topology);
 

@@ -6,6 +6,7 @@
 #include "measuring/plan/make.h"
 #include "measuring/program/environment.h"
 #include "measuring/program/metric.h"
+#include "measuring/program/stand_ins.h"
 #include "support/clock.h"
 
 static void read_metric(struct lb_race *race, const struct lb_arguments *arguments)
@@ -58,11 +59,80 @@ static struct lb_scenario_plan scenario_on(struct lb_plan *plan, lb_numbers list
     return scenario;
 }
 
+/* A race only needs its locks' names. */
+static void add_swap(lb_lock_list *locks, struct lb_swap swap)
+{
+    struct lb_lock_type *type = LB_NEW(struct lb_lock_type, 1);
+    type->name = lb_swap_name(swap);
+    LB_PUSH(*locks, type);
+}
+
+void lb_enter_fields(struct lb_plan *plan, const struct lb_arguments *arguments)
+{
+    const lb_strings *fields = plan->race->fields;
+    lb_lock_list locks = {0};
+    add_swap(&locks, lb_swap_named(LB_NATIVE));
+    for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
+        for (size_t i = 0; i < fields[target].count; i++) {
+            struct lb_swap swap = {0};
+            swap.under[target] = fields[target].at[i];
+            add_swap(&locks, swap);
+        }
+    if (locks.count < 2)
+        lb_die(LB_EXIT_USAGE, "%s: name a lock to race against %s, which always takes part",
+               arguments->given[LB_OPT_LOCKS] ? "--locks" : "--mutexes", LB_NATIVE);
+    lb_enter_locks(plan, arguments, locks);
+    /* These are what --resume and the command that repeats the race are given. */
+    locks.count = 1 + fields[LB_RWLOCKS].count;
+    plan->settings[LB_OPT_LOCKS] = lb_join(lb_names_of_locks(locks), ",");
+    plan->settings[LB_OPT_MUTEXES] =
+        fields[LB_MUTEXES].count ? lb_join(fields[LB_MUTEXES], ",") : NULL;
+}
+
+bool lb_names_no_field(const struct lb_arguments *arguments)
+{
+    return !arguments->given[LB_OPT_LOCKS] && !arguments->given[LB_OPT_MUTEXES];
+}
+
+static void read_fields(struct lb_race *race, const struct lb_arguments *arguments)
+{
+    static const enum lb_option options[LB_TARGETS] = {LB_OPT_LOCKS, LB_OPT_MUTEXES};
+    for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++) {
+        const char *names =
+            lb_names_no_field(arguments) ? "default" : arguments->given[options[target]];
+        if (names)
+            race->fields[target] = lb_named_field(race->catalog, target, names);
+    }
+}
+
+struct lb_plan lb_plan_final(const struct lb_plan *plan, struct lb_swap pair, lb_strings contenders)
+{
+    struct lb_plan final = *plan;
+    final.locks = (lb_lock_list){0};
+    for (size_t i = 0; i < plan->locks.count; i++)
+        LB_PUSH(final.locks, plan->locks.at[i]);
+    add_swap(&final.locks, pair);
+    final.rounds_before = plan->rounds;
+    final.rounds = 2 * plan->rounds;
+    final.finalists = contenders;
+    /* The pair is judged against its halves and the baseline, and only within a round. */
+    const struct lb_swap needed[] = {
+        pair, {{pair.under[LB_RWLOCKS], NULL}}, {{NULL, pair.under[LB_MUTEXES]}}, {{NULL, NULL}}};
+    for (size_t i = 0; i < LB_COUNT(needed); i++)
+        lb_add_once(&final.finalists, lb_swap_name(needed[i]));
+    if (plan->settings[LB_OPT_BASELINE])
+        lb_add_once(&final.finalists, plan->settings[LB_OPT_BASELINE]);
+    return final;
+}
+
 void lb_lay_out_race(struct lb_plan *plan, const struct lb_arguments *arguments, lb_catalog catalog,
                      const struct lb_topology *topology)
 {
     struct lb_race *race = LB_NEW(struct lb_race, 1);
+    plan->race = race;
     race->catalog = catalog;
+    read_fields(race, arguments);
+    lb_enter_fields(plan, arguments);
     read_metric(race, arguments);
     if (arguments->given[LB_OPT_TIMEOUT])
         race->timeout_ns = lb_time_option(arguments, LB_OPT_TIMEOUT, LB_MS);
@@ -74,5 +144,4 @@ void lb_lay_out_race(struct lb_plan *plan, const struct lb_arguments *arguments,
     race->program = lb_find_preloadable(arguments->operands);
     lb_count_file_as_measured(race->program.path);
     lb_count_file_as_measured(lb_preload_path("exec"));
-    plan->race = race;
 }

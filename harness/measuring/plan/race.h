@@ -10,5 +10,13 @@
  */
 void lb_lay_out_race(struct lb_plan *plan, const struct lb_arguments *arguments, lb_catalog catalog,
                      const struct lb_topology *topology);
+/* Whether the user has left the field to be chosen by what the program uses. */
+bool lb_names_no_field(const struct lb_arguments *arguments);
+/* Makes `native` and the race's fields the plan's locks. Call it again if a field changes. */
+void lb_enter_fields(struct lb_plan *plan, const struct lb_arguments *arguments);
+/* The second stage of a race of both targets: as many rounds again, with the best of each together.
+ */
+struct lb_plan lb_plan_final(const struct lb_plan *plan, struct lb_swap pair,
+                             lb_strings contenders);
 
 #endif

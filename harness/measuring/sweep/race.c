@@ -7,12 +7,18 @@
 #include "base/message.h"
 #include "base/wording.h"
 #include "measuring/machine/cpu_times.h"
+#include "measuring/process/interrupts.h"
 #include "measuring/program/environment.h"
 #include "measuring/program/metric.h"
-#include "measuring/program/stand_ins.h"
-#include "measuring/program/timing.h"
-#include "preload/common/board.h"
+#include "measuring/sweep/race_run.h"
 #include "support/clock.h"
+
+/* What the runs so far have shown of one target. */
+struct use {
+    bool has_swapped; /* some run has used a stand-in */
+    bool has_refused, has_unfit;
+    lb_strings fell_back; /* the stand-ins under which some lock went back to glibc */
+};
 
 struct racing {
     const struct lb_race *race;
@@ -21,9 +27,7 @@ struct racing {
     struct lb_board tally;
     regex_t metric;
     double good_runs, total_seconds, slowest_seconds;
-    bool has_swapped; /* some run has used a stand-in */
-    bool has_refused, has_shared;
-    lb_strings fell_back; /* the locks under which some rwlock went back to glibc */
+    struct use uses[LB_TARGETS];
 };
 
 static void note_good_run(struct lb_runner *self, double seconds)
@@ -43,30 +47,11 @@ static uint64_t timeout_of(const struct racing *racing)
 
 static const char *prepare(const struct racing *racing)
 {
-    if (!racing->race->prepare.words.count)
-        return NULL;
-    const struct lb_launch launch = {.command = &racing->race->prepare,
-                                     .environment = lb_own_environment(),
-                                     .output = lb_path(racing->folder, "prepare.txt")};
-    struct lb_timing timing;
-    do
-        timing = lb_time_program(&launch, LB_MAX(timeout_of(racing), 3600 * LB_SECOND));
-    while (timing.was_suspended && timing.outcome.ending != LB_INTERRUPTED);
-    if (timing.outcome.ending != LB_FINISHED && timing.outcome.ending != LB_INTERRUPTED)
-        return lb_format("--prepare failed: %s; its output is in %s", timing.outcome.cause,
-                         launch.output);
-    (void)unlink(launch.output); /* A file left over does no harm. */
-    return timing.outcome.cause;
-}
-
-static lb_strings environment_for(const struct racing *racing, const char *lock)
-{
-    lb_strings environment = lb_own_environment();
-    if (!lb_equal(lock, LB_NATIVE)) {
-        lb_choose_stand_in(&environment, lb_find_stand_in(racing->race->catalog, lock, "--locks"));
-        lb_set_variable(&environment, LB_TALLY_VARIABLE, racing->tally.address);
-    }
-    return environment;
+    const char *output = lb_path(racing->folder, "prepare.txt");
+    const char *obstacle = lb_prepare_trial(racing->race, output, timeout_of(racing));
+    if (!obstacle || lb_interrupted())
+        (void)unlink(output); /* A file left over does no harm. */
+    return obstacle;
 }
 
 /*
@@ -83,37 +68,28 @@ static double disturbed_pct(const struct racing *racing, struct lb_cpu_times bef
     return isnan(taken) ? NAN : round(1000 * fmax(taken, 0) / (cpus * timing->seconds)) / 10;
 }
 
-__attribute__((noreturn)) static void refuse_race_of_equals(const struct racing *racing)
+/* Returns false if the lock under a target went unused. */
+static bool note_use(struct racing *racing, enum lb_target target, const char *lock)
 {
     const struct lb_tally *tally = racing->tally.memory;
-    const char *suspicion = racing->race->program.suspicion;
-    const char *cause =
-        tally->refused      ? "The lock's init failed, or memory ran out."
-        : tally->shared     ? "Its rwlocks are all process-shared, and those must stay glibc's."
-        : *suspicion        ? suspicion
-        : !tally->processes ? "The library that swaps locks was not loaded into it."
-                            : "It may use only mutexes, or locks of its own; 'lockbench profile' "
-                              "shows the mutexes. " LB_UNREACHABLE_CHILDREN;
-    lb_die(LB_EXIT_USAGE,
-           "the program took no rwlock that could be swapped, so there is nothing to race. %s",
-           cause);
+    struct use *use = &racing->uses[target];
+    if (!tally->of[target].used && !use->has_swapped)
+        lb_refuse_race_of_equals(racing->race, tally, lb_target_name(target));
+    use->has_swapped = true;
+    use->has_refused |= tally->of[target].refused > 0;
+    use->has_unfit |= tally->of[target].unfit > 0;
+    if (tally->of[target].fallbacks)
+        lb_add_once(&use->fell_back, lock);
+    return tally->of[target].used;
 }
 
 /* Returns NULL, or why the run that ended well has no figure. */
 static const char *judge(struct racing *racing, const char *output, struct lb_row *row)
 {
-    const struct lb_tally *tally = racing->tally.memory;
-    if (!lb_equal(row->lock, LB_NATIVE)) {
-        if (!tally->swapped && !racing->has_swapped)
-            refuse_race_of_equals(racing);
-        if (!tally->swapped)
-            return "it took no rwlock this time";
-        racing->has_swapped = true;
-        racing->has_refused |= tally->refused > 0;
-        racing->has_shared |= tally->shared > 0;
-        if (tally->fallbacks && !lb_contains(racing->fell_back, row->lock))
-            LB_PUSH(racing->fell_back, row->lock);
-    }
+    const struct lb_swap swap = lb_swap_named(row->lock);
+    for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
+        if (swap.under[target] && !note_use(racing, target, swap.under[target]))
+            return lb_format("it took no %s this time", lb_target_name(target));
     return *racing->race->metric
                ? lb_find_metric(&racing->metric, output, &row->measured.ops_per_sec)
                : NULL;
@@ -123,10 +99,14 @@ static const char *run(struct lb_runner *self, const struct lb_turn *turn, struc
 {
     struct racing *racing = self->context;
     const char *file = lb_format("%s-%.0f.txt", row->lock, row->round);
-    const struct lb_launch launch = {.command = &racing->race->program,
-                                     .environment = environment_for(racing, row->lock),
-                                     .cpus = turn->scenario->cpus,
-                                     .output = lb_path(racing->folder, file)};
+    const struct lb_launch launch = {
+        .command = &racing->race->program,
+        .environment =
+            lb_equal(row->lock, LB_NATIVE)
+                ? lb_own_environment()
+                : lb_swapping_environment(racing->race, lb_swap_named(row->lock), racing->tally),
+        .cpus = turn->scenario->cpus,
+        .output = lb_path(racing->folder, file)};
     struct lb_timing timing;
     struct lb_cpu_times before;
     do {
@@ -163,21 +143,34 @@ static const char *run(struct lb_runner *self, const struct lb_turn *turn, struc
     return NULL;
 }
 
+static void tell_of_exceptions(const struct use *use, enum lb_target target)
+{
+    static const struct {
+        const char *locks, *unfit, *fallback;
+    } words[LB_TARGETS] = {
+        [LB_RWLOCKS] = {"rwlocks", "process-shared rwlocks", "a reader waited a second for one"},
+        [LB_MUTEXES] = {"mutexes", "process-shared, robust or priority mutexes, or an allocator's",
+                        "one was locked in the middle of another lock call"}};
+    if (use->has_unfit)
+        lb_say("note: the program also uses %s, which stayed glibc's", words[target].unfit);
+    if (use->has_refused)
+        lb_say("warning: some %s stayed glibc's, since a lock's init failed or too many were held "
+               "at once",
+               words[target].locks);
+    if (use->fell_back.count)
+        lb_say("warning: under %s, some %s went back to glibc's lock, since a thread unlocked for "
+               "another or %s",
+               lb_join(use->fell_back, ", "), words[target].locks, words[target].fallback);
+}
+
 static void finish(struct lb_runner *self)
 {
     struct racing *racing = self->context;
     if (*racing->race->metric)
         regfree(&racing->metric);
     (void)rmdir(racing->folder); /* It stays if any run has failed. */
-    if (racing->has_shared)
-        lb_say("note: the program also uses process-shared rwlocks, which stayed glibc's");
-    if (racing->has_refused)
-        lb_say("warning: some rwlocks stayed glibc's, since a lock's init failed or too many were "
-               "held at once");
-    if (racing->fell_back.count)
-        lb_say("warning: under %s, some rwlocks went back to glibc's lock, since a thread unlocked "
-               "for another or a reader waited a second for one",
-               lb_join(racing->fell_back, ", "));
+    for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
+        tell_of_exceptions(&racing->uses[target], target);
     if (self->trial_ns && self->trial_ns < 50 * LB_MS && !*racing->race->metric)
         lb_say("warning: a run takes only %s, and loading a lock takes up to a few ms of that; "
                "give the program more work",
@@ -200,7 +193,9 @@ struct lb_runner lb_race_runner(const struct lb_plan *plan, const struct lb_topo
         const struct lb_row *row = &earlier.at[i];
         if (row->status == LB_OK && row->measured.seconds > 0)
             note_good_run(&runner, row->measured.seconds);
-        racing->has_swapped |= row->status == LB_OK && !lb_equal(row->lock, LB_NATIVE);
+        for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
+            racing->uses[target].has_swapped |=
+                row->status == LB_OK && lb_swap_named(row->lock).under[target];
     }
     return runner;
 }

@@ -135,16 +135,22 @@ static size_t trials_due(const struct sweep *sweep, size_t scenario, uint64_t ro
     return due;
 }
 
+lb_rows lb_rows_until(lb_rows rows, uint64_t last_round)
+{
+    lb_rows early = {0};
+    for (size_t i = 0; i < rows.count; i++)
+        if (rows.at[i].round <= (double)last_round)
+            LB_PUSH(early, rows.at[i]);
+    return early;
+}
+
 /*
  * Marks the trials that the chooser wants, and returns in how many scenarios. It is shown no round
  * after `last`, so that a resumed run takes the same decisions again.
  */
 static size_t look(struct sweep *sweep, uint64_t last)
 {
-    lb_rows shown = {0};
-    for (size_t i = 0; i < sweep->rows.count; i++)
-        if (sweep->rows.at[i].round <= (double)last)
-            LB_PUSH(shown, sweep->rows.at[i]);
+    const lb_rows shown = lb_rows_until(sweep->rows, last);
     const lb_wishes wishes = sweep->choose(sweep->plan, shown);
     for (size_t i = 0; i < sweep->plan->scenarios.count * sweep->locks.count; i++)
         sweep->histories[i].wanted = false;
@@ -202,7 +208,7 @@ const char *lb_sweep(const struct lb_plan *plan, struct lb_runner *runner, lb_ro
                           .journal = journal,
                           .choose = choose,
                           .runner = runner,
-                          .locks = lb_split(plan->settings[LB_OPT_LOCKS], ','),
+                          .locks = lb_names_of_locks(plan->locks),
                           .blanks = LB_NEW(struct lb_row, plan->scenarios.count),
                           .sorted = LB_NEW(const struct lb_row *, plan->scenarios.count),
                           .histories = LB_NEW(struct history, histories),
@@ -213,25 +219,28 @@ const char *lb_sweep(const struct lb_plan *plan, struct lb_runner *runner, lb_ro
     }
     qsort(sweep.sorted, plan->scenarios.count, sizeof(const struct lb_row *), by_key);
     for (size_t i = 0; i < histories; i++)
-        sweep.histories[i].wanted = true;
+        sweep.histories[i].wanted =
+            !plan->finalists.count ||
+            lb_contains(plan->finalists, sweep.locks.at[i % plan->locks.count]);
     recall(&sweep, earlier);
     size_t due = 0;
-    for (size_t i = 0; i < histories * plan->rounds; i++)
+    for (size_t i = histories * plan->rounds_before; i < histories * plan->rounds; i++)
         due += is_due(&sweep.histories[i % histories], i / histories + 1);
     const char *least = lb_long_time_text((double)due * (double)runner->trial_ns);
-    lb_say("%s, %s, %s: %s to run%s", lb_counted(plan->locks.count, "lock"),
-           lb_counted(plan->scenarios.count, "scenario"), lb_counted(plan->rounds, "round"),
-           lb_counted(due, "trial"), plan->race ? "" : lb_format(", at least %s", least));
+    lb_say("%s, %s, %s: %s to run%s",
+           lb_counted(plan->finalists.count ? plan->finalists.count : plan->locks.count, "lock"),
+           lb_counted(plan->scenarios.count, "scenario"),
+           lb_counted(plan->rounds - plan->rounds_before, "round"), lb_counted(due, "trial"),
+           plan->race ? "" : lb_format(", at least %s", least));
 
     sweep.progress = lb_progress_start(due, runner->trial_ns);
     const char *obstacle = NULL;
-    for (uint64_t round = 1; !obstacle && round <= plan->rounds; round++)
+    for (uint64_t round = plan->rounds_before + 1; !obstacle && round <= plan->rounds; round++)
         for (size_t scenario = 0; !obstacle && scenario < plan->scenarios.count; scenario++)
             obstacle = visit(&sweep, scenario, round);
     lb_progress_clear(&sweep.progress);
     if (!obstacle && adds_rounds(plan))
         obstacle = add_rounds(&sweep);
     lb_progress_clear(&sweep.progress);
-    runner->finish(runner);
     return obstacle;
 }

@@ -25,6 +25,9 @@ static inline uint64_t lb_next_look(uint64_t round)
     return round + (round + 1) / 2;
 }
 
+/* A copy of the rows of the rounds up to that one. */
+lb_rows lb_rows_until(lb_rows rows, uint64_t last_round);
+
 /*
  * Runs each trial that `earlier` lacks and then, under --settle or --precision, those that `choose`
  * wants. Returns NULL, or why it had to stop. An earlier row of another plan ends the program.

@@ -71,7 +71,7 @@ static void follow_cues(struct lb_rehearsal *self, struct lb_rehearser *me,
 int lb_rehearse(struct lb_rehearsal *self, uint32_t index)
 {
     struct lb_handle handle;
-    lb_mutex_lock(&self->one_at_a_time);
+    lb_must_lock(&self->one_at_a_time);
     const int error = lb_attach(&handle, &self->spare);
     for (enum lb_side side = LB_READ; !error && side < LB_SIDES; side++) {
         if (will_use(self->scenario, index, side)) {
@@ -89,7 +89,7 @@ int lb_rehearse(struct lb_rehearsal *self, uint32_t index)
     } else if (!error) {
         lb_detach(&handle);
     }
-    lb_mutex_unlock(&self->one_at_a_time);
+    lb_must_unlock(&self->one_at_a_time);
     if (error)
         return error;
     lb_sem_give(&self->step_done);

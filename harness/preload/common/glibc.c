@@ -53,3 +53,11 @@ bool lb_find_glibc(void)
     finding = false;
     return true;
 }
+
+/* The linker sends our own calls here, past any clock of the program's, which may lock or lie. */
+int lb_read_clock(clockid_t clock, struct timespec *time) __asm__("__wrap_clock_gettime");
+
+int lb_read_clock(clockid_t clock, struct timespec *time)
+{
+    return lb_glibc.read_clock(clock, time);
+}

@@ -1,5 +1,5 @@
 /*
- * An rwlock call is no cancellation point, but a stand-in may wait at one. The slow path disables
+ * A lock call is no cancellation point, but a stand-in may wait at one. The slow path disables
  * cancellation. That is too dear for the fast path, so a program's first pthread_cancel closes it.
  * If the thread is waiting on the fast path at that moment, it cancels itself once it is in.
  */
@@ -20,7 +20,7 @@ LB_EXPORT int pthread_cancel(pthread_t target)
 {
     if (!lb_find_glibc())
         return ESRCH;
-    if (lb_has_started() && lb_is_adaptive())
+    if (lb_has_started() && !lb_needs_records())
         return lb_glibc.cancel(target);
     const struct lb_caller caller = lb_save_caller();
     bool is_left_to_target = false;

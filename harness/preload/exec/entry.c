@@ -1,4 +1,4 @@
-/* The functions that the program calls. An rwlock's mark says who serves it. */
+/* The rwlock functions that the program calls. An rwlock's mark says who serves it. */
 #include "preload/exec/embedded.h"
 #include "preload/exec/fast_path.h"
 #include "preload/exec/slow_path.h"
@@ -16,7 +16,8 @@ LB_INLINE bool holds_adaptive(pthread_rwlock_t *lock)
 {
     if (LB_LIKELY(lb_load(&lock->__data.__readers, RELAXED) == LB_HOLDS_ADAPTIVE))
         return true;
-    if (!lb_load(&lb_is_embedding, RELAXED) || !is_new(lock))
+    /* A lock under the mutexes may be built on an rwlock, which has to stay glibc's. */
+    if (!lb_load(&lb_is_embedding, RELAXED) || !is_new(lock) || LB_MINE(lb_my).inside)
         return false;
     lb_store(&lock->__data.__readers, LB_HOLDS_ADAPTIVE, RELAXED);
     return true;
@@ -83,17 +84,13 @@ LB_EXPORT int pthread_rwlock_trywrlock(pthread_rwlock_t *lock)
     return lock_any_way(lock, &(struct lb_request){.side = LB_WRITE, .way = LB_TRYING});
 }
 
-/* glibc takes a null deadline for none. Its header says otherwise, so `volatile` keeps the test. */
 static int lock_until(pthread_rwlock_t *lock, enum lb_side side, clockid_t clock,
-                      const struct timespec *volatile deadline)
+                      const struct timespec *deadline)
 {
-    if (deadline && ((clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC) ||
-                     deadline->tv_nsec < 0 || deadline->tv_nsec >= (long)LB_SECOND))
+    const struct lb_request request = lb_request_until(side, clock, deadline);
+    if (request.way == LB_TIMED && !(lb_is_valid_clock(clock) && lb_is_valid_time(deadline)))
         return EINVAL;
-    return lock_any_way(lock, &(struct lb_request){.side = side,
-                                                   .way = deadline ? LB_TIMED : LB_BLOCKING,
-                                                   .clock = clock,
-                                                   .deadline = deadline});
+    return lock_any_way(lock, &request);
 }
 
 LB_EXPORT int pthread_rwlock_destroy(pthread_rwlock_t *lock)

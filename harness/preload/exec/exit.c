@@ -10,13 +10,18 @@
 LB_EXPORT int lb_at_exit(void (*function)(void *), void *argument,
                          void *module) __asm__("__cxa_atexit");
 
+static bool names_tbb(const char *variable)
+{
+    const char *name = secure_getenv(variable);
+    return name && strcmp(name, "tbb") == 0;
+}
+
 /* Only at start-up, since dladdr takes the loader's lock. */
 static bool is_of_stand_in(const void *module)
 {
-    const char *name = lb_has_started() ? NULL : secure_getenv(LB_LOCK_VARIABLE);
     Dl_info found;
-    return name && strcmp(name, "tbb") == 0 && dladdr(module, &found) &&
-           strstr(found.dli_fname, "/libtbb.so");
+    return !lb_has_started() && (names_tbb(LB_LOCK_VARIABLE) || names_tbb(LB_MUTEX_VARIABLE)) &&
+           dladdr(module, &found) && strstr(found.dli_fname, "/libtbb.so");
 }
 
 int lb_at_exit(void (*function)(void *), void *argument, void *module)

@@ -7,18 +7,18 @@
  */
 #include "preload/exec/fallback.h"
 
+#include "preload/exec/futex_lock.h"
 #include "preload/exec/holds.h"
-#include "preload/exec/mutex.h"
 #include "preload/exec/records.h"
 
 /* Returns how many read locks the thread had. */
 static uint32_t move_hold(struct lb_thread *thread, uint32_t number)
 {
-    lb_mutex_lock(&thread->mutex);
+    lb_futex_lock(&thread->mutex);
     struct lb_hold *hold = lb_find_hold(thread, number);
     const bool reads = hold && lb_load(&hold->key, ACQUIRE) == lb_key(number, LB_HOLDS_READ);
     const int32_t recursions = reads ? lb_swap(&hold->recursions, LB_MOVED_TO_GLIBC, RELAXED) : -1;
-    lb_mutex_unlock(&thread->mutex);
+    lb_futex_unlock(&thread->mutex);
     if (reads)
         LB_CALL_BACK(lb_leave(&lb_records[number], hold->context, LB_READ));
     return (uint32_t)recursions + 1;
@@ -41,7 +41,7 @@ void lb_fall_back(uint32_t number)
         while (reads--)
             LB_MUST(lb_glibc.rwlock_rdlock(lock));
         lb_store(lb_spare_word(lock), LB_STAYS_GLIBCS, RELEASE); /* Pairs with lb_stays_glibcs. */
-        lb_add(&lb_tally->fallbacks, UINT64_C(1), RELAXED);
+        lb_add(&lb_tally->of[LB_RWLOCKS].fallbacks, UINT64_C(1), RELAXED);
         lb_store(&record->phase, (uint32_t)LB_GLIBCS, RELEASE);
     } else {
         lb_store(&record->phase, (uint32_t)LB_CLOSED, RELEASE);
@@ -57,7 +57,7 @@ bool lb_has_fallen_back(const struct lb_record *record)
     lb_unlock_records();
     if (phase == LB_FALLING_BACK)
         lb_give_up("the program forked while an rwlock was going back to glibc from '%s'",
-                   lb_stand_in.name);
+                   lb_stand_ins[LB_RWLOCKS].name);
     return phase == LB_GLIBCS;
 }
 

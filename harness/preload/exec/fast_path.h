@@ -7,41 +7,45 @@
 _Static_assert(sizeof(struct lb_record) == LB_STEPS && sizeof(struct lb_hold) == LB_STEPS,
                "a key must be an offset");
 
-/* Where an rwlock's spare word leads. Every instruction counts here, so nothing is multiplied. */
+/* Where a lock's spare word leads. Every instruction counts here, so nothing is multiplied. */
 struct lb_place {
     uint32_t key; /* with no step */
     const struct lb_record *record;
     struct lb_hold *hold;
 };
 
-LB_INLINE struct lb_place place_of(pthread_rwlock_t *lock)
+LB_INLINE struct lb_place place_in(uint32_t spare_word, enum lb_target target)
 {
-    const uint32_t key = lb_load(lb_spare_word(lock), RELAXED) & lb_key(LB_RECORDS - 1, 0);
+    const uint32_t key = spare_word & lb_key(LB_RECORDS - 1, 0);
     return (struct lb_place){.key = key,
                              .record = (const struct lb_record *)((const char *)lb_records + key),
-                             .hold = (struct lb_hold *)((char *)LB_MINE(lb_my).chains +
+                             .hold = (struct lb_hold *)((char *)LB_MINE(lb_my).chains[target] +
                                                         key % lb_key(LB_HOLD_CHAINS, 0))};
 }
 
-LB_INLINE bool is_plainly_lent(struct lb_place place, const pthread_rwlock_t *lock)
+LB_INLINE struct lb_place place_of(pthread_rwlock_t *lock)
 {
-    return lb_load(&place.record->tag, ACQUIRE) == (uintptr_t)lock; /* Pairs with `lend`. */
+    return place_in(lb_load(lb_spare_word(lock), RELAXED), LB_RWLOCKS);
+}
+
+LB_INLINE bool is_plainly_lent(struct lb_place place, const void *lock)
+{
+    return lb_load(&place.record->tag, ACQUIRE) == (uintptr_t)lock; /* Pairs with lb_lend. */
 }
 
 /* Shows other threads a step, and then says whether the fast path is still open. */
-LB_INLINE bool publish_step(struct lb_place place, const pthread_rwlock_t *lock, uint32_t step)
+LB_INLINE bool publish_step(struct lb_place place, const void *lock, uint32_t step)
 {
     lb_store(&place.hold->key, place.key + step, RELEASE); /* Pairs with lb_find_hold. */
     lb_light_fence(); /* Pairs with the heavy fence of a sweep, or of lb_close_fast_path. */
     return is_plainly_lent(place, lock);
 }
 
-/* Returns false, holding nothing, if the slow path must do it. */
-LB_INLINE bool lb_lock_quickly(pthread_rwlock_t *lock, enum lb_side side)
+/* Makes the place's hold ask for the stand-in. Returns false if the slow path must do that. */
+LB_INLINE bool ask_quickly(struct lb_place place, const void *lock, enum lb_side side)
 {
-    const struct lb_place place = place_of(lock);
     struct lb_hold *hold = place.hold;
-    /* A word that leads to another rwlock's record must not make us seem to ask for that one. */
+    /* A word that leads to another lock's record must not make us seem to ask for that one. */
     if (LB_UNLIKELY(!is_plainly_lent(place, lock) ||
                     lb_load(&hold->key, RELAXED) | lb_load(&hold->spilled, RELAXED)))
         return false;
@@ -51,6 +55,16 @@ LB_INLINE bool lb_lock_quickly(pthread_rwlock_t *lock, enum lb_side side)
         lb_store(&hold->key, 0U, RELAXED);
         return false;
     }
+    return true;
+}
+
+/* Returns false, holding nothing, if the slow path must do it. */
+LB_INLINE bool lb_lock_quickly(pthread_rwlock_t *lock, enum lb_side side)
+{
+    const struct lb_place place = place_of(lock);
+    struct lb_hold *hold = place.hold;
+    if (!ask_quickly(place, lock, side))
+        return false;
     const int saved = *LB_MINE(lb_my).errno_place;
     lb_enter(place.record, hold->context, side);
     const bool holds =
@@ -80,7 +94,7 @@ LB_INLINE int lb_unlock_quickly(pthread_rwlock_t *lock)
         return unlock_side(lock, place, LB_READ);
     if (LB_LIKELY(step == LB_HOLDS_WRITE))
         return unlock_side(lock, place, LB_WRITE);
-    return lb_stays_glibcs(lock) ? lb_glibc.rwlock_unlock(lock) : lb_unlock_slowly(lock);
+    return lb_stays_glibcs(lock) ? lb_unlock_in_glibc(lock) : lb_unlock_slowly(lock);
 }
 
 #endif

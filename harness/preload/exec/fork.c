@@ -1,8 +1,8 @@
 #include "preload/exec/fork.h"
 
 #include "preload/exec/caller.h"
+#include "preload/exec/futex_lock.h"
 #include "preload/exec/holds.h"
-#include "preload/exec/mutex.h"
 #include "preload/exec/records.h"
 #include "preload/exec/threads.h"
 
@@ -12,9 +12,21 @@ static void rebuild(uint32_t number)
     struct lb_record *record = &lb_records[number];
     struct lb_hold *mine = lb_my_hold(number);
     if (!lb_replace_stand_in(record) || (mine && lb_take_context(mine) != 0))
-        lb_give_up("cannot make the lock '%s' anew after fork", lb_stand_in.name);
+        lb_give_up("cannot make the lock '%s' anew after fork", lb_stand_ins[LB_RWLOCKS].name);
     if (mine && lb_step_of(mine) >= LB_HOLDS_READ && mine->recursions != LB_MOVED_TO_GLIBC)
         lb_enter(record, mine->context, lb_side_of(mine));
+}
+
+/*
+ * A mutex's own word says whether it is held, so the mutex can simply get another record. The
+ * missing thread's hold keeps the old one from the sweep.
+ */
+static void abandon(uint32_t number)
+{
+    struct lb_hold *mine = lb_my_hold(number);
+    if (mine)
+        mine->recursions = LB_MOVED_TO_GLIBC;
+    lb_records[number].tag = LB_SLOW;
 }
 
 /* A missing writer may have left the data half changed. Its lock stays held, as glibc's would. */
@@ -22,6 +34,10 @@ static void forget_holds(struct lb_thread *missing)
 {
     LB_EACH_HOLD (hold, missing) {
         const uint32_t number = hold->key / LB_STEPS;
+        if (hold->key && lb_target_of(&lb_records[number]) == LB_MUTEXES) {
+            abandon(number);
+            continue;
+        }
         if (!hold->key || lb_step_of(hold) == LB_HOLDS_WRITE)
             continue;
         lb_loans[number].turnstile = LB_UNLOCKED;

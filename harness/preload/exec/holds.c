@@ -21,10 +21,10 @@ struct lb_hold *lb_my_hold(uint32_t number)
     return LB_MINE(lb_my).thread ? lb_find_hold(LB_MINE(lb_my).thread, number) : NULL;
 }
 
-const struct lb_hold *lb_some_hold(uint32_t number, enum lb_step step)
+struct lb_hold *lb_some_hold(uint32_t number, enum lb_step step)
 {
     LB_EACH_THREAD (thread) {
-        const struct lb_hold *hold = lb_find_hold(thread, number);
+        struct lb_hold *hold = lb_find_hold(thread, number);
         if (hold && lb_step_of(hold) == step && !lb_is_moved_to_glibc(hold))
             return hold;
     }
@@ -89,7 +89,7 @@ bool lb_is_inside_stand_in(void)
 bool lb_is_contested(const struct lb_hold *hold, enum lb_side side)
 {
     const uint32_t number = lb_load(&hold->key, RELAXED) / LB_STEPS;
-    const bool shares = side == LB_READ && lb_stand_in.traits & LB_SHARED_READS;
+    const bool shares = side == LB_READ && lb_stand_ins[LB_RWLOCKS].traits & LB_SHARED_READS;
     LB_EACH_THREAD (thread) {
         const struct lb_hold *rival =
             thread == LB_MINE(lb_my).thread ? NULL : lb_find_hold(thread, number);

@@ -2,12 +2,15 @@
 
 #include <sys/mman.h>
 
-#include "preload/exec/mutex.h"
+#include "preload/exec/futex_lock.h"
 #include "support/lines.h"
 
 /* A sweep is due once this much has been lent, and more than a few times. */
 enum { BUDGET_BYTES = 8 << 20, FEWEST_LOANS = 256 };
 enum { STORAGE_BLOCK = 256 << 10, YOUNG_USES = 8, STAMPS_PER_LOAN = 256 };
+
+/* A record or a context may next serve the other target, so it has room for either. */
+#define LARGEST(size) LB_MAX(lb_stand_ins[LB_RWLOCKS].size, lb_stand_ins[LB_MUTEXES].size)
 
 /* One thread's state for one stand-in. That state follows on the next cache line. */
 struct lb_context {
@@ -47,7 +50,7 @@ static void *take_storage(size_t size)
         unused =
             mmap(NULL, unused_size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (unused == MAP_FAILED)
-            lb_give_up("out of memory for the lock '%s'", lb_stand_in.name);
+            lb_give_up("out of memory for a swapped lock");
     }
     unused_size -= size;
     unused += size;
@@ -109,15 +112,15 @@ void lb_count_use(pthread_rwlock_t *lock)
     lb_unlock_records();
 }
 
-static void *state_of(struct lb_context *context)
+static void *state_of(const struct lb_record *record, struct lb_context *context)
 {
-    return lb_stand_in.thread_size ? (char *)context + LB_CACHE_LINE : NULL;
+    return record->type->thread_size ? (char *)context + LB_CACHE_LINE : NULL;
 }
 
 static void detach(const struct lb_record *record, struct lb_context *context)
 {
-    if (context->owner && lb_stand_in.detach)
-        lb_stand_in.detach(record->stand_in, state_of(context));
+    if (context->owner && record->type->detach)
+        record->type->detach(record->stand_in, state_of(record, context));
     context->owner = 0;
 }
 
@@ -132,8 +135,8 @@ static void take_back(struct lb_record *record)
         context->next = free_contexts;
         free_contexts = context;
     }
-    if (lb_stand_in.destroy)
-        LB_CALL_BACK(lb_stand_in.destroy(record->stand_in));
+    if (record->type->destroy)
+        LB_CALL_BACK(record->type->destroy(record->stand_in));
 }
 
 static void spare(struct lb_record *record)
@@ -171,17 +174,17 @@ static void count_loan(size_t bytes)
 static bool prepare(struct lb_record *record)
 {
     if (record->stand_in)
-        memset(record->stand_in, 0, lb_stand_in.size);
+        memset(record->stand_in, 0, record->type->size);
     else
-        record->stand_in = take_storage(lb_stand_in.size);
+        record->stand_in = take_storage(LARGEST(size));
     lb_store(&lb_loan_of(record)->contexts, (struct lb_context *)NULL, RELAXED);
     lb_store(&lb_loan_of(record)->turnstile, (uint32_t)LB_UNLOCKED, RELAXED);
     last_serial = last_serial % UINT32_MAX + 1;
-    if (lb_stand_in.thread_size || lb_stand_in.attach || lb_stand_in.detach)
-        record->serial = last_serial;
+    const struct lb_lock_type *type = record->type;
+    record->serial = type->thread_size || type->attach || type->detach ? last_serial : 0;
     int error = 0;
-    if (lb_stand_in.init)
-        LB_CALL_BACK(error = lb_stand_in.init(record->stand_in));
+    if (record->type->init)
+        LB_CALL_BACK(error = record->type->init(record->stand_in));
     return error == 0;
 }
 
@@ -208,24 +211,38 @@ static void leave_to_glibc(pthread_rwlock_t *lock)
     lb_store(lb_spare_word(lock), LB_STAYS_GLIBCS, RELEASE); /* Pairs with lb_stays_glibcs. */
 }
 
-static void lend(pthread_rwlock_t *lock)
+uint32_t lb_lend(uintptr_t address, enum lb_target target)
 {
-    count_loan(lb_stand_in.size);
+    count_loan(LARGEST(size));
     while (next_candidate < LB_RECORDS && lb_load(&lb_records[next_candidate].tag, RELAXED))
         next_candidate++;
     struct lb_record *record = &lb_records[next_candidate];
+    if (next_candidate < LB_RECORDS)
+        record->type = &lb_stand_ins[target];
     if (next_candidate == LB_RECORDS || !prepare(record)) {
-        lb_add(&lb_tally->refused, UINT64_C(1), RELAXED);
+        lb_add(&lb_tally->of[target].refused, UINT64_C(1), RELAXED);
+        return 0;
+    }
+    records_used = LB_MAX(records_used, next_candidate + 1);
+    lb_set_flag(&lb_tally->of[target].used);
+    /* A mutex comes to no harm by a move, so its record needs no youth. */
+    const bool is_young = target == LB_RWLOCKS;
+    lb_store(&record->phase, (uint32_t)(is_young ? LB_YOUNG : LB_MATURE), RELAXED);
+    lb_store(&record->tag, address | (is_young || are_all_closed ? LB_SLOW : 0),
+             RELEASE); /* Pairs with lb_is_lent_to. */
+    return next_candidate;
+}
+
+static void lend_to_rwlock(pthread_rwlock_t *lock)
+{
+    const uint32_t number = lb_lend((uintptr_t)lock, LB_RWLOCKS);
+    if (!number) {
         leave_to_glibc(lock);
         return;
     }
-    records_used = LB_MAX(records_used, next_candidate + 1);
-    lb_store(&lb_tally->swapped, UINT64_C(1), RELAXED);
-    lb_store(&record->phase, (uint32_t)LB_YOUNG, RELAXED);
-    lb_store(lb_stamp_of(lock), lb_loan_of(record)->stamp = last_serial * STAMPS_PER_LOAN, RELAXED);
+    lb_store(lb_stamp_of(lock), lb_loans[number].stamp = last_serial * STAMPS_PER_LOAN, RELAXED);
     lb_store(&lock->__data.__readers, LB_HAS_RECORD, RELAXED);
-    lb_store(&record->tag, (uintptr_t)lock | LB_SLOW, RELEASE); /* Pairs with lb_is_lent_to. */
-    lb_store(lb_spare_word(lock), lb_key(next_candidate, 0), RELEASE);
+    lb_store(lb_spare_word(lock), lb_key(number, 0), RELEASE);
 }
 
 void lb_lend_record(pthread_rwlock_t *lock, bool is_wanted)
@@ -238,13 +255,13 @@ void lb_lend_record(pthread_rwlock_t *lock, bool is_wanted)
     else if (!is_wanted || LB_MINE(lb_my).callbacks)
         leave_to_glibc(lock);
     else if (!lb_stays_glibcs(lock))
-        lend(lock);
+        lend_to_rwlock(lock);
     lb_unlock_records();
 }
 
 static struct lb_context *add_context(struct lb_loan *loan)
 {
-    const size_t size = LB_CACHE_LINE + lb_stand_in.thread_size;
+    const size_t size = LB_CACHE_LINE + LARGEST(thread_size);
     lb_lock_records();
     count_loan(size);
     struct lb_context *context = free_contexts ? free_contexts : take_storage(size);
@@ -269,14 +286,15 @@ int lb_take_context(struct lb_hold *hold)
     if (context->owner != me->owners) {
         /* A thread that ends does not detach: that could wait for a lock held by its joiner. */
         detach(record, context);
-        memset((char *)context + LB_CACHE_LINE, 0, lb_stand_in.thread_size);
-        const int error =
-            lb_stand_in.attach ? lb_stand_in.attach(record->stand_in, state_of(context)) : 0;
+        memset((char *)context + LB_CACHE_LINE, 0, record->type->thread_size);
+        const int error = record->type->attach
+                              ? record->type->attach(record->stand_in, state_of(record, context))
+                              : 0;
         if (error)
             return error;
         context->owner = me->owners;
     }
-    hold->context = state_of(context);
+    hold->context = state_of(record, context);
     hold->serial = record->serial;
     return 0;
 }

@@ -1,4 +1,4 @@
-/* Lending records to rwlocks, and taking them back. */
+/* Lending records to the program's locks, and taking them back. */
 #ifndef LB_PRELOAD_EXEC_RECORDS_H
 #define LB_PRELOAD_EXEC_RECORDS_H
 
@@ -23,6 +23,8 @@ void lb_unlock_records(void);
  */
 void *lb_take_storage(size_t size);
 
+/* Under the records' mutex: lends a record to the lock. Returns its number, or 0 if it cannot. */
+uint32_t lb_lend(uintptr_t address, enum lb_target target);
 /*
  * Sees to it that the rwlock has a record if one is wanted, or else stays glibc's. A sweep may end
  * the loan at once, so the caller looks again.

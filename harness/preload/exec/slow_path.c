@@ -3,8 +3,8 @@
 #include "preload/exec/caller.h"
 #include "preload/exec/fallback.h"
 #include "preload/exec/fork.h"
+#include "preload/exec/futex_lock.h"
 #include "preload/exec/holds.h"
-#include "preload/exec/mutex.h"
 #include "preload/exec/records.h"
 #include "preload/exec/start.h"
 #include "preload/exec/threads.h"
@@ -33,8 +33,14 @@ static bool is_glibcs(pthread_rwlock_t *lock)
     if (lb_is_marked(mark))
         lb_give_up("an rwlock is also used through the C library's own functions, as by a module "
                    "loaded with RTLD_DEEPBIND or dlmopen. It cannot be swapped");
-    if (is_shared && !lb_load(&lb_tally->shared, RELAXED))
-        lb_store(&lb_tally->shared, UINT64_C(1), RELAXED);
+    if (is_shared)
+        lb_set_flag(&lb_tally->of[LB_RWLOCKS].unfit);
+    /* With no lock chosen, `race` still wants to know that the program has rwlocks. */
+    if (!is_shared && word == 0 && !lb_stand_ins[LB_RWLOCKS].name && !lb_is_inside_stand_in()) {
+        lb_set_flag(&lb_tally->of[LB_RWLOCKS].used);
+        lb_store(lb_spare_word(lock), LB_STAYS_GLIBCS, RELEASE);
+        return true;
+    }
     /* glibc's own code may have used it first. And a stand-in may be built on an rwlock. */
     if (!is_shared && word == 0 && (mark || lb_is_inside_stand_in()))
         lb_lend_record(lock, false);
@@ -65,7 +71,7 @@ static void refuse_if_moved(pthread_rwlock_t *lock)
         (lb_some_hold(number, LB_HOLDS_READ) || lb_some_hold(number, LB_HOLDS_WRITE)))
         lb_give_up("an rwlock was moved or copied, and is held at its old address. '%s' cannot "
                    "serve that; 'adaptive' can",
-                   lb_stand_in.name);
+                   lb_stand_ins[LB_RWLOCKS].name);
     lb_unlock_records();
 }
 
@@ -117,6 +123,8 @@ static int lock_by_record(pthread_rwlock_t *lock, const struct lb_request *reque
     }
     if (!LB_MINE(lb_my).thread)
         lb_register_thread();
+    if (!LB_MINE(lb_my).thread->uses_rwlocks)
+        lb_watch_for_stalls();
     lb_count_use(lock);
     hold = lb_take_hold(number);
     lb_light_fence(); /* Pairs with the heavy fence of a sweep. */

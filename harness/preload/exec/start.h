@@ -1,4 +1,4 @@
-/* Choosing the stand-in, from the environment. */
+/* Choosing the stand-ins, from the environment. */
 #ifndef LB_PRELOAD_EXEC_START_H
 #define LB_PRELOAD_EXEC_START_H
 
@@ -11,7 +11,9 @@
 bool lb_start(void);
 /* Whether that is done. */
 bool lb_has_started(void);
-/* Whether the lock that was chosen is the one that lives inside the rwlock. */
+/* Whether either lock that was chosen lives in records. */
+bool lb_needs_records(void);
+/* Whether the rwlocks' lock is the one that lives inside them. */
 bool lb_is_adaptive(void);
 /* Call when the first rwlock is to get that lock. */
 void lb_begin_embedding(void);

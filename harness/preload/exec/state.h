@@ -1,6 +1,7 @@
 /*
  * How `exec` puts a lock that does not fit into a pthread_rwlock_t under one. That is every lock
- * but `adaptive`, for which see embedded.h.
+ * but `adaptive`, for which see embedded.h. Mutexes share the records and the holds, in the way
+ * that mutex_records.h describes.
  *
  * The stand-in is the lock that does the work. It lives in a record, whose number is kept in a
  * spare word of the program's rwlock. Programs never tell us that a std::shared_mutex has gone, so
@@ -35,7 +36,7 @@
 #include "preload/common/board.h"
 #include "preload/common/marks.h"
 #include "preload/exec/request.h"
-#include "support/seam.h"
+#include "support/thread_id.h"
 
 enum { LB_RECORDS = 1 << 18 };
 #ifndef LB_HOLD_CHAINS /* The model checker has fewer. */
@@ -72,6 +73,7 @@ enum lb_step {
 struct lb_record {
     _Alignas(LB_STEPS) uintptr_t tag;
     void *stand_in;
+    const struct lb_lock_type *type; /* one of lb_stand_ins */
     uint32_t serial; /* new for every loan if the stand-in has per-thread state; otherwise 0 */
     uint32_t phase;
 };
@@ -104,23 +106,25 @@ struct lb_thread {
     uint32_t mutex;
     uint32_t owners; /* how many threads have had it */
     pthread_t handle;
-    bool is_owed_cancel;
+    bool is_owed_cancel, uses_rwlocks;
     pthread_mutex_t ownership;
 };
 
 /* What each thread keeps to itself. */
 struct lb_own {
-    struct lb_hold *chains; /* its thread's, or some that are never free, to close the fast path */
+    /* Its thread's, or some that are never free, to close that target's fast path. */
+    struct lb_hold *chains[LB_TARGETS];
     int *errno_place;
     struct lb_thread *thread;    /* NULL until the first call */
     volatile uint32_t inside;    /* above 0 while the slow path runs a stand-in's code */
     volatile uint32_t mutexes;   /* how many of our own it holds or wants */
     volatile uint32_t callbacks; /* above 0 while it runs a stand-in's code under one of them */
+    bool releases_for_another;   /* true while it releases a stand-in that another thread took */
     pid_t forking_from; /* the parent's process number while it is inside fork; otherwise 0 */
 };
 
 #pragma GCC visibility push(hidden)
-extern struct lb_lock_type lb_stand_in;
+extern struct lb_lock_type lb_stand_ins[LB_TARGETS]; /* no name where glibc's lock stays */
 extern struct lb_tally *lb_tally;
 extern struct lb_record lb_records[LB_RECORDS];
 extern struct lb_loan lb_loans[LB_RECORDS];
@@ -152,14 +156,22 @@ static inline bool lb_stays_glibcs(pthread_rwlock_t *lock)
            lb_load(&lock->__data.__readers, RELAXED) != LB_HOLDS_ADAPTIVE;
 }
 
+/* glibc would take a write unlock by another thread for a read unlock. */
+static inline int lb_unlock_in_glibc(pthread_rwlock_t *lock)
+{
+    if (LB_UNLIKELY(LB_MINE(lb_my).releases_for_another) && lock->__data.__cur_writer)
+        lock->__data.__cur_writer = lb_thread_id();
+    return lb_glibc.rwlock_unlock(lock);
+}
+
 /* The record that an rwlock claims to have. Only the tag can say whether that is still so. */
 static inline uint32_t lb_record_number(pthread_rwlock_t *lock)
 {
     return lb_load(lb_spare_word(lock), ACQUIRE) / LB_STEPS % LB_RECORDS;
 }
 
-/* Whether a record is lent to the rwlock, whatever the `ignored` flags say. */
-static inline bool lb_is_lent_to(uint32_t number, const pthread_rwlock_t *lock, uintptr_t ignored)
+/* Whether a record is lent to the lock, whatever the `ignored` flags say. */
+static inline bool lb_is_lent_to(uint32_t number, const void *lock, uintptr_t ignored)
 {
     /* Pairs with the store in `lend`, so that we see the stand-in initialised. */
     return (lb_load(&lb_records[number].tag, ACQUIRE) & ~ignored) == (uintptr_t)lock;
@@ -175,6 +187,12 @@ static inline uint32_t lb_key(uint32_t number, uint32_t step)
 static inline struct lb_record *lb_record_of(const struct lb_hold *hold)
 {
     return &lb_records[lb_load(&hold->key, RELAXED) / LB_STEPS];
+}
+
+/* Which of the program's primitives a record is lent to. */
+static inline enum lb_target lb_target_of(const struct lb_record *record)
+{
+    return record->type == &lb_stand_ins[LB_MUTEXES] ? LB_MUTEXES : LB_RWLOCKS;
 }
 
 /* The rest of a record. */
@@ -207,25 +225,40 @@ static inline bool lb_is_moved_to_glibc(const struct lb_hold *hold)
     return lb_load(&hold->recursions, RELAXED) == LB_MOVED_TO_GLIBC;
 }
 
+/* Sets a flag of the tally. It looks first, so that the threads do not fight over the line. */
+static inline void lb_set_flag(uint64_t *flag)
+{
+    if (!lb_load(flag, RELAXED))
+        lb_store(flag, UINT64_C(1), RELAXED);
+}
+
 /* Stops the program, for a call that has interrupted another where that cannot be served. */
 __attribute__((noreturn)) static inline void lb_refuse_signal_handler(void)
 {
     lb_give_up("a signal handler uses an rwlock in the middle of another rwlock call. '%s' cannot "
                "serve that; 'adaptive' can",
-               lb_stand_in.name);
+               lb_stand_ins[LB_RWLOCKS].name);
+}
+
+/* Stops the program. It would seldom look at an error, and would go on without the lock. */
+__attribute__((noreturn)) static inline void lb_refuse_attachment(const struct lb_lock_type *type,
+                                                                  int error)
+{
+    lb_give_up("a thread cannot attach to the lock '%s': %s", type->name, strerror(error));
 }
 
 /* Waits for the stand-in. */
 static inline void lb_enter(const struct lb_record *record, void *context, enum lb_side side)
 {
-    (side == LB_READ ? lb_stand_in.read_lock : lb_stand_in.write_lock)(record->stand_in, context);
+    (side == LB_READ ? record->type->read_lock : record->type->write_lock)(record->stand_in,
+                                                                           context);
 }
 
 /* Releases the stand-in. */
 static inline void lb_leave(const struct lb_record *record, void *context, enum lb_side side)
 {
-    (side == LB_READ ? lb_stand_in.read_unlock : lb_stand_in.write_unlock)(record->stand_in,
-                                                                           context);
+    (side == LB_READ ? record->type->read_unlock : record->type->write_unlock)(record->stand_in,
+                                                                               context);
 }
 
 #endif

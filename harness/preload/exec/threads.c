@@ -4,8 +4,8 @@
 
 #include "preload/common/ownership.h"
 #include "preload/exec/fallback.h"
+#include "preload/exec/futex_lock.h"
 #include "preload/exec/holds.h"
-#include "preload/exec/mutex.h"
 #include "preload/exec/records.h"
 
 /* A reader that has waited for so many of the watchdog's rounds may be waited for in its turn. */
@@ -15,7 +15,7 @@ enum { STALLED_AGE = 10 };
 struct lb_thread *lb_threads;
 __extension__ static struct lb_hold never_free[LB_HOLD_CHAINS] = {
     [0 ... LB_HOLD_CHAINS - 1] = {.spilled = 1}};
-LB_PER_THREAD(struct lb_own, lb_my) = {.chains = never_free};
+LB_PER_THREAD(struct lb_own, lb_my) = {.chains = {never_free, never_free}};
 
 static bool has_watchdog; /* under the records' mutex */
 
@@ -41,6 +41,8 @@ static bool needs_watchdog(void)
     uint32_t living = 0;
     uint32_t holders = 0;
     LB_EACH_THREAD (thread) {
+        if (!lb_load(&thread->uses_rwlocks, RELAXED))
+            continue;
         const bool lives = is_alive(thread);
         living += lives;
         holders += lives || !holds_nothing(thread);
@@ -131,11 +133,18 @@ void lb_register_thread(void)
     struct lb_thread *thread = take_over();
     thread = thread ? thread : make_thread();
     thread->owners++;
+    lb_store(&thread->uses_rwlocks, false, RELAXED);
     lb_store(&thread->handle, pthread_self(), RELAXED);
     LB_EACH_HOLD (hold, thread)
         hold->serial = 0; /* so that each context is attached anew */
     LB_MINE(lb_my).errno_place = &errno;
     LB_MINE(lb_my).thread = thread;
+    lb_choose_chains();
+}
+
+void lb_watch_for_stalls(void)
+{
+    lb_store(&LB_MINE(lb_my).thread->uses_rwlocks, true, RELAXED);
     lb_choose_chains();
     lb_lock_records();
     const bool starts = !has_watchdog && (has_watchdog = needs_watchdog());
@@ -147,7 +156,9 @@ void lb_register_thread(void)
 void lb_choose_chains(void)
 {
     struct lb_own *my = &LB_MINE(lb_my);
-    my->chains = my->thread && !my->forking_from ? my->thread->chains : never_free;
+    const bool is_open = my->thread && !my->forking_from;
+    my->chains[LB_MUTEXES] = is_open ? my->thread->chains : never_free;
+    my->chains[LB_RWLOCKS] = is_open && my->thread->uses_rwlocks ? my->thread->chains : never_free;
 }
 
 void lb_mend_threads(void)

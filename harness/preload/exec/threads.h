@@ -6,7 +6,9 @@
 
 /* Gives the caller its struct lb_thread. */
 void lb_register_thread(void);
-/* Opens the caller's fast path, or closes it if the caller is unregistered or inside fork. */
+/* Call at a registered thread's first rwlock. It starts the watchdog, if that is now needed. */
+void lb_watch_for_stalls(void);
+/* Opens the caller's fast paths, or closes them before those calls and inside fork. */
 void lb_choose_chains(void);
 /* Call in a forked child, where all other threads are missing. */
 void lb_mend_threads(void);

@@ -1,7 +1,7 @@
 #include "preload/exec/waiting.h"
 
+#include "preload/exec/futex_lock.h"
 #include "preload/exec/holds.h"
-#include "preload/exec/mutex.h"
 #include "preload/exec/records.h"
 #include "support/spin.h"
 
@@ -13,12 +13,14 @@ typedef bool timed_operation(void *lock, void *thread, const struct timespec *de
 
 static try_operation *own_try(enum lb_side side)
 {
-    return side == LB_READ ? lb_stand_in.try_read_lock : lb_stand_in.try_write_lock;
+    return side == LB_READ ? lb_stand_ins[LB_RWLOCKS].try_read_lock
+                           : lb_stand_ins[LB_RWLOCKS].try_write_lock;
 }
 
 static timed_operation *own_timed(enum lb_side side)
 {
-    return side == LB_READ ? lb_stand_in.timed_read_lock : lb_stand_in.timed_write_lock;
+    return side == LB_READ ? lb_stand_ins[LB_RWLOCKS].timed_read_lock
+                           : lb_stand_ins[LB_RWLOCKS].timed_write_lock;
 }
 
 static uint32_t *turnstile_of(const struct lb_hold *hold)
@@ -34,10 +36,10 @@ static bool ask(struct lb_hold *hold, enum lb_side side, uint64_t deadline)
     if (lb_load(turnstile_of(hold), SEQ_CST) == LB_UNLOCKED)
         return true;
     lb_set_step(hold, side == LB_READ ? LB_QUEUES_TO_READ : LB_VISITS);
-    if (!lb_mutex_lock_by(turnstile_of(hold), deadline))
+    if (!lb_futex_lock_by(turnstile_of(hold), deadline))
         return false;
     lb_set_step(hold, LB_ASKS_READ + side);
-    lb_mutex_unlock(turnstile_of(hold));
+    lb_futex_unlock(turnstile_of(hold));
     return true;
 }
 
@@ -83,14 +85,14 @@ static int try_stand_in(struct lb_hold *hold, enum lb_side side)
     if (own_try(side))
         return try_once(hold, side);
     lb_close_fast_path(record);
-    while (!lb_mutex_lock_by(turnstile_of(hold), 0)) {
+    while (!lb_futex_lock_by(turnstile_of(hold), 0)) {
         /* Another try unlocks it in a moment, but a timed call may keep it for long. */
         if (lb_is_contested(hold, side))
             return EBUSY;
         lb_yield();
     }
     const int result = try_once(hold, side);
-    lb_mutex_unlock(turnstile_of(hold));
+    lb_futex_unlock(turnstile_of(hold));
     return result;
 }
 
@@ -99,7 +101,7 @@ static int poll_until(struct lb_hold *hold, enum lb_side side, uint64_t deadline
 {
     struct lb_record *record = lb_record_of(hold);
     lb_close_fast_path(record);
-    if (!lb_mutex_lock_by(turnstile_of(hold), deadline))
+    if (!lb_futex_lock_by(turnstile_of(hold), deadline))
         return EBUSY;
     lb_set_step(hold, LB_POLLS);
     int result = try_once(hold, side);
@@ -110,7 +112,7 @@ static int poll_until(struct lb_hold *hold, enum lb_side side, uint64_t deadline
     }
     if (result != 0)
         lb_set_step(hold, LB_VISITS);
-    lb_mutex_unlock(turnstile_of(hold));
+    lb_futex_unlock(turnstile_of(hold));
     return result;
 }
 
@@ -141,9 +143,7 @@ int lb_acquire_stand_in(struct lb_hold *hold, const struct lb_request *request)
                        : request->way == LB_TRYING ? try_stand_in(hold, request->side)
                                                    : wait_until_deadline(hold, request);
     LB_MINE(lb_my).inside--;
-    /* Programs seldom look at the result, and would go on without the lock. */
     if (result != 0 && result != EBUSY && result != ETIMEDOUT)
-        lb_give_up("a thread cannot attach to the lock '%s': %s", lb_stand_in.name,
-                   strerror(result));
+        lb_refuse_attachment(&lb_stand_ins[LB_RWLOCKS], result);
     return result;
 }

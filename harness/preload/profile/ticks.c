@@ -7,14 +7,6 @@
 static const uint64_t no_words[2] = {1};
 const volatile uint64_t *lb_tick_words = no_words;
 
-/* The linker sends our own calls here, past any clock of the program's, which may lock or lie. */
-int lb_read_clock(clockid_t clock, struct timespec *time) __asm__("__wrap_clock_gettime");
-
-int lb_read_clock(clockid_t clock, struct timespec *time)
-{
-    return lb_glibc.read_clock(clock, time);
-}
-
 void lb_find_ticks(const struct lb_ledger *ledger)
 {
     const uintptr_t vdso = getauxval(AT_SYSINFO_EHDR);

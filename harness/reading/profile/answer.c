@@ -66,8 +66,10 @@ static const char *remedy_for(const struct lb_family *family, enum lb_cause caus
     case LB_WAITS_FOR_LOCK:
         return "release it before taking other locks or signalling, or relieve those first";
     default:
-        return is_rwlock ? "race other locks under the program, as below, or shard this one"
-                         : "shard it, keep its data for each thread, or take it less often";
+        return family->primitive == LB_SPINLOCK
+                   ? "shard it, keep its data for each thread, or take it less often"
+                   : "race other locks under the program, as below; or shard this one, keep its "
+                     "data for each thread, or take it less often";
     }
 }
 

@@ -75,28 +75,25 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile)
     return findings;
 }
 
-void lb_suggest_steps(struct lb_findings *findings, lb_strings field)
+void lb_suggest_steps(struct lb_findings *findings, const lb_strings fields[LB_TARGETS])
 {
-    const struct lb_family *rwlock = NULL;
+    bool can_swap = false;
     const struct lb_family *hottest = findings->families.at[0].family;
     for (size_t i = findings->families.count; i-- > 0;) {
         const struct lb_finding *finding = &findings->families.at[i];
-        rwlock = finding->family->primitive == LB_RWLOCK ? finding->family : rwlock;
+        can_swap |= finding->family->primitive != LB_SPINLOCK;
         hottest = finding->waiting != LB_PARKED ? finding->family : hottest;
     }
-    /* Only rwlocks can be swapped, so another lock is the model only if it matters far more. */
-    if (rwlock && rwlock->lost_seconds >= hottest->lost_seconds / 10)
-        hottest = rwlock;
     const char *command = findings->profile->command;
     findings->race =
         (struct lb_next_step){"To time the program on other locks:",
                               lb_format("lockbench race -- %s", *command ? command : "COMMAND")};
-    if (!rwlock)
+    if (!can_swap)
         findings->race = (struct lb_next_step){
-            "The program took no rwlock, so there is nothing to race: mutexes are not swapped.",
+            "The program took only spinlocks, which are not swapped, so there is nothing to race.",
             ""};
-    findings->run =
-        (struct lb_next_step){lb_format("To try locks in a loop that is like its hottest %s:",
-                                        lb_primitive_names[hottest->primitive]),
-                              lb_run_like(hottest, field)};
+    findings->run = (struct lb_next_step){
+        lb_format("To try locks in a loop that is like its hottest %s:",
+                  lb_primitive_names[hottest->primitive]),
+        lb_run_like(hottest, fields[hottest->primitive == LB_RWLOCK ? LB_RWLOCKS : LB_MUTEXES])};
 }

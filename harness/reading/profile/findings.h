@@ -2,6 +2,7 @@
 #ifndef LB_PROFILE_FINDINGS_H
 #define LB_PROFILE_FINDINGS_H
 
+#include "format/swap.h"
 #include "reading/profile/parties.h"
 
 /* What a family's waits mean. Only the first kind slows the program down. */
@@ -33,8 +34,8 @@ struct lb_findings {
 
 /* The figures and the summary. The profile has at least one family. */
 struct lb_findings lb_findings_of(const struct lb_profile *profile);
-/* Adds the next steps. `field` names the locks that a race would try. */
-void lb_suggest_steps(struct lb_findings *findings, lb_strings field);
+/* Adds the next steps. `fields` name the locks that a race would try. */
+void lb_suggest_steps(struct lb_findings *findings, const lb_strings fields[LB_TARGETS]);
 /* A family's time lost, as a percentage of the threads' time. */
 double lb_lost_pct(const struct lb_profile *profile, const struct lb_family *family);
 

@@ -62,10 +62,11 @@ const char *lb_run_like(const struct lb_family *family, lb_strings field)
     const double duration_ns = within(500 * (usual.mean + think_ns), 0, 1e9);
     return lb_format(
         "lockbench run --locks %s,%s --pin none --threads %.0f --reads %s --hold %s --think %s "
-        "--workload %s%s",
-        family->primitive == LB_RWLOCK ? "pthread" : "pthread,mutex", lb_join(field, ","),
+        "--workload %s%s%s",
+        family->primitive == LB_RWLOCK ? "pthread" : "mutex", lb_join(field, ","),
         within(family->busy_threads, 1, most_threads),
         read_shares(100 * family->acquisitions[LB_READ] / all), holds_around(fmax(usual.median, 1)),
         time_option(think_ns), workload_like(family, usual),
+        family->primitive == LB_RWLOCK ? "" : " --baseline mutex",
         duration_ns > 50e6 ? lb_format(" --duration %s", time_option(duration_ns)) : "");
 }

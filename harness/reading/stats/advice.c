@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/wording.h"
+#include "format/swap.h"
 #include "reading/stats/contest.h"
 #include "reading/stats/lead.h"
 #include "reading/stats/lineup.h"
@@ -163,8 +164,8 @@ static struct lb_advice advise(struct lb_summary *summary, struct lb_load load)
     advice.alternatives = alternatives_of(&lineup, candidates);
     const struct lb_scenario_key *key = &load.scenarios.at[0]->key;
     if (lb_is_race(key) && !lb_equal(chosen->lock, LB_NATIVE))
-        advice.command =
-            lb_format("lockbench exec --lock %s -- %s", lb_shell_word(chosen->lock), key->command);
+        advice.command = lb_format("lockbench exec %s -- %s",
+                                   lb_swap_flags(lb_swap_named(chosen->lock)), key->command);
     if (lineup.untested.count) {
         advice.certainty = lb_format("%s, of those measured throughout", advice.certainty);
         LB_PUSH(

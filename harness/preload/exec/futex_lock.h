@@ -1,19 +1,18 @@
 /*
- * The library's own small mutex: the three states of Ulrich Drepper's "Futexes Are Tricky".
+ * The library's own small mutex: a word like the adaptive mutex's, whose waiters park at once.
  * Zero is a free mutex, so a forked child can simply clear one.
  */
-#ifndef LB_PRELOAD_EXEC_MUTEX_H
-#define LB_PRELOAD_EXEC_MUTEX_H
+#ifndef LB_PRELOAD_EXEC_FUTEX_LOCK_H
+#define LB_PRELOAD_EXEC_FUTEX_LOCK_H
 
+#include "adaptive/mutex.h"
 #include "preload/exec/state.h"
 
-enum { LB_UNLOCKED, LB_LOCKED, LB_CONTENDED };
-
 /* Takes the mutex, or returns false once `deadline` has passed. A deadline of 0 only tries. */
-static inline bool lb_mutex_lock_by(uint32_t *mutex, uint64_t deadline)
+static inline bool lb_futex_lock_by(uint32_t *mutex, uint64_t deadline)
 {
     uint32_t expected = LB_UNLOCKED;
-    if (lb_cas(mutex, &expected, LB_LOCKED, SEQ_CST)) /* Pairs with lb_mutex_unlock. */
+    if (lb_cas(mutex, &expected, LB_LOCKED, SEQ_CST)) /* Pairs with lb_futex_unlock. */
         return true;
     while (deadline != 0) {
         if (lb_swap(mutex, LB_CONTENDED, SEQ_CST) == LB_UNLOCKED)
@@ -26,13 +25,13 @@ static inline bool lb_mutex_lock_by(uint32_t *mutex, uint64_t deadline)
 }
 
 /* Waits for the mutex. */
-static inline void lb_mutex_lock(uint32_t *mutex)
+static inline void lb_futex_lock(uint32_t *mutex)
 {
-    (void)lb_mutex_lock_by(mutex, LB_FOREVER);
+    (void)lb_futex_lock_by(mutex, LB_FOREVER);
 }
 
 /* Frees the mutex, and wakes one waiter. */
-static inline void lb_mutex_unlock(uint32_t *mutex)
+static inline void lb_futex_unlock(uint32_t *mutex)
 {
     if (lb_swap(mutex, LB_UNLOCKED, RELEASE) == LB_CONTENDED)
         lb_futex_wake(mutex, 1);
@@ -43,13 +42,13 @@ static inline void lb_lock_books(uint32_t *mutex)
 {
     if (LB_MINE(lb_my).mutexes++ && !LB_MINE(lb_my).callbacks)
         lb_refuse_signal_handler();
-    lb_mutex_lock(mutex);
+    lb_futex_lock(mutex);
 }
 
 /* The reverse. */
 static inline void lb_unlock_books(uint32_t *mutex)
 {
-    lb_mutex_unlock(mutex);
+    lb_futex_unlock(mutex);
     LB_MINE(lb_my).mutexes--;
 }
 
