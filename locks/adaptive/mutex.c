@@ -34,12 +34,12 @@ int lb_note_owner_slowly(pthread_mutex_t *mutex)
 }
 
 /* It is there only in a program that was built with ThreadSanitizer. */
-__attribute__((weak)) void lb_tsan_init(void) __asm__("__tsan_init");
+__attribute__((weak)) void lb_tsan_hook(void *address) __asm__("__tsan_acquire");
 
 /* The sanitizer sees only pthread's calls, and so does a lock that `exec` has put in front. */
 LB_INLINE bool is_left_to_pthread(pthread_mutex_t *mutex)
 {
-    return LB_UNLIKELY(lb_tsan_init || !lb_is_swappable(mutex) ||
+    return LB_UNLIKELY(lb_tsan_hook || !lb_is_swappable(mutex) ||
                        lb_load(lb_spare_word_in(mutex), RELAXED));
 }
 

@@ -137,8 +137,7 @@ LB_INLINE int acquire_word(pthread_mutex_t *mutex, uint64_t deadline)
     return deadline ? lb_wait_for_mutex(mutex, deadline) : EBUSY;
 }
 
-/* pthread_mutex_clocklock on the monotonic clock. A deadline of 0 makes it pthread_mutex_trylock.
- */
+/* pthread_mutex_clocklock on the monotonic clock. A deadline of 0 only tries. */
 LB_INLINE int lb_acquire_mutex(pthread_mutex_t *mutex, uint64_t deadline)
 {
     if (LB_UNLIKELY(lb_checks_owner(mutex))) {

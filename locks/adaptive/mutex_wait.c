@@ -99,8 +99,7 @@ static bool wait_busily(struct waiter *self)
     return lb_wait_by_yielding(self->entry, self->deadline, look_after_yield, self);
 }
 
-/* No unlock ends a nap. So it has paid only if the mutex is still busy, and is likely to have been.
- */
+/* No unlock ends a nap, so it has paid only if the mutex is still busy afterwards. */
 static bool wait_by_napping(const struct waiter *self)
 {
     if (!lb_is_worth_trying(self->entry, LB_NAPPING))

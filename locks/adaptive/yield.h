@@ -16,8 +16,7 @@ typedef bool lb_look(void *waiter, uint64_t now);
  * is a queue.
  */
 void lb_adaptive_note_activity(void);
-/* Yields a few times, and looks after each, unless that has not paid. Returns true once it is in.
- */
+/* Yields a few times, unless that has not paid, and looks after each. True if it got in. */
 bool lb_wait_by_yielding(struct lb_contention *entry, uint64_t deadline, lb_look *look,
                          void *waiter);
 

@@ -1,10 +1,13 @@
-"""The figures of docs/programs.md, on real programs.
+"""The figures on real programs of docs/programs.md, adaptive.md and mutex.md.
 
-Usage: programs.py BUILD overhead|forwarding|prediction|field|native [--threads 2,8] [--rounds N] [--only NAME]
-Mode native uses all the commands, and the others the first five; overhead adds SQLite and LevelDB.
+Usage: programs.py BUILD overhead|forwarding|prediction|field|native|mutexes [--threads 2,8] [--rounds N] [--only NAME]
+                   [--mutexes A,B] [--hogs]
+Mode native uses all the rwlock commands, and the first four modes five of them; overhead adds SQLite and LevelDB.
+Mode mutexes also needs sysbench, pigz, lbzip2, xz-utils, x264, ruby and git. --hogs puts a busy process on each CPU.
 It needs kyotocabinet-utils, tokyocabinet-bin, libssl-dev, rocksdb-tools, libsqlite3-dev and libleveldb-dev, and a quiet machine.
 """
 import argparse
+import contextlib
 import csv
 import random
 import re
@@ -15,6 +18,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean, median
+
+from hogs import busy_cpus
 
 RATE = r"readwhilewriting .* ([0-9]+) ops/sec"
 LIBRARIES = "tbb,tbb-spin,absl,nsync"
@@ -30,6 +35,19 @@ HELD_OUT = ["tcbmttest wicked t.tcb {} {16000}", "tcamttest write t.tch {} {1600
             "kcforesttest order -th {} -rnd t.kcf {96000}", "kccachetest queue -th {} {320000}",
             "kctreetest tran -th {} t.kct {16000}", "tcfmttest wicked t.tcf {} {32000}",
             "kcpolytest queue -th {} % {256000}", "tcbmttest race t.tcb {} {32000}"]
+
+# The same for adaptive-mutex. BIN is the build's, SCRIPTS is this folder, and `data` is 12 MB of C headers.
+MUTEXES = {"SQLite": "BIN/example-sqlite-queries {} 60000", "LevelDB": "BIN/bench-leveldb-reads {} 400000",
+           "sysbench mutex": "sysbench mutex --threads={} --mutex-num=1 --mutex-locks={1280000} --mutex-loops=500 run",
+           "sysbench threads": "sysbench threads --threads={} --events=96 --thread-locks=2 run",
+           "kccachetest": "kccachetest order -th {} -rnd {160000}", "tcbmttest": "tcbmttest typical t.tcb {} {24000}",
+           "db_bench": "db_bench --db=db --benchmarks=fillrandom,readrandom --threads={} --num={32000}",
+           "Python queue": "python3 SCRIPTS/python_threads.py queue {} {16000}", "pigz": "pigz -p {} -b 32 -kf data"}
+MUTEXES_HELD_OUT = {"git grep": "git -C /usr/include grep --no-index --threads={} -ciE lock.*time",
+                    "x264": "x264 --quiet --threads {} --preset veryfast --input-res 320x240 --frames 60 -o t.264 data",
+                    "lbzip2": "lbzip2 -n {} -1 -kf data", "xz": "xz -T{} -0 --block-size=64KiB -kf data",
+                    "Ruby queue": "ruby SCRIPTS/ruby_threads.rb {} {64000}",
+                    "SQLite commits": "python3 SCRIPTS/python_threads.py commits {} {256}"}
 
 
 @dataclass
@@ -58,10 +76,14 @@ def programs() -> Iterator[Program]:
                 yield Program(name, count, shlex.split(command), RATE if name == "db_bench" else None)
 
 
+def filled(template: str, threads: int) -> list[str]:
+    return re.sub(r"{(\d*)}", lambda match: str(int(match[1]) // threads if match[1] else threads), template).split()
+
+
 def expand(templates: list[str]) -> Iterator[Program]:
     for template in templates:
         for count in map(int, OPTIONS.threads.split(",")):
-            command = re.sub(r"{(\d*)}", lambda match: str(int(match[1]) // count if match[1] else count), template).split()
+            command = filled(template, count)
             if OPTIONS.only in " ".join(command[:2]):
                 yield Program(Path(command[0]).name if "/" in command[0] else " ".join(command[:2]), count, command)
 
@@ -143,12 +165,12 @@ def field() -> None:
     print(f"geometric mean {geometric_mean(shares):.2f}x, lowest {min(shares):.2f}x")
 
 
-def cpu_ratio(folder: Path, program: Program) -> float:
-    """adaptive's CPU time for the same work, against native's in the same round."""
+def cpu_ratio(folder: Path, program: Program, ours: str = "adaptive") -> float:
+    """Our lock's CPU time for the same work, against native's in the same round."""
     with open(folder / "trials.csv") as file:
         costs = {(row["lock"], row["round"]): float(row["cpu_seconds"]) / (float(row["ops_per_sec"]) if program.metric else 1)
                  for row in csv.DictReader(file) if row["status"] == "ok"}
-    return median(cost / costs["native", turn] for (lock, turn), cost in costs.items() if lock == "adaptive")
+    return median(cost / costs["native", turn] for (lock, turn), cost in costs.items() if lock == ours)
 
 
 def native() -> None:
@@ -166,15 +188,44 @@ def native() -> None:
                   f"most CPU time {max(costs):.2f}x\n", flush=True)
 
 
-MEASURES = {"native": native, "overhead": overhead, "forwarding": forwarding, "prediction": prediction, "field": field}
+def mutex_cell(program: Program) -> tuple[float, float, float]:
+    """adaptive-mutex's speed against native and against the best rival, and its CPU time against native's."""
+    ours = "mutex:adaptive-mutex"
+    folder = race_into_folder(program, "--mutexes", f"adaptive-mutex,{OPTIONS.mutexes}", "--baseline", ours)
+    rivals = {row["lock"]: row for row in summary(folder) if row["lock"] != ours}
+    leads = {lock: 1 / float(row["ratio"]) for lock, row in rivals.items()}
+    best = min(leads, key=lambda lock: leads[lock])
+    low, high = (1 / float(rivals["native"][end] or "nan") for end in ("ratio_high", "ratio_low"))
+    cost = cpu_ratio(folder, program, ours)
+    print(f"{program} {leads['native']:.2f}x native ({low:.2f} to {high:.2f}), CPU time {cost:.2f}x, {leads[best]:.2f}x {best}", flush=True)
+    return leads["native"], leads[best], cost
+
+
+def mutexes() -> None:
+    subprocess.run("tar c /usr/include 2>/dev/null | head -c 12000000 > data", shell=True, cwd=WORK, check=True)
+    places = {"BIN": BUILD / "tests/bin", "SCRIPTS": Path(__file__).resolve().parent}
+    for title, group in ("tuned on", MUTEXES), ("held out", MUTEXES_HELD_OUT):
+        cells = [mutex_cell(Program(name, count, [re.sub("^(BIN|SCRIPTS)", lambda match: str(places[match[1]]), word)
+                                                  for word in filled(template, count)]))
+                 for name, template in group.items() if re.search(OPTIONS.only, name)
+                 for count in map(int, OPTIONS.threads.split(","))]
+        if cells:
+            speeds, shares, costs = zip(*cells)
+            print(f"{title}: geometric mean {geometric_mean(speeds):.2f}x native, lowest {min(speeds):.2f}x; "
+                  f"{geometric_mean(shares):.2f}x the best rival, lowest {min(shares):.2f}x; most CPU time {max(costs):.2f}x\n", flush=True)
+
+
+MEASURES = {"mutexes": mutexes, "native": native, "overhead": overhead, "forwarding": forwarding, "prediction": prediction, "field": field}
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("build", type=Path)
 parser.add_argument("measure", choices=MEASURES)
 parser.add_argument("--threads", default="2,8")
 parser.add_argument("--rounds", type=int, default=11)
 parser.add_argument("--only", default="")
+parser.add_argument("--mutexes", default="glibc-adaptive,nsync,absl,tbb")
+parser.add_argument("--hogs", action="store_true")
 OPTIONS = parser.parse_args()
 BUILD: Path = OPTIONS.build.resolve()
 LOCKBENCH = BUILD / "bin/lockbench"
-with tempfile.TemporaryDirectory() as WORK:
+with tempfile.TemporaryDirectory() as WORK, busy_cpus() if OPTIONS.hogs else contextlib.nullcontext():
     MEASURES[OPTIONS.measure]()

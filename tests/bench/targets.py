@@ -1,13 +1,14 @@
-"""adaptive against the best drop-in library or system lock of each cell, from `lockbench run`.
+"""adaptive, or in mode mutex adaptive-mutex, against the best drop-in library or system lock of each cell, from `lockbench run`.
 
-Usage: targets.py BUILD roomy|crowded|roles|thousands|beside-hogs|calls [ROUNDS]
+Usage: targets.py BUILD roomy|crowded|roles|thousands|beside-hogs|calls|mutex [ROUNDS]
 """
 import csv
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
+
+from hogs import busy_cpus
 
 Row = dict[str, str]
 # Locks that only spin are left out where threads outnumber CPUs, since they do next to nothing there.
@@ -16,16 +17,16 @@ ALL = f"{YIELDING},pthread-spin,std-shared-mutex,ck-rwlock,ck-pflock,ck-brlock,c
 LOADS = ["--workload counter", "--hold 100ns --think 200ns", "--workload map", "--workload array"]
 
 
-def run(peers: str, options: str) -> list[list[Row]]:
-    """The results of each scenario, with adaptive's first."""
+def run(peers: str, options: str, ours: str = "adaptive") -> list[list[Row]]:
+    """The results of each scenario, with ours first."""
     rounds = sys.argv[3] if len(sys.argv) > 3 else "11"
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([f"{sys.argv[1]}/bin/lockbench", "run", "--no-report", "--warmup", "5ms", "--repeat", rounds,
-                        "--locks", f"adaptive,{peers}", "--baseline", "adaptive", "--out", folder, *options.split()],
+                        "--locks", f"{ours},{peers}", "--baseline", ours, "--out", folder, *options.split()],
                        check=True, capture_output=True)
         cells: dict[str, list[Row]] = {}
         with open(f"{folder}/summary.csv", newline="") as file:
-            for row in sorted(csv.DictReader(file), key=lambda row: row["lock"] != "adaptive"):
+            for row in sorted(csv.DictReader(file), key=lambda row: row["lock"] != ours):
                 cells.setdefault(title(row), []).append(row)
         return list(cells.values())
 
@@ -90,15 +91,23 @@ def calls() -> None:
 
 
 def beside_hogs() -> None:
-    hogs = [subprocess.Popen(["taskset", "-c", str(cpu), "sh", "-c", "while :; do :; done"])
-            for cpu in os.sched_getaffinity(0)]
-    try:
+    with busy_cpus():
         compare(run("pthread,tbb,absl", "--pin none --threads 2,8 --reads 50,90 --hold 200ns,20us --think 1us --duration 150ms"))
-    finally:
-        for hog in hogs:
-            hog.kill()
-            hog.wait()
+
+
+def mutex() -> None:
+    for think in "0", "1us":
+        cells = run("mutex,glibc-adaptive,nsync,absl,tbb", "--reads 0 --threads 2,4,8,32 --hold 0,100ns,500ns,2us,20us "
+                    f"--think {think} --duration 200ms", "adaptive-mutex")
+        print(f"think {think}; waits in ms, ours and then glibc's:")
+        for ours, *peers in cells:
+            glibcs = next(row for row in peers if row["lock"] == "mutex")
+            p999, glibc_p999, longest, glibc_longest = (float(row[key] or "nan") / 1e6 for key in ("write_p999_ns", "write_max_ns")
+                                                        for row in (ours, glibcs))
+            print(f"{title(ours)} p99.9 {p999:6.2f} {glibc_p999:6.2f}   longest {longest:6.1f} {glibc_longest:6.1f}",
+                  "over the limit" * (p999 > max(2 * glibc_p999, 2)))
+        compare(cells)
 
 
 {"roomy": roomy, "crowded": crowded, "roles": roles, "thousands": thousands, "beside-hogs": beside_hogs,
- "calls": calls}[sys.argv[2]]()
+ "calls": calls, "mutex": mutex}[sys.argv[2]]()

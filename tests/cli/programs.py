@@ -9,12 +9,15 @@ from common import BUILD, SOURCE, Case, rows
 CONTRACT = BUILD / "tests/bin/program-contract"
 BEYOND = BUILD / "tests/bin/program-beyond"
 SCRIPTS = BUILD / "tests/bin/program-scripts"
+MUTEXES = BUILD / "tests/bin/program-mutexes"
+MUTEX_SCRIPTS = BUILD / "tests/bin/program-mutex-scripts"
 KNOWN = BUILD / "tests/bin/program-known"
 CULPRITS = BUILD / "tests/bin/program-culprits"
 SHARED_MUTEX = BUILD / "tests/bin/program-shared-mutex"
 EARLY = BUILD / "tests/bin/libprogram-early.so"
 JEMALLOC = next(Path("/usr/lib").glob("*/libjemalloc.so.2"), None)
 HAS_NAMES = "LB_HAS_LIBDW 1" in (BUILD / "harness/build_info.h").read_text()
+NOT_DROP_IN = {"none", "seqlock", "urcu", "mesa-deadlock"}
 KYOTO = ["kccachetest", "wicked", "-th", "2", "5000"]
 LOCKING = """#include <pthread.h>
 int main(void) { static pthread_rwlock_t lock; return pthread_rwlock_wrlock(&lock); }"""

@@ -7,10 +7,9 @@ import subprocess
 from pathlib import Path
 
 from common import BUILD, LOCKBENCH, SANITIZER, main, plugin
-from programs import BEYOND, CONTRACT, EARLY, JEMALLOC, KNOWN, KYOTO, SCRIPTS, SHARED_MUTEX, ProgramCase
+from programs import BEYOND, CONTRACT, EARLY, JEMALLOC, KNOWN, KYOTO, NOT_DROP_IN, SCRIPTS, SHARED_MUTEX, ProgramCase
 
-NOT_DROP_IN = {"none", "seqlock", "urcu", "mesa-deadlock"}
-EXCLUSIVE = {"mutex", "pthread-spin", "ck-ticket", "ck-mcs"}
+EXCLUSIVE = {"mutex", "adaptive-mutex", "glibc-adaptive", "pthread-spin", "ck-ticket", "ck-mcs"}
 QUICK_SCENES = "recursion own-lock giving-up handing-over interruptions initialisers between-processes forking".split()
 # One of each make: glibc's, ours, with no try, with per-thread state, on an rwlock of its own, a library's.
 THOROUGHLY = {"pthread", "adaptive", "sem-reader", "bravo", "ck-brlock", "std-shared-mutex", "tbb"}

@@ -117,7 +117,7 @@ class Profile(ProgramCase):
         self.refused(["profile", "--out", "out", "false"], "exited with status 1", status=1)
         self.assertFalse(Path("out/profile.csv").exists())
         self.profile(KNOWN, "only-mutexes")
-        self.assertIn("nothing to race", self.done.stdout)
+        self.assertIn(f"lockbench race -- {KNOWN} only-mutexes", self.done.stdout)
         self.refused(["profile", "--out", "out", KNOWN, "brief"], "never overwritten")
 
     def test_names_stay_text(self):

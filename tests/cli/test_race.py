@@ -1,5 +1,7 @@
 """lockbench race. Its figures come from scripts through --metric, so nothing here depends on time."""
+import collections
 import json
+import re
 import shutil
 import signal
 import subprocess
@@ -122,16 +124,48 @@ if [ $(wc -l < runs) = 5 ]; then echo $$ > pid; mv pid stalled; exec sleep 1000;
         shared = self.compile("shared", source="""#include <pthread.h>
 int main(void) { pthread_rwlock_t lock; pthread_rwlockattr_t how; pthread_rwlockattr_init(&how);
 pthread_rwlockattr_setpshared(&how, 1); pthread_rwlock_init(&lock, &how); return pthread_rwlock_rdlock(&lock); }""")
-        for command, cause in ([KNOWN, "only-mutexes"], "only mutexes"), ([shared], "process-shared"), (
+        for command, cause in ([KNOWN, "only-mutexes"], "with --mutexes"), ([shared], "process-shared"), (
                 ["env", "-i", CONTRACT, "own-lock"], "environment is cleared"):
             self.refused(["race", *FIELD, "--", *command], "took no rwlock", cause)
         self.assertEqual(list(Path().rglob("summary.csv")), [])
+
+    def test_the_field_follows_what_the_program_uses(self):
+        for number, (scenes, kinds) in enumerate([(["only-mutexes"], {"mutex:"}), (["brief"], {""}),
+                                                  (["brief", "only-mutexes"], {"", "mutex:", "+mutex:"})]):
+            self.race("--repeat", "1", KNOWN, *scenes, out=number)
+            locks = set(by_lock(f"{number}/trials.csv")) - {"native"}
+            self.assertEqual({"".join(re.findall(r"\+?mutex:", lock)) for lock in locks}, kinds)
+            self.assertEqual({"mutex:adaptive-mutex", "mutex:glibc-adaptive"} <= locks, "mutex:" in kinds)
+        self.refused(["race", "--out", "none", "true"], "no rwlock and no mutex")
+        self.assertFalse(Path("none").exists())
+        self.refused(["race", "--mutexes", "adaptive", KNOWN, "brief"], "took no mutex", "with --locks")
+
+    def test_the_best_of_each_are_raced_together(self):
+        """The script adds up a gain for each swap, and stalls once in the second stage."""
+        program = self.script("both", f""""{KNOWN}" brief only-mutexes 2>/dev/null; n=100
+case $LOCKBENCH_LOCK in adaptive) n=200;; mutex) n=50;; esac
+case $LOCKBENCH_MUTEX in adaptive-mutex) n=$((n - 30));; terekhov) n=$((n + 60));; esac
+echo $n.$(($$ % 10)); echo x >> runs
+if [ $(wc -l < runs) = 62 ]; then touch stalled; exec sleep 1000; fi""")
+        with subprocess.Popen([LOCKBENCH, "race", *FIELD, "--mutexes", "adaptive,terekhov", "--metric", "[0-9.]+", "--out", "out",
+                               program], stderr=subprocess.DEVNULL) as running:
+            self.wait_until(Path("stalled").exists)
+            running.send_signal(signal.SIGTERM)
+        done = self.race("--resume")
+        pair = "adaptive+mutex:terekhov"
+        rounds = collections.Counter(row["lock"] for row in rows("out/trials.csv"))
+        self.assertEqual(rounds, {"native": 22, "adaptive": 22, "mutex:terekhov": 22, pair: 11, "mutex": 11, "mutex:adaptive-mutex": 11})
+        result = by_lock("out/summary.csv")[pair]
+        self.assertEqual((result["verdict"], round(float(result["ratio"]), 1)), ("winner", 2.6))
+        self.assertIn("lockbench exec --lock adaptive --mutex terekhov -- ./both", done.stdout)
+        self.assertIn("--mutexes adaptive-mutex,terekhov", json.loads(Path("out/machine.json").read_text())["reproduce"])
 
     def test_the_field(self):
         self.race("--repeat", "1", "--locks", "native,textbook,none", KNOWN, "brief", status=2)
         self.race("--repeat", "1", "--locks", "native,textbook", KNOWN, "brief")
         self.assertLess({"native", "hoare"}, set(by_lock("out/trials.csv")))
-        for words, cause in [(["--locks", "native"], "name a lock"), (["--metric", "("], "regular expression"),
+        for words, cause in [(["--locks", "native"], "name a lock"), (["--mutexes", "native"], "--mutexes: name"), (["--mutexes", "seqlock"], "not a drop-in"),
+                             (["--metric", "("], "regular expression"),
                              (["--lower-is-better"], "goes with --metric"), (["--timeout", "5"], "unit"),
                              (["--cpus", "65535"], "not available"), (["--threads", "2"], "unknown option")]:
             self.refused(["race", *words, KNOWN], cause)

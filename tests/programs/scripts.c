@@ -1,18 +1,12 @@
 /*
- * Seeded random scripts that mix all that a program can do with rwlocks. A director gives one
- * command at a time to some actors, and prints each result. glibc's transcript is the oracle for
- * any other.
+ * Random scripts that mix all that a program can do with rwlocks.
  *
  * Usage: scripts FIRST_SEED COUNT [plain]
  * A plain script leaves out what only the embedded lock serves at once: moves, signals to a waiter,
  * and reads that pass a waiting writer.
  */
-#include <semaphore.h>
-#include <signal.h>
+#include "programs/director.h"
 
-#include "programs/scenes.h"
-
-enum { ACTORS = 5, LOCKS = 2, STEPS = 80, NOBODY = -1 };
 enum call {
     READ,
     TRY_READ,
@@ -24,16 +18,7 @@ enum call {
     READ_OFTEN,
     MOVE,
     RENEW,
-    FORK,
-    END
-};
-
-struct actor {
-    struct waiter waiter;
-    sem_t go, done;
-    enum call call;
-    int32_t lock, result;
-    int32_t waits_for; /* a lock, or NOBODY */
+    FORK
 };
 
 /* What the director knows of a lock. All of its waiters are readers, or there is one writer. */
@@ -43,18 +28,10 @@ struct account {
     bool has_waiting_writer;
 };
 
-static struct actor actors[ACTORS];
 static struct account accounts[LOCKS];
 static bool is_plain;
-static uint64_t random_state;
 static atomic_int handlers_lock, handlers_result;
 static sem_t handled;
-
-static int32_t choose(int32_t choices)
-{
-    random_state = random_state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
-    return (int32_t)((random_state >> 33) % (uint64_t)choices);
-}
 
 static pthread_rwlock_t *new_lock(void)
 {
@@ -85,21 +62,10 @@ static void read_all_in_child(void)
             OK(read_once(accounts[i].lock));
 }
 
-static int fork_and_read(void)
+static int perform(struct actor *self)
 {
-    const pid_t child = fork();
-    if (child == 0) {
-        read_all_in_child();
-        _exit(0);
-    }
-    int state;
-    OK(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state));
-    await_child(child);
-    return pthread_setcancelstate(state, &state);
-}
-
-static int perform(enum call call, struct account *account)
-{
+    const enum call call = (enum call)self->call;
+    struct account *account = &accounts[self->lock];
     pthread_rwlock_t *lock = account->lock;
     const struct timespec soon = in(CLOCK_REALTIME, LB_MS);
     int result = 0;
@@ -119,56 +85,21 @@ static int perform(enum call call, struct account *account)
             result |= read_once(lock);
         return result;
     case MOVE:
-        account->lock = memcpy(new_lock(), lock, sizeof(*lock));
-        free(memset(lock, 0xa5, sizeof(*lock)));
+        account->lock = moved(lock, sizeof(*lock));
         return 0;
     case RENEW: /* It is freed however it is held, and a new one gets its address. */
         return pthread_rwlock_init(lock, NULL);
     case FORK:
-        return fork_and_read();
+        return in_child(read_all_in_child);
     default:
         return pthread_rwlock_unlock(lock);
     }
 }
 
-static void take(sem_t *semaphore)
-{
-    OK(TEMP_FAILURE_RETRY(sem_wait(semaphore)));
-}
-
-/* A cancellation may be pending. It is enabled only in the calls, which must ignore it. */
-static void *act(void *waiter)
-{
-    struct actor *self = waiter;
-    int state;
-    OK(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state));
-    for (take(&self->go); self->call != END; take(&self->go)) {
-        OK(pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, &state));
-        announce(&self->waiter);
-        errno = ENOTTY;
-        self->result = perform(self->call, &accounts[self->lock]);
-        EXPECT(errno == ENOTTY || self->call == FORK || self->call == MOVE, true);
-        OK(pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state));
-        atomic_store(&self->waiter.is_through, true);
-        OK(sem_post(&self->done));
-    }
-    return NULL;
-}
-
-static void tell(struct actor *actor, enum call call, int32_t lock)
-{
-    actor->call = call;
-    actor->lock = lock;
-    atomic_store(&actor->waiter.id, 0);
-    atomic_store(&actor->waiter.is_through, false);
-    OK(sem_post(&actor->go));
-}
-
 static void collect(struct actor *actor)
 {
     struct account *account = &accounts[actor->lock];
-    take(&actor->done);
-    printf(" %td:%d.%d=%d", actor - actors, actor->call, actor->lock, actor->result);
+    (void)await_result(actor);
     if (actor->result == 0 && actor->call <= TIMED_READ)
         account->readers++;
     else if (actor->result == 0 && actor->call <= TIMED_WRITE)
@@ -183,15 +114,9 @@ static void command(struct actor *actor, enum call call, int32_t lock)
 
 static void make_wait(struct actor *actor, enum call call, int32_t lock)
 {
-    tell(actor, call, lock);
-    await_waiter(&actor->waiter);
-    printf(" %td:waits", actor - actors);
-    actor->waits_for = lock;
+    tell_to_wait(actor, call, lock);
     accounts[lock].waiters++;
     accounts[lock].has_waiting_writer = call == WRITE;
-    /* Long enough, at times, for the lock to find that the waiter starves. */
-    if (choose(2))
-        lb_sleep_until(lb_now() + 4 * LB_MS);
 }
 
 static void unlock(struct actor *actor, int32_t lock)
@@ -206,12 +131,9 @@ static void unlock(struct actor *actor, int32_t lock)
         return;
     account->waiters = 0;
     account->has_waiting_writer = false;
-    for (struct actor *other = actors; other < actors + ACTORS; other++) {
-        if (other->waits_for == lock) {
-            other->waits_for = NOBODY;
+    for (struct actor *other = actors; other < actors + ACTORS; other++)
+        if (other->waits_for == lock)
             collect(other);
-        }
-    }
 }
 
 static void interrupt(struct actor *actor, int32_t lock)
@@ -220,18 +142,6 @@ static void interrupt(struct actor *actor, int32_t lock)
     OK(pthread_kill(actor->waiter.thread, SIGUSR1));
     take(&handled);
     printf(" %td:signal.%d=%d", actor - actors, lock, atomic_load(&handlers_result));
-}
-
-static void hire(struct actor *actor)
-{
-    actor->waits_for = NOBODY;
-    actor->waiter.thread = start(act, actor);
-}
-
-static void dismiss(struct actor *actor)
-{
-    tell(actor, END, 0);
-    join(actor->waiter.thread);
 }
 
 static bool writes_any(int32_t actor)
@@ -247,14 +157,11 @@ static void acquire(int32_t who, int32_t lock)
     const struct account *account = &accounts[lock];
     const enum call call = choose(3) ? (enum call)choose(UNLOCK) : choose(2) ? READ : WRITE;
     const bool is_blocked = account->writer != NOBODY || (call >= WRITE && account->readers > 0);
-    int32_t idle = 0;
-    for (size_t i = 0; i < ACTORS; i++)
-        idle += actors[i].waits_for == NOBODY;
     if (is_plain && call < WRITE && account->has_waiting_writer && !is_blocked)
         return;
     if (!is_blocked || account->writer == who || (call != READ && call != WRITE))
         command(&actors[who], call, lock);
-    else if (idle > 1 && !writes_any(who) &&
+    else if (idle_actors() > 1 && !writes_any(who) &&
              (call == READ ? !account->has_waiting_writer : !account->waiters))
         make_wait(&actors[who], call, lock);
 }
@@ -293,30 +200,20 @@ static void step(void)
     }
 }
 
-static void play_script(uint64_t seed)
+static void play_script(void)
 {
-    random_state = seed;
-    printf("%llu", (unsigned long long)seed);
     for (size_t i = 0; i < LOCKS; i++)
         accounts[i] = (struct account){.lock = new_lock(), .writer = NOBODY};
-    for (size_t i = 0; i < ACTORS; i++)
-        hire(&actors[i]);
     for (int i = 0; i < STEPS; i++)
         step();
     for (int32_t lock = 0; lock < LOCKS; lock++) {
-        struct actor *idle = actors;
-        while (idle->waits_for != NOBODY)
-            idle++;
+        struct actor *idle = first_idle_actor();
         while (accounts[lock].readers > 0 || accounts[lock].writer != NOBODY)
             unlock(accounts[lock].readers > 0 ? idle : &actors[accounts[lock].writer], lock);
         command(idle, TRY_WRITE, lock);
     }
-    for (size_t i = 0; i < ACTORS; i++)
-        dismiss(&actors[i]);
     for (size_t i = 0; i < LOCKS; i++)
         free(accounts[i].lock);
-    printf("\n");
-    OK(fflush(stdout));
 }
 
 /* This runs before any library's constructor, so the handler comes before theirs in a child. */
@@ -330,16 +227,8 @@ __attribute__((section(".preinit_array"),
 
 int main(int argc, char *argv[])
 {
-    EXPECT(argc >= 3, true);
     is_plain = argc > 3;
     OK(sem_init(&handled, 0, 0));
     OK(sigaction(SIGUSR1, &(struct sigaction){.sa_handler = read_in_handler}, NULL));
-    for (size_t i = 0; i < ACTORS; i++)
-        OK(sem_init(&actors[i].go, 0, 0) | sem_init(&actors[i].done, 0, 0));
-    const uint64_t first = strtoull(argv[1], NULL, 10);
-    for (uint64_t seed = first; seed < first + strtoull(argv[2], NULL, 10); seed++) {
-        alarm(60);
-        play_script(seed);
-    }
-    return 0;
+    return play_scripts(play_script, argc, argv);
 }

@@ -18,15 +18,21 @@ endfunction()
 
 add_model(relacy-model scenarios.c ${locks}/scalable/seqlock.c)
 foreach(scenario adaptive adaptive+quitters adaptive+freeing adaptive+copies adaptive+nesting
+        adaptive-mutex adaptive-mutex+quitters+glibc adaptive-mutex+freeing
         cas-spin cas-spin+freeing seqlock)
   lockbench_test(relacy.${scenario} model relacy-model ${scenario} 50000)
 endforeach()
 
 set(exec_sources embedded.c entry.c fallback.c holds.c slow_path.c waiting.c)
 list(TRANSFORM exec_sources PREPEND ${exec}/)
-add_model(relacy-exec exec.c ${exec_sources})
+add_model(relacy-exec exec.c exec_model.c ${exec_sources})
 foreach(scenario embedded embedded+signals records records+imitation)
   lockbench_test(relacy.exec.${scenario} model relacy-exec ${scenario} 30000)
+endforeach()
+
+add_model(relacy-exec-mutexes exec_mutexes.c exec_model.c ${exec}/holds.c ${exec}/mutex_records.c)
+foreach(scenario records records+hand-overs)
+  lockbench_test(relacy.exec.mutexes.${scenario} model relacy-exec-mutexes ${scenario} 30000)
 endforeach()
 
 # With the orderings of any one of these functions weakened, the model must find a fault.
@@ -37,6 +43,8 @@ function(weaken model scenario)
 endfunction()
 weaken(relacy-model adaptive attempt_write lb_adaptive_try_write end_write end_read enter_counted
        enter_biased enter_unfenced slot_holds find_slot lb_adaptive_fence_readers)
+weaken(relacy-model adaptive-mutex take_word release_word look wait_until_deadline)
+weaken(relacy-model adaptive-mutex+glibc+forgetful nothing) # It loses a wake-up as it is.
 weaken(relacy-exec records publish_step lb_fall_back lb_confirm_hold)
 weaken(relacy-model cas-spin take_gate free_gate wait_for_no_readers read_unlock)
 weaken(relacy-model seqlock read_begin read_retry write_lock write_unlock)

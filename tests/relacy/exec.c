@@ -1,34 +1,24 @@
 /*
  * The real source of `exec`, through the functions that a program calls. Four threads read, write,
  * try, time out, nest reads and hand them over. Meanwhile signal handlers read an embedded lock,
- * and sweeps and fallbacks come to one with a record. Start-up, registration and fork are left out.
+ * and sweeps and fallbacks come to one with a record.
  */
 #include "adaptive_model.h"
 #include "core/builtin.h"
+#include "exec_model.h"
 #include "preload/exec/embedded.h"
 #include "preload/exec/fallback.h"
-#include "preload/exec/fork.h"
+#include "preload/exec/records.h"
 #include "preload/exec/start.h"
-#include "preload/exec/threads.h"
 
-/* Each execution has to reset what this file keeps to itself. */
-#include "preload/exec/records.c" /* NOLINT(bugprone-suspicious-include) */
-
-enum { OPERATIONS = 2, MOST_RECORDS = 32 };
+enum { OPERATIONS = 2, ENOUGH_USES = 8 };
 
 static bool is_embedded, with_signals, with_imitation;
 static pthread_rwlock_t lock, spare_locks[MODEL_THREADS];
-static uint32_t handed_over, has_begun;
+static uint32_t has_begun;
 static bool may_be_interrupted[MODEL_THREADS];
-static struct lb_thread threads[MODEL_THREADS];
-static struct lb_tally tally;
-static _Alignas(LB_CACHE_LINE) char storage[8 << 10];
 
-struct lb_lock_type lb_stand_in;
-struct lb_tally *lb_tally = &tally;
-struct lb_thread *lb_threads;
 bool lb_is_embedding;
-LB_PER_THREAD(struct lb_own, lb_my);
 
 bool lb_start(void)
 {
@@ -43,21 +33,6 @@ bool lb_is_adaptive(void)
 void lb_begin_embedding(void)
 {
     lb_store(&lb_is_embedding, true, RELAXED);
-}
-
-void lb_mend_after_fork(void)
-{
-}
-
-void lb_register_thread(void)
-{
-    model_require(false);
-}
-
-void lb_give_up(LB_UNUSED const char *format, ...)
-{
-    model_require(false);
-    abort();
 }
 
 /* glibc's rwlock, as a word that is 2 for a writer and 8 for each reader. */
@@ -111,26 +86,11 @@ bool scenario_select(const char *name)
     is_embedded = strstr(name, "embedded") != NULL;
     with_signals = strstr(name, "+signals") != NULL;
     with_imitation = strstr(name, "+imitation") != NULL;
-    lb_stand_in = lb_cas_spin_type;
+    struct lb_lock_type *stand_in = &lb_stand_ins[LB_RWLOCKS];
+    *stand_in = lb_cas_spin_type;
     if (with_imitation)
-        lb_stand_in.try_read_lock = lb_stand_in.try_write_lock = NULL;
+        stand_in->try_read_lock = stand_in->try_write_lock = NULL;
     return is_embedded || strstr(name, "records");
-}
-
-static void prepare_records(void)
-{
-    static int errnos[MODEL_THREADS];
-    memset(lb_records, 0, MOST_RECORDS * sizeof(*lb_records));
-    records_used = next_candidate = 1;
-    bytes_lent = loans = 0;
-    unused = storage;
-    unused_size = sizeof(storage);
-    for (uint32_t i = 0; i < MODEL_THREADS; i++) {
-        threads[i] = (struct lb_thread){.next = i ? &threads[i - 1] : NULL};
-        lb_my[i] = (struct lb_own){
-            .thread = &threads[i], .chains = threads[i].chains, .errno_place = &errnos[i]};
-    }
-    lb_store(&lb_threads, &threads[MODEL_THREADS - 1], RELAXED);
 }
 
 void scenario_prepare(void)
@@ -176,29 +136,9 @@ static bool acquire(bool writing)
     }
 }
 
-static bool take_handed_over(void)
-{
-    uint32_t count = lb_add(&handed_over, 0, RELAXED);
-    while (count > 0)
-        if (lb_cas(&handed_over, &count, count - 1, ACQUIRE))
-            return true;
-    return false;
-}
-
-/* Leaves the unlock to any other thread that comes by soon. */
-static bool hand_over(void)
-{
-    lb_add(&handed_over, 1, RELEASE);
-    for (uint32_t turns = model_choose(40); turns > 0; turns--)
-        model_yield();
-    return !take_handed_over();
-}
-
 static void unlock_for_another(void)
 {
-    for (uint32_t turns = model_choose(20); turns > 0; turns--)
-        model_yield();
-    if (take_handed_over()) {
+    if (take_over_soon()) {
         model_touch_data(false);
         model_require(pthread_rwlock_unlock(&lock) == 0);
     }
@@ -207,13 +147,14 @@ static void unlock_for_another(void)
 /* A sweep as the next loan brings it on, or a fallback as the watchdog makes it. */
 static void disturb_records(void)
 {
-    lb_lock_records();
-    const uint32_t number = lb_record_number(&lock);
-    if (model_choose(2))
-        sweep();
-    else if (lb_is_lent_to(number, &lock, LB_SLOW))
-        lb_fall_back(number);
-    lb_unlock_records();
+    if (model_choose(2)) {
+        sweep_records();
+    } else {
+        lb_lock_records();
+        if (lb_is_lent_to(lb_record_number(&lock), &lock, LB_SLOW))
+            lb_fall_back(lb_record_number(&lock));
+        lb_unlock_records();
+    }
     pthread_rwlock_t *spare_lock = &spare_locks[model_thread()];
     model_require(pthread_rwlock_wrlock(spare_lock) == 0 && pthread_rwlock_unlock(spare_lock) == 0);
 }
@@ -236,7 +177,7 @@ static void use_once(void)
 void scenario_run(uint32_t thread)
 {
     /* Enough uses for the record to grow up, and open its fast path. */
-    for (uint32_t i = !is_embedded && thread == 0 && model_choose(4) ? YOUNG_USES : 0; i > 0; i--)
+    for (uint32_t i = !is_embedded && thread == 0 && model_choose(4) ? ENOUGH_USES : 0; i > 0; i--)
         read_once();
     if (thread == 0)
         lb_store(&has_begun, 1, RELEASE);

@@ -1,14 +1,16 @@
 /* What four threads do with each lock. Relacy picks the schedule, stale reads and choices. */
 #include "adaptive_model.h"
 #include "core/builtin.h"
+#include "mutex_model.h"
 
 enum { OPERATIONS = 2 };
 
 static const struct lb_lock_type *type;
-static bool freeing, with_quitters, with_copies, with_nesting;
+static bool freeing, with_quitters, with_copies, with_nesting, with_glibc, is_forgetful;
 
 static union {
     struct lb_adaptive adaptive;
+    pthread_mutex_t mutex;
     uint64_t other[2];
 } lock;
 static uint64_t pair[2];
@@ -20,12 +22,14 @@ void scenario_interrupt(void)
 
 bool scenario_select(const char *name)
 {
-    const struct lb_lock_type *const types[] = {&lb_adaptive_type, &lb_cas_spin_type,
-                                                &lb_seqlock_type};
+    const struct lb_lock_type *const types[] = {&lb_adaptive_mutex_type, &lb_adaptive_type,
+                                                &lb_cas_spin_type, &lb_seqlock_type};
     freeing = strstr(name, "+freeing") != NULL;
     with_quitters = strstr(name, "+quitters") != NULL;
     with_copies = strstr(name, "+copies") != NULL;
     with_nesting = strstr(name, "+nesting") != NULL;
+    with_glibc = strstr(name, "+glibc") != NULL;
+    is_forgetful = strstr(name, "+forgetful") != NULL;
     for (size_t i = 0; i < LB_COUNT(types); i++)
         if (strncmp(name, types[i]->name, strcspn(name, "+")) == 0)
             type = types[i];
@@ -39,10 +43,17 @@ void scenario_prepare(void)
     references = MODEL_THREADS;
     if (type == &lb_adaptive_type)
         prepare_adaptive(&lock.adaptive, LB_FAIR);
+    if (type == &lb_adaptive_mutex_type)
+        prepare_mutex(&lock.mutex);
 }
 
 static bool acquire(bool writing)
 {
+    /* A forgetful thread does not pass a wake-up on, which the model must notice. */
+    if (with_glibc && model_choose(3) == 0) {
+        park_as_glibc(&lock.mutex, is_forgetful ? LB_LOCKED : LB_CONTENDED);
+        return true;
+    }
     const struct timespec deadline = some_deadline();
     switch (with_quitters ? model_choose(3) : 2) {
     case 0:

@@ -18,15 +18,17 @@ static void rebuild(uint32_t number)
 }
 
 /*
- * A mutex's own word says whether it is held, so the mutex can simply get another record. The
- * missing thread's hold keeps the old one from the sweep.
+ * A mutex's own word says whether it is held, so it can simply get another record. That goes for
+ * this thread's too, since a stand-in may know its holder by an id that has now changed.
  */
-static void abandon(uint32_t number)
+static void forget_mutex_holds(struct lb_thread *thread)
 {
-    struct lb_hold *mine = lb_my_hold(number);
-    if (mine)
-        mine->recursions = LB_MOVED_TO_GLIBC;
-    lb_records[number].tag = LB_SLOW;
+    LB_EACH_HOLD (hold, thread) {
+        if (hold->key && lb_target_of(lb_record_of(hold)) == LB_MUTEXES) {
+            lb_abandon_record(lb_record_of(hold));
+            lb_drop_hold(thread, hold);
+        }
+    }
 }
 
 /* A missing writer may have left the data half changed. Its lock stays held, as glibc's would. */
@@ -34,10 +36,6 @@ static void forget_holds(struct lb_thread *missing)
 {
     LB_EACH_HOLD (hold, missing) {
         const uint32_t number = hold->key / LB_STEPS;
-        if (hold->key && lb_target_of(&lb_records[number]) == LB_MUTEXES) {
-            abandon(number);
-            continue;
-        }
         if (!hold->key || lb_step_of(hold) == LB_HOLDS_WRITE)
             continue;
         lb_loans[number].turnstile = LB_UNLOCKED;
@@ -70,9 +68,11 @@ void lb_mend_after_fork(void)
     lb_mend_records();
     lb_mend_threads();
     LB_MINE(lb_my).inside++;
-    LB_EACH_THREAD (thread)
+    LB_EACH_THREAD (thread) {
+        forget_mutex_holds(thread);
         if (thread != LB_MINE(lb_my).thread)
             forget_holds(thread);
+    }
     LB_MINE(lb_my).inside--;
     (void)lb_restore_caller(caller, 0);
 }

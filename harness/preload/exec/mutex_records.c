@@ -54,7 +54,7 @@ static struct lb_hold *visit(pthread_mutex_t *mutex)
         const uint32_t number = number_in(spare);
         if (!lb_is_lent_to(number, mutex, LB_SLOW))
             continue;
-        if (lb_my_hold(number)) /* It was taken before a fork, under another thread id. */
+        if (lb_my_hold(number)) /* glibc's own unlock has passed us by, or this is a copy. */
             return NULL;
         struct lb_hold *hold = lb_take_hold(number);
         lb_light_fence(); /* Pairs with the heavy fence of a sweep. */
@@ -82,6 +82,14 @@ static bool enter_in_time(const struct lb_hold *hold, const struct lb_request *r
     return false;
 }
 
+/* A stand-in's unlock may wait too, as a Hoare monitor's does. */
+static void release(struct lb_hold *hold)
+{
+    const struct lb_caller saved = lb_save_caller();
+    lb_release_hold(hold, LB_WRITE);
+    (void)lb_restore_caller(saved, 0);
+}
+
 /* For a thread that has the stand-in but must not keep it. Another's unlock may have come first. */
 static LB_NOINLINE void give_up(struct lb_hold *hold)
 {
@@ -92,7 +100,7 @@ static LB_NOINLINE void give_up(struct lb_hold *hold)
     if (is_released)
         lb_drop_hold(LB_MINE(lb_my).thread, hold);
     else
-        lb_release_hold(hold, LB_WRITE);
+        release(hold);
 }
 
 /*
@@ -130,6 +138,7 @@ static bool has_context(struct lb_hold *hold, enum lb_way way)
 static LB_NOINLINE int lock_slowly(pthread_mutex_t *mutex, const struct lb_request *request,
                                    uintptr_t caller)
 {
+    lb_take_owed_cancel();
     const uint32_t spare = spare_of(mutex);
     const bool is_allocators = lb_is_in_allocator(caller);
     if (is_allocators)
@@ -147,8 +156,9 @@ static LB_NOINLINE int lock_slowly(pthread_mutex_t *mutex, const struct lb_reque
         lb_drop_hold(LB_MINE(lb_my).thread, hold);
         hold = NULL;
     }
-    const int result = hold ? acquire(mutex, request, hold, hold->key - LB_VISITS)
-                            : lb_lock_in_glibc(mutex, request);
+    const int result = hold
+                           ? acquire(mutex, request, hold, lb_load(&hold->key, RELAXED) - LB_VISITS)
+                           : lb_lock_in_glibc(mutex, request);
     LB_MINE(lb_my).inside--;
     return lb_restore_caller(saved, result);
 }
@@ -188,10 +198,12 @@ static LB_NOINLINE void fall_back(pthread_mutex_t *mutex)
     const struct lb_caller saved = lb_save_caller();
     lb_lock_records();
     const uint32_t number = number_in(spare_of(mutex));
-    lb_leave_mutex_to_glibc(mutex);
-    lb_store(lb_spare_word_in(mutex), LB_STAYS_GLIBCS, RELAXED);
-    struct lb_hold *hold =
-        lb_is_lent_to(number, mutex, LB_SLOW) ? lb_some_hold(number, LB_HOLDS_WRITE) : NULL;
+    struct lb_hold *hold = NULL;
+    if (lb_is_lent_to(number, mutex, LB_SLOW)) { /* After a fork or a move, nobody is in there. */
+        lb_leave_mutex_to_glibc(mutex);
+        lb_store(lb_spare_word_in(mutex), LB_STAYS_GLIBCS, RELAXED);
+        hold = lb_some_hold(number, LB_HOLDS_WRITE);
+    }
     if (hold) {
         lb_store(&hold->recursions, LB_MOVED_TO_GLIBC, RELAXED);
         LB_MINE(lb_my).releases_for_another = true;
@@ -224,13 +236,6 @@ LB_INLINE bool is_last_unlock(const pthread_mutex_t *mutex)
     return LB_LIKELY(!lb_checks_owner(mutex)) || (lb_is_mine(mutex) && mutex->__data.__count <= 1);
 }
 
-static void release(struct lb_hold *hold)
-{
-    const int saved = errno;
-    lb_release_hold(hold, LB_WRITE);
-    errno = saved;
-}
-
 static LB_NOINLINE int unlock_slowly(pthread_mutex_t *mutex)
 {
     struct lb_hold *hold = hold_to_end(mutex);
@@ -254,11 +259,16 @@ int lb_unlock_by_record(pthread_mutex_t *mutex)
         return unlock_slowly(mutex);
     const int saved = *my->errno_place;
     my->inside++;
-    lb_store(&place.hold->key, place.key + LB_VISITS, RELAXED);
+    const bool is_open = publish_step(place, mutex, LB_VISITS);
     (void)lb_release_mutex(mutex); /* Its checks have been made. */
-    lb_leave(place.record, place.hold->context, LB_WRITE);
-    lb_store(&place.hold->key, 0U,
-             RELEASE); /* Pairs with the sweep, which may then end the loan. */
+    if (LB_LIKELY(is_open)) {
+        lb_leave(place.record, place.hold->context, LB_WRITE);
+        /* Pairs with the sweep, which may then end the loan. */
+        lb_store(&place.hold->key, 0U, RELEASE);
+        lb_take_owed_cancel();
+    } else {
+        release(place.hold);
+    }
     my->inside--;
     *my->errno_place = saved;
     return 0;

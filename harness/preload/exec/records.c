@@ -197,6 +197,12 @@ bool lb_replace_stand_in(struct lb_record *record)
     return is_ready;
 }
 
+void lb_abandon_record(struct lb_record *record)
+{
+    record->stand_in = NULL;
+    lb_store(&record->tag, (uintptr_t)0, RELAXED);
+}
+
 void lb_unmark(pthread_rwlock_t *lock)
 {
     if (lb_load(&lock->__data.__readers, RELAXED) == LB_HAS_RECORD) {
@@ -228,7 +234,7 @@ uint32_t lb_lend(uintptr_t address, enum lb_target target)
     /* A mutex comes to no harm by a move, so its record needs no youth. */
     const bool is_young = target == LB_RWLOCKS;
     lb_store(&record->phase, (uint32_t)(is_young ? LB_YOUNG : LB_MATURE), RELAXED);
-    lb_store(&record->tag, address | (is_young || are_all_closed ? LB_SLOW : 0),
+    lb_store(&record->tag, address | (is_young || lb_load(&are_all_closed, RELAXED) ? LB_SLOW : 0),
              RELEASE); /* Pairs with lb_is_lent_to. */
     return next_candidate;
 }

@@ -48,6 +48,9 @@ void lb_mend_records(void);
 /* Gives a record a new, free stand-in. The old one is left as it is. Returns false on failure. */
 bool lb_replace_stand_in(struct lb_record *record);
 
+/* Ends a loan in a forked child. The stand-in is left as it is, and never used again. */
+void lb_abandon_record(struct lb_record *record);
+
 /* Where an rwlock keeps its record's stamp. glibc uses the word only if it prefers writers. */
 static inline uint32_t *lb_stamp_of(pthread_rwlock_t *lock)
 {

@@ -1,5 +1,4 @@
-/* The built-in locks' own calls go to glibc, and not to us again. The linker's --wrap leads here.
- */
+/* The built-in locks' calls go to glibc, and not to us again. The linker's --wrap leads here. */
 #include "preload/exec/state.h"
 
 #define WRAP_SYMBOL(symbol, name, parameters)                                                      \
