@@ -1,6 +1,7 @@
 /*
- * How the adaptive mutex waits. As in wait.c, a waiter spins, then yields, then parks, and skips
- * either of the first two that has not paid. Two more steps keep it out of a busy holder's way.
+ * How the adaptive mutex waits. As in wait.c, a waiter spins unless that has not paid, and then
+ * parks. It never yields: no program that we tried gained by that. Two more steps keep it out of
+ * a busy holder's way.
  *
  * Threads that do little but lock may take turns: one that collides backs off, and leaves the other
  * to run with a warm cache. A turn is only about as long as a wake-up takes, since a mutex cannot
@@ -12,7 +13,6 @@
 #include "adaptive/debts.h"
 #include "adaptive/mutex.h"
 #include "adaptive/trials.h"
-#include "adaptive/yield.h"
 #include "support/spin.h"
 
 #define TURN_NS (16 * LB_US)
@@ -85,18 +85,10 @@ static bool spin(const struct waiter *self)
     }
 }
 
-static bool look_after_yield(void *waiter, LB_UNUSED uint64_t now)
+static bool wait_by_spinning(const struct waiter *self)
 {
-    return look(waiter);
-}
-
-static bool wait_busily(struct waiter *self)
-{
-    if (lb_is_worth_trying(self->entry, LB_SPINNING) &&
-        lb_book(self->entry, LB_SPINNING, spin(self)))
-        return true;
-    lb_adaptive_note_activity();
-    return lb_wait_by_yielding(self->entry, self->deadline, look_after_yield, self);
+    return lb_is_worth_trying(self->entry, LB_SPINNING) &&
+           lb_book(self->entry, LB_SPINNING, spin(self));
 }
 
 /* No unlock ends a nap, so it has paid only if the mutex is still busy afterwards. */
@@ -114,7 +106,7 @@ static bool wait_until_deadline(struct waiter *self)
 {
     uint32_t *word = lb_word_in(self->mutex);
     const int *owner = &self->mutex->__data.__owner;
-    while (!wait_busily(self)) {
+    while (!wait_by_spinning(self)) {
         const pid_t holder = lb_load(owner, RELAXED);
         /* Pairs with release_word. A thread that gives up has thus passed its wake-up on. */
         if (lb_swap(word, LB_CONTENDED, ACQUIRE) == LB_UNLOCKED)

@@ -105,7 +105,7 @@ struct __attribute__((may_alias)) lb_adaptive {
 
 enum lb_contract { LB_FAIR, LB_POSIX };
 
-/* The ways of waiting that may not pay. Only the mutex naps, and only the rwlock drains. */
+/* The ways of waiting that may not pay. The mutex only spins and naps. */
 enum lb_way_to_wait { LB_SPINNING, LB_DRAINING, LB_YIELDING, LB_NAPPING, LB_WAYS };
 
 enum { LB_SLOT_BITS = 3, LB_BUCKET_BITS = 5, LB_BUCKETS = 1 << LB_BUCKET_BITS, LB_HINT_BITS = 6 };

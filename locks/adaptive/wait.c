@@ -55,20 +55,23 @@ static bool wait_by_spinning(const struct lb_waiter *self)
     return false;
 }
 
-static bool look_after_yield(void *waiter, uint64_t now)
-{
-    struct lb_waiter *self = waiter;
-    if (look(self, 0) || (awaits_readers(self) && spin(self, 0)))
-        return true;
-    lb_adaptive_let_readers_in(self);
-    lb_adaptive_review_handoff(self, now);
-    return false;
-}
-
+/* Where CPUs are short, a yield lets a preempted holder finish, and nobody has to wake us. */
 static bool wait_by_yielding(struct lb_waiter *self)
 {
-    return lb_wait_by_yielding(lb_contention_of(self->lock), self->deadline, look_after_yield,
-                               self);
+    struct lb_contention *entry = lb_contention_of(self->lock);
+    if (!lb_is_worth_trying(entry, LB_YIELDING))
+        return false;
+    const uint64_t began = lb_now();
+    for (uint64_t yields = 0, now = began; yields < LB_MOST_YIELDS && now - began < LB_YIELD_NS;
+         yields++, now = lb_now()) {
+        lb_adaptive_review_handoff(self, now);
+        if (now >= self->deadline || !lb_adaptive_yield(now))
+            return false;
+        if (look(self, 0) || (awaits_readers(self) && spin(self, 0)))
+            return lb_book(entry, LB_YIELDING, true);
+        lb_adaptive_let_readers_in(self);
+    }
+    return lb_book(entry, LB_YIELDING, false);
 }
 
 /* Returns true if it got in after all. */

@@ -1,6 +1,6 @@
 #include "adaptive/yield.h"
 
-#include "adaptive/debts.h"
+#include "adaptive/state.h"
 
 enum { CPUS = 128, REST_PER_LOST_YIELD = 20, LONGEST_REST_TICKS = 1 << 18 };
 /*
@@ -29,8 +29,7 @@ void lb_adaptive_note_activity(void)
     lb_store(activity, lb_load(activity, RELAXED) + 1, RELAXED);
 }
 
-/* Yields and returns true, unless yields on this CPU have lately gone to other work. */
-static bool yield(uint64_t now)
+bool lb_adaptive_yield(uint64_t now)
 {
     struct cpu *cpu = &cpus[lb_cpu() % CPUS];
     if (lb_load(&cpu->rest_ends, RELAXED) - lb_ticks(now) <= LONGEST_REST_TICKS)
@@ -50,21 +49,4 @@ static bool yield(uint64_t now)
         lb_store(&cpu->rest_ends, lb_ticks(now + took) + rest, RELAXED);
     }
     return true;
-}
-
-bool lb_wait_by_yielding(struct lb_contention *entry, uint64_t deadline, lb_look *look,
-                         void *waiter)
-{
-    if (!lb_is_worth_trying(entry, LB_YIELDING))
-        return false;
-    const uint64_t began = lb_now();
-    for (uint64_t yields = 0, now = began; yields < LB_MOST_YIELDS && now - began < LB_YIELD_NS;
-         yields++) {
-        if (now >= deadline || !yield(now))
-            return false;
-        now = lb_now();
-        if (look(waiter, now))
-            return lb_book(entry, LB_YIELDING, true);
-    }
-    return lb_book(entry, LB_YIELDING, false);
 }

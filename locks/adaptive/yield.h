@@ -6,18 +6,15 @@
 #ifndef LB_ADAPTIVE_YIELD_H
 #define LB_ADAPTIVE_YIELD_H
 
-#include "adaptive/tuning.h"
-
-/* One try for the lock. Returns true if it got in. */
-typedef bool lb_look(void *waiter, uint64_t now);
+#include <stdbool.h>
+#include <stdint.h>
 
 /*
  * Shows that this CPU is running a thread that uses a lock. Call it now and then while there
  * is a queue.
  */
 void lb_adaptive_note_activity(void);
-/* Yields a few times, unless that has not paid, and looks after each. True if it got in. */
-bool lb_wait_by_yielding(struct lb_contention *entry, uint64_t deadline, lb_look *look,
-                         void *waiter);
+/* Yields and returns true, unless yields on this CPU have lately gone to other work. */
+bool lb_adaptive_yield(uint64_t now);
 
 #endif

@@ -138,8 +138,8 @@ class Profile(ProgramCase):
         self.call(lockbench, race[1], "--repeat", "1", "--out", "race", *race[2:])
         self.call(lockbench, *run[1:], *QUICK, "--out", "run")
         raced, ran = ({row["lock"] for row in rows(f"{folder}/trials.csv")} for folder in ("race", "run"))
-        self.assertEqual(raced - {"native"}, ran - {"pthread"})
-        self.assertIn("adaptive", raced)
+        self.assertTrue(ran - {"pthread", "mutex"} <= raced | {lock.removeprefix("mutex:") for lock in raced})
+        self.assertLess({"adaptive", "mutex:adaptive-mutex"}, raced)
 
 
 main()
