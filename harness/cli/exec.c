@@ -21,7 +21,7 @@ static enum lb_exit become_program(const struct lb_arguments *arguments)
                               "finds the best for a program");
     /* Taken first, since a plug-in's constructor may change it. */
     lb_strings environment = lb_own_environment();
-    const struct lb_swap swap = {{stand_in_of(lock), stand_in_of(mutex)}};
+    const struct lb_lock_swap swap = {{stand_in_of(lock), stand_in_of(mutex)}};
     const bool is_native = !swap.under[LB_RWLOCKS] && !swap.under[LB_MUTEXES];
     if (!is_native) {
         lb_choose_stand_ins(&environment, lb_catalog_load(arguments->plugins), swap);

@@ -39,7 +39,7 @@ static const char *sweep_in_stages(const struct lb_plan *plan, struct lb_runner 
         return obstacle;
     const lb_rows rows = rows_in(journal);
     lb_strings contenders = {0};
-    const struct lb_swap pair =
+    const struct lb_lock_swap pair =
         lb_choose_pair(plan, lb_rows_until(rows, plan->rounds), &contenders);
     if (!pair.under[LB_RWLOCKS] || !pair.under[LB_MUTEXES])
         return lb_sweep(plan, runner, rows, journal, lb_choose_more_rounds);

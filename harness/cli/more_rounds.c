@@ -20,11 +20,11 @@ lb_wishes lb_choose_more_rounds(const struct lb_plan *plan, lb_rows rows)
     return wishes;
 }
 
-struct lb_swap lb_choose_pair(const struct lb_plan *plan, lb_rows rows, lb_strings *contenders)
+struct lb_lock_swap lb_choose_pair(const struct lb_plan *plan, lb_rows rows, lb_strings *contenders)
 {
     const struct lb_summary summary = lb_summarise(rows, "", plan->margin_pct);
     const struct lb_scenario_summary *scenario = &summary.scenarios.at[0];
-    struct lb_swap pair = {0};
+    struct lb_lock_swap pair = {0};
     for (size_t i = 0; i < scenario->results.count; i++) { /* The fastest comes first. */
         const struct lb_result *result = &scenario->results.at[i];
         if (!lb_may_win(result))

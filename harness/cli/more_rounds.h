@@ -10,6 +10,7 @@
 /* Ranks the rows just as the report will. */
 lb_chooser lb_choose_more_rounds;
 /* The fastest stand-in of each target, or NULL where all failed. It adds the contenders. */
-struct lb_swap lb_choose_pair(const struct lb_plan *plan, lb_rows rows, lb_strings *contenders);
+struct lb_lock_swap lb_choose_pair(const struct lb_plan *plan, lb_rows rows,
+                                   lb_strings *contenders);
 
 #endif

@@ -5,7 +5,7 @@
 
 #define MUTEX_PREFIX "mutex:"
 
-const char *lb_swap_name(struct lb_swap swap)
+const char *lb_swap_name(struct lb_lock_swap swap)
 {
     lb_strings parts = {0};
     if (swap.under[LB_RWLOCKS])
@@ -15,18 +15,18 @@ const char *lb_swap_name(struct lb_swap swap)
     return parts.count ? lb_join(parts, "+") : LB_NATIVE;
 }
 
-struct lb_swap lb_swap_named(const char *name)
+struct lb_lock_swap lb_swap_named(const char *name)
 {
     const char *pair = strstr(name, "+" MUTEX_PREFIX);
     if (pair)
-        return (struct lb_swap){
+        return (struct lb_lock_swap){
             {lb_format("%.*s", (int)(pair - name), name), pair + 1 + strlen(MUTEX_PREFIX)}};
     if (strncmp(name, MUTEX_PREFIX, strlen(MUTEX_PREFIX)) == 0)
-        return (struct lb_swap){{NULL, name + strlen(MUTEX_PREFIX)}};
-    return (struct lb_swap){{lb_equal(name, LB_NATIVE) ? NULL : name, NULL}};
+        return (struct lb_lock_swap){{NULL, name + strlen(MUTEX_PREFIX)}};
+    return (struct lb_lock_swap){{lb_equal(name, LB_NATIVE) ? NULL : name, NULL}};
 }
 
-const char *lb_swap_flags(struct lb_swap swap)
+const char *lb_swap_flags(struct lb_lock_swap swap)
 {
     static const char *const flags[LB_TARGETS] = {"--lock", "--mutex"};
     lb_strings words = {0};

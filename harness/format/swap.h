@@ -4,15 +4,15 @@
 
 #include "preload/common/board.h"
 
-struct lb_swap {
+struct lb_lock_swap {
     const char *under[LB_TARGETS]; /* a lock's name, or NULL where the program keeps its own */
 };
 
 /* "native", "NAME", "mutex:NAME" or "NAME+mutex:NAME". */
-const char *lb_swap_name(struct lb_swap swap);
+const char *lb_swap_name(struct lb_lock_swap swap);
 /* The reverse. */
-struct lb_swap lb_swap_named(const char *name);
+struct lb_lock_swap lb_swap_named(const char *name);
 /* The flags that make `exec` do that swap, quoted for a shell. */
-const char *lb_swap_flags(struct lb_swap swap);
+const char *lb_swap_flags(struct lb_lock_swap swap);
 
 #endif

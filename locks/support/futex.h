@@ -64,14 +64,14 @@ static inline void lb_futex_wait_bitset(const uint32_t *word, uint32_t expected,
 
 /*
  * Wakes up to `count` of those sleepers, and says whether there was one. It uses only the address,
- * so the word may be gone by now.
+ * so the word may be gone by now, or have become a priority-inheriting futex.
  */
 static inline bool lb_futex_wake_bitset(const uint32_t *word, int32_t count, uint32_t bitset)
 {
     const int saved = errno;
     const long woken = lb_futex(word, FUTEX_WAKE_BITSET | lb_futex_flags(bitset), (uint32_t)count,
                                 LB_FOREVER, bitset);
-    if (woken < 0 && errno != EFAULT)
+    if (woken < 0 && errno != EFAULT && errno != EINVAL)
         lb_must_fail("futex wake", errno);
     errno = saved;
     return woken > 0;

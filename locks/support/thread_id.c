@@ -1,38 +1,34 @@
 #include "support/thread_id.h"
 
 /* The id is this near the start of a thread's descriptor, which is larger on every architecture. */
-enum { SEARCHED_BYTES = 1024, MOST_SEARCHES = 64 };
+enum { FIELDS = 256 };
 
 ptrdiff_t lb_thread_id_offset;
 
-/* Another field may hold the same number by chance. A later thread then settles it. */
+/* Linux numbers a thread's CPU clock by its id, so glibc only reads that from the descriptor. */
+static pid_t id_in(pthread_t descriptor)
+{
+    clockid_t clock;
+    return pthread_getcpuclockid(descriptor, &clock) == 0 ? (pid_t)(~(uint32_t)clock >> 3) : 0;
+}
+
+/* A dummy descriptor, in which each field holds its own number, shows which field that is. */
 static void find_place_of(pid_t id)
 {
+    pid_t dummy[FIELDS];
+    for (pid_t i = 0; i < FIELDS; i++)
+        dummy[i] = i;
+    const pid_t field = id_in((pthread_t)dummy);
     const pid_t *fields = (const pid_t *)pthread_self();
-    const pid_t *place = NULL;
-    for (size_t i = 0; i < SEARCHED_BYTES / sizeof(*fields); i++) {
-        if (lb_load(&fields[i], RELAXED) != id)
-            continue;
-        if (place)
-            return;
-        place = &fields[i];
-    }
-    if (place)
-        lb_store(&lb_thread_id_offset, (const char *)place - lb_thread_pointer(), RELAXED);
+    if (field > 0 && field < FIELDS && fields[field] == id)
+        lb_store(&lb_thread_id_offset, (const char *)&fields[field] - lb_thread_pointer(), RELAXED);
 }
 
 pid_t lb_find_thread_id(void)
 {
-    static uint32_t searches;
-    static pid_t last_sought;
-    /* Linux numbers a thread's CPU clock by its id, so this needs no system call. */
-    clockid_t clock;
-    LB_MUST(pthread_getcpuclockid(pthread_self(), &clock));
-    const pid_t id = (pid_t)(~(uint32_t)clock >> 3);
-    if (lb_load(&searches, RELAXED) < MOST_SEARCHES && lb_load(&last_sought, RELAXED) != id) {
-        lb_store(&last_sought, id, RELAXED);
-        lb_add(&searches, 1U, RELAXED);
+    static bool has_searched;
+    const pid_t id = id_in(pthread_self());
+    if (!lb_load(&has_searched, RELAXED) && !lb_swap(&has_searched, true, RELAXED))
         find_place_of(id);
-    }
     return id;
 }

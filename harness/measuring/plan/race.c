@@ -60,7 +60,7 @@ static struct lb_scenario_plan scenario_on(struct lb_plan *plan, lb_numbers list
 }
 
 /* A race only needs its locks' names. */
-static void add_swap(lb_lock_list *locks, struct lb_swap swap)
+static void add_swap(lb_lock_list *locks, struct lb_lock_swap swap)
 {
     struct lb_lock_type *type = LB_NEW(struct lb_lock_type, 1);
     type->name = lb_swap_name(swap);
@@ -74,7 +74,7 @@ void lb_enter_fields(struct lb_plan *plan, const struct lb_arguments *arguments)
     add_swap(&locks, lb_swap_named(LB_NATIVE));
     for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
         for (size_t i = 0; i < fields[target].count; i++) {
-            struct lb_swap swap = {0};
+            struct lb_lock_swap swap = {0};
             swap.under[target] = fields[target].at[i];
             add_swap(&locks, swap);
         }
@@ -105,7 +105,8 @@ static void read_fields(struct lb_race *race, const struct lb_arguments *argumen
     }
 }
 
-struct lb_plan lb_plan_final(const struct lb_plan *plan, struct lb_swap pair, lb_strings contenders)
+struct lb_plan lb_plan_final(const struct lb_plan *plan, struct lb_lock_swap pair,
+                             lb_strings contenders)
 {
     struct lb_plan final = *plan;
     final.locks = (lb_lock_list){0};
@@ -116,7 +117,7 @@ struct lb_plan lb_plan_final(const struct lb_plan *plan, struct lb_swap pair, lb
     final.rounds = 2 * plan->rounds;
     final.finalists = contenders;
     /* The pair is judged against its halves and the baseline, and only within a round. */
-    const struct lb_swap needed[] = {
+    const struct lb_lock_swap needed[] = {
         pair, {{pair.under[LB_RWLOCKS], NULL}}, {{NULL, pair.under[LB_MUTEXES]}}, {{NULL, NULL}}};
     for (size_t i = 0; i < LB_COUNT(needed); i++)
         lb_add_once(&final.finalists, lb_swap_name(needed[i]));

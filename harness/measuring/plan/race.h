@@ -15,7 +15,7 @@ bool lb_names_no_field(const struct lb_arguments *arguments);
 /* Makes `native` and the race's fields the plan's locks. Call it again if a field changes. */
 void lb_enter_fields(struct lb_plan *plan, const struct lb_arguments *arguments);
 /* A race's second stage: as many rounds again, with the best of each target together. */
-struct lb_plan lb_plan_final(const struct lb_plan *plan, struct lb_swap pair,
+struct lb_plan lb_plan_final(const struct lb_plan *plan, struct lb_lock_swap pair,
                              lb_strings contenders);
 
 #endif

@@ -67,7 +67,7 @@ lb_strings lb_named_field(lb_catalog catalog, enum lb_target target, const char 
     return field;
 }
 
-void lb_choose_stand_ins(lb_strings *environment, lb_catalog catalog, struct lb_swap swap)
+void lb_choose_stand_ins(lb_strings *environment, lb_catalog catalog, struct lb_lock_swap swap)
 {
     for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++) {
         const struct lb_entry *entry =

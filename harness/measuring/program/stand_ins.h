@@ -13,6 +13,6 @@ lb_strings lb_default_field(lb_catalog catalog, enum lb_target target);
  */
 lb_strings lb_named_field(lb_catalog catalog, enum lb_target target, const char *names);
 /* Makes an environment do a swap. Ends lockbench, naming the flag of `exec`, on a bad name. */
-void lb_choose_stand_ins(lb_strings *environment, lb_catalog catalog, struct lb_swap swap);
+void lb_choose_stand_ins(lb_strings *environment, lb_catalog catalog, struct lb_lock_swap swap);
 
 #endif

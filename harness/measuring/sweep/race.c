@@ -86,7 +86,7 @@ static bool note_use(struct racing *racing, enum lb_target target, const char *l
 /* Returns NULL, or why the run that ended well has no figure. */
 static const char *judge(struct racing *racing, const char *output, struct lb_row *row)
 {
-    const struct lb_swap swap = lb_swap_named(row->lock);
+    const struct lb_lock_swap swap = lb_swap_named(row->lock);
     for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
         if (swap.under[target] && !note_use(racing, target, swap.under[target]))
             return lb_format("it took no %s this time", lb_target_name(target));

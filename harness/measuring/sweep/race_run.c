@@ -22,7 +22,7 @@ const char *lb_prepare_trial(const struct lb_race *race, const char *output, uin
     return timing.outcome.cause;
 }
 
-lb_strings lb_swapping_environment(const struct lb_race *race, struct lb_swap swap,
+lb_strings lb_swapping_environment(const struct lb_race *race, struct lb_lock_swap swap,
                                    struct lb_board tally)
 {
     lb_strings environment = lb_own_environment();

@@ -8,7 +8,7 @@
 /* Runs --prepare, if there is one. Returns NULL, or why the race has to stop. */
 const char *lb_prepare_trial(const struct lb_race *race, const char *output, uint64_t timeout_ns);
 /* An environment that does the swap, and reports to the tally. */
-lb_strings lb_swapping_environment(const struct lb_race *race, struct lb_swap swap,
+lb_strings lb_swapping_environment(const struct lb_race *race, struct lb_lock_swap swap,
                                    struct lb_board tally);
 
 /*

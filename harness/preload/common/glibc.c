@@ -21,7 +21,7 @@ void lb_give_up(const char *format, ...)
 static void find(const char *name, void *function)
 {
     void *address = NULL;
-#ifdef __x86_64__
+#if defined(__x86_64__) || defined(__i386__) || defined(__powerpc__) || defined(__s390__)
     /* Before glibc 2.36, plain dlsym finds an older function, for another kind of condition. */
     if (strstr(name, "pthread_cond_") && !strstr(name, "clock"))
         address = dlvsym(RTLD_NEXT, name, "GLIBC_2.3.2");

@@ -139,15 +139,13 @@ static LB_NOINLINE int lock_slowly(pthread_mutex_t *mutex, const struct lb_reque
                                    uintptr_t caller)
 {
     lb_take_owed_cancel();
-    const uint32_t spare = spare_of(mutex);
     const bool is_allocators = lb_is_in_allocator(caller);
     if (is_allocators)
         lb_set_flag(&lb_tally->of[LB_MUTEXES].unfit);
-    if (!(spare & LB_STAYS_GLIBCS) &&
-        (is_allocators || is_nested() || (!spare && lb_is_inside_stand_in())))
+    if (is_allocators || is_nested() || (!spare_of(mutex) && lb_is_inside_stand_in())) {
         lb_leave_mutex_to_glibc(mutex);
-    if (spare_of(mutex) & LB_STAYS_GLIBCS)
         return lb_lock_in_glibc(mutex, request);
+    }
     lb_mend_after_fork();
     const struct lb_caller saved = lb_save_caller();
     LB_MINE(lb_my).inside++;
@@ -167,12 +165,12 @@ LB_INLINE int lock(pthread_mutex_t *mutex, const struct lb_request *request, uin
 {
     struct lb_own *my = &LB_MINE(lb_my);
     lb_fetch_for_writing(mutex);
+    const uint32_t spare = spare_of(mutex);
     /* The holder must never wait for the stand-in, whose next owner may be waiting for the word. */
-    if (LB_UNLIKELY(lb_is_mine(mutex)))
+    if (LB_UNLIKELY(spare & LB_STAYS_GLIBCS || lb_is_mine(mutex)))
         return lb_lock_in_glibc(mutex, request);
     if (request->way == LB_TRYING && lb_load(lb_word_in(mutex), RELAXED) != LB_UNLOCKED)
         return EBUSY;
-    const uint32_t spare = spare_of(mutex);
     const struct lb_place place = place_in(spare, LB_MUTEXES);
     if (LB_UNLIKELY(spare != place.key || is_nested() || !ask_quickly(place, mutex, LB_WRITE)))
         return lock_slowly(mutex, request, caller);
@@ -251,7 +249,7 @@ static LB_NOINLINE int unlock_slowly(pthread_mutex_t *mutex)
 int lb_unlock_by_record(pthread_mutex_t *mutex)
 {
     struct lb_own *my = &LB_MINE(lb_my);
-    if (LB_UNLIKELY(!is_last_unlock(mutex)))
+    if (LB_UNLIKELY(spare_of(mutex) == LB_STAYS_GLIBCS || !is_last_unlock(mutex)))
         return lb_release_mutex(mutex);
     const struct lb_place place = place_in(spare_of(mutex), LB_MUTEXES);
     if (LB_UNLIKELY(lb_load(&place.hold->key, RELAXED) != place.key + LB_HOLDS_WRITE ||
