@@ -30,7 +30,7 @@ enum { LB_KIND_BITS = 3, LB_NO_ELISION_FLAG = 512 };
 /* How often a thread takes mutexes. It only feeds the heuristics. */
 struct lb_pace {
     uint32_t acquisitions; /* since `since` */
-    bool is_fast;
+    uint64_t turn_ns;      /* 0 if it locks too seldom to take turns */
     uint64_t collided_at;
     uint64_t since; /* moved on by the time that the thread spends waiting */
 };

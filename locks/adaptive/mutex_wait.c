@@ -4,8 +4,8 @@
  * a busy holder's way.
  *
  * Threads that do little but lock may take turns: one that collides backs off, and leaves the other
- * to run with a warm cache. A turn is only about as long as a wake-up takes, since a mutex cannot
- * tell a thread that polls from one that works.
+ * to run with a warm cache. A mutex cannot tell a thread that polls from one that works. So a turn
+ * is only as long as a wake-up takes, and far shorter if the thread does nothing else but lock.
  *
  * A thread that is woken, only to find that its waker has taken the mutex again, may nap. If it
  * parked, each of the holder's unlocks would be a system call.
@@ -15,10 +15,13 @@
 #include "adaptive/trials.h"
 #include "support/spin.h"
 
-#define TURN_NS (16 * LB_US)
 #define NAP_NS (100 * LB_US)
-/* A thread is fast if it takes a mutex once in FAST_NS, on average over REVIEW_NS or more. */
+#define TURN_NS (16 * LB_US)
+#define SHORT_TURN_NS LB_US
+/* A thread takes turns if it locks once in FAST_NS, and short ones if it does so in POLL_NS. */
 #define FAST_NS LB_US
+#define POLL_NS UINT64_C(40)
+/* Its pace is an average over this long or longer. */
 #define REVIEW_NS (64 * LB_US)
 #define LONGEST_REVIEW_NS LB_MS
 
@@ -44,8 +47,10 @@ static bool look(const struct waiter *self)
 static void review(struct lb_pace *pace, uint64_t now)
 {
     const uint64_t elapsed = now - pace->since;
-    pace->is_fast = pace->acquisitions * FAST_NS >= elapsed;
-    if (pace->is_fast && elapsed < LONGEST_REVIEW_NS)
+    pace->turn_ns = pace->acquisitions * POLL_NS >= elapsed   ? SHORT_TURN_NS
+                    : pace->acquisitions * FAST_NS >= elapsed ? TURN_NS
+                                                              : 0;
+    if (pace->turn_ns && elapsed < LONGEST_REVIEW_NS)
         lb_end_epoch_if_due(&lb_mutex_trials, 0,
                             lb_add(&lb_mutex_trials.acquisitions, pace->acquisitions, RELAXED),
                             lb_ticks(now), LB_FAIR);
@@ -62,12 +67,12 @@ static void await_turn_if_due(uint64_t deadline)
     pace->collided_at = now;
     if (now >= pace->since + REVIEW_NS)
         review(pace, now);
-    if (!pace->is_fast || !collides_often || !lb_takes_turns(&lb_mutex_trials))
+    if (!pace->turn_ns || !collides_often || !lb_takes_turns(&lb_mutex_trials))
         return;
-    pace->since += TURN_NS;
+    pace->since += pace->turn_ns;
     do
         lb_pause_for(LB_MOST_PAUSES);
-    while (lb_now() < LB_MIN(now + TURN_NS, deadline));
+    while (lb_now() < LB_MIN(now + pace->turn_ns, deadline));
 }
 
 /* Each look takes the word's cache line from the holder, so they grow rarer. */
