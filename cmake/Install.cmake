@@ -8,7 +8,7 @@ function(install_library target name description libs headers)
   install(FILES ${PROJECT_BINARY_DIR}/${name}.pc DESTINATION lib/pkgconfig)
 endfunction()
 
-install_library(lockbench_locks lockbench "Reader-writer locks behind one interface"
+install_library(lockbench_locks lockbench "Reader-writer locks and mutexes behind one interface"
                 "-pthread" locks/include)
 if(TARGET lockbench_micro)
   install_library(lockbench_micro lockbench-micro "Google Benchmark from C"
