@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/message.h"
+#include "base/provisional.h"
 #include "base/text.h"
 
 char *lb_read_file(const char *path, size_t *length)
@@ -69,7 +70,9 @@ void lb_make_folder(const char *path)
         end = strchrnul(end, '/');
         const char *part = lb_copy(path, (size_t)(end - path));
         const int error = mkdir(part, 0777) == 0 ? 0 : errno;
-        if (error && !lb_is_folder(part))
+        if (!error)
+            lb_mark_provisional(part);
+        else if (!lb_is_folder(part))
             lb_die(LB_EXIT_USAGE, "cannot create the folder '%s': %s", part,
                    strerror(error == EEXIST ? ENOTDIR : error));
     } while (*end++);

@@ -18,7 +18,7 @@ bool lb_exists(const char *path);
 bool lb_is_folder(const char *path);
 /* "folder/name", in the pool. */
 const char *lb_path(const char *folder, const char *name);
-/* Creates the folder and its parents. Ends the program unless we can then write in it. */
+/* Creates the folder and its parents, provisionally. Ends the program unless we can write there. */
 void lb_make_folder(const char *path);
 
 /* A path under the prefix that holds this program's bin/. Ends the program if /proc is missing. */

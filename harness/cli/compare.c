@@ -121,8 +121,9 @@ static void compare_results(const struct lb_scenario_summary *old,
 {
     printf("\n%s%s\n", lb_describe_scenario(&new->key, changes->dimensions | LB_ONLY(LB_COMMAND)),
            lb_equal(old->key.cpus, new->key.cpus) ? "" : " (on other CPUs now)");
-    if (!lb_equal(old->key.command, new->key.command))
-        printf("  The command was another: %s\n", lb_one_line(old->key.command));
+    if (lb_compare_scenarios(&old->key, &new->key, LB_ONLY(LB_COMMAND)))
+        printf("  The command was another: %s\n",
+               lb_describe_scenario(&old->key, LB_ONLY(LB_COMMAND)));
     const bool is_race = lb_is_race(&new->key);
     printf("  %-18s %8s %8s %8s  %-20s %s\n", "lock", is_race ? "old" : "old op/s",
            is_race ? "new" : "new op/s", is_race ? "speed" : "change", "95% interval", "verdict");

@@ -1,3 +1,4 @@
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "cli/commands.h"
@@ -22,7 +23,11 @@ static enum lb_exit become_program(const struct lb_arguments *arguments)
     /* Taken first, since a plug-in's constructor may change it. */
     lb_strings environment = lb_own_environment();
     const struct lb_lock_swap swap = {{stand_in_of(lock), stand_in_of(mutex)}};
-    const bool is_native = !swap.under[LB_RWLOCKS] && !swap.under[LB_MUTEXES];
+    /* A swap would spoil a race's `native`, and hide from a profile how the locks are used. */
+    const bool is_measured = getenv(LB_TALLY_VARIABLE) || getenv(LB_PROFILE_VARIABLE);
+    if (is_measured && lb_swaps_any(swap))
+        lb_say("note: under race or profile, exec swaps nothing");
+    const bool is_native = is_measured || !lb_swaps_any(swap);
     if (!is_native) {
         lb_choose_stand_ins(&environment, lb_catalog_load(arguments->plugins), swap);
         lb_set_variable(&environment, LB_ANNOUNCER_VARIABLE,

@@ -1,6 +1,7 @@
 #include "cli/measure.h"
 
 #include "base/file.h"
+#include "base/provisional.h"
 #include "cli/more_rounds.h"
 #include "cli/request.h"
 #include "measuring/machine/noise.h"
@@ -68,6 +69,10 @@ static enum lb_exit measure(const struct lb_arguments *arguments, const struct l
     if (earlier.count && !recalled)
         lb_die(LB_EXIT_USAGE, "--resume: '%s' is missing, so the settings are unknown",
                machine_path);
+    if (plan->race && !earlier.count) {
+        lb_mark_provisional(journal.path);
+        lb_mark_provisional(machine_path);
+    }
     struct lb_runner runner =
         plan->race ? lb_race_runner(plan, topology, folder, earlier)
                    : lb_loop_runner(plan, topology, lb_calibration_of(machine, plan, topology));
@@ -121,6 +126,7 @@ enum lb_exit lb_measure_and_report(const struct lb_errand *errand, struct lb_pla
         lb_topology_require_real(topology);
     else if (topology->imaginary)
         lb_say("note: measuring this machine, not the one that the HWLOC_ variables describe");
+    lb_warn_of_few_rounds(plan, races_both_targets(plan));
     const enum lb_exit status =
         measure(&errand->arguments, plan, topology, errand->report.folder, errand->recalled);
     return status == LB_EXIT_OK ? conclude(&errand->report) : status;

@@ -1,5 +1,9 @@
 #include "cli/more_rounds.h"
 
+#include <inttypes.h>
+
+#include "base/message.h"
+#include "reading/stats/contest.h"
 #include "reading/stats/open.h"
 #include "reading/stats/summarise.h"
 
@@ -36,4 +40,16 @@ struct lb_lock_swap lb_choose_pair(const struct lb_plan *plan, lb_rows rows, lb_
                 pair.under[target] = lb_swap_named(result->lock).under[target];
     }
     return pair;
+}
+
+void lb_warn_of_few_rounds(const struct lb_plan *plan, bool adds_pair)
+{
+    size_t entrants = adds_pair;
+    for (size_t i = 0; i < plan->locks.count; i++)
+        entrants += plan->race || lb_kind_of(plan->locks.at[i]) == LB_DROP_IN;
+    const size_t needed = lb_rounds_needed(entrants);
+    if (entrants > 1 && plan->rounds < needed && !plan->settles && !plan->quiet)
+        lb_say("warning: a verdict among %zu locks needs %zu rounds, so --repeat %" PRIu64
+               " will give figures but no advice; use --repeat %zu or more, or --settle",
+               entrants, needed, plan->rounds, needed);
 }

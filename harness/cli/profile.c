@@ -1,17 +1,47 @@
 #include "base/file.h"
 #include "cli/commands.h"
 #include "cli/profiles.h"
+#include "measuring/plan/client.h"
+#include "measuring/plan/grid.h"
 #include "measuring/profile/profiler.h"
 #include "measuring/sweep/folder.h"
+
+static struct lb_profile_request read_request(const struct lb_arguments *arguments)
+{
+    struct lb_profile_request request = {.timeout_ns = lb_timeout_option(arguments)};
+    /* hwloc may change the environment that the program inherits, so it is loaded only at need. */
+    const bool names_cpus = arguments->given[LB_OPT_CPUS] || arguments->given[LB_OPT_LOAD_CPUS];
+    struct lb_topology topology = names_cpus ? lb_topology_load_real() : (struct lb_topology){0};
+    request.cpus = lb_listed_cpus(arguments, LB_OPT_CPUS, &topology);
+    request.client = lb_read_client(arguments, &topology);
+    if (names_cpus)
+        lb_topology_destroy(&topology);
+    if (request.timeout_ns && !request.client)
+        lb_die(LB_EXIT_USAGE, "--timeout goes with --load, the client of a server");
+    request.program = lb_find_preloadable(arguments->operands);
+    return request;
+}
+
+/* Each is followed by a space. Returns NULL if there are none. */
+static const char *options_for_race(const struct lb_arguments *arguments)
+{
+    const char *text = NULL;
+    for (enum lb_option option = 0; option < LB_OPTIONS; option++)
+        if (arguments->given[option] && lb_options[option].saving != LB_NOT_SAVED)
+            text = lb_format("%s--%s %s ", text ? text : "", lb_options[option].name,
+                             lb_shell_word(arguments->given[option]));
+    return text;
+}
 
 static enum lb_exit profile_program(const struct lb_arguments *arguments)
 {
     const char *folder = lb_choose_folder(arguments);
-    const struct lb_command_line command = lb_find_preloadable(arguments->operands);
+    const struct lb_profile_request request = read_request(arguments);
     /* Before the run, which may be long, and would be lost if the folder cannot be written. */
     lb_make_folder(folder);
     struct lb_profile profile;
-    const struct lb_outcome outcome = lb_profile_program(&command, &profile);
+    const struct lb_outcome outcome = lb_profile_program(&request, &profile);
+    profile.options = options_for_race(arguments);
     lb_keep_profile(&profile, folder);
     if (outcome.ending == LB_INTERRUPTED)
         return LB_EXIT_INTERRUPTED;
@@ -22,7 +52,8 @@ const struct lb_command lb_profile_command = {
     .name = "profile",
     .operands = "-- COMMAND...",
     .summary = "Show which locks slow an unmodified program down, and who holds them",
-    .examples = "lockbench profile -- ./server --port 8080",
+    .examples = "lockbench profile -- ./program --threads 8\n"
+                "lockbench profile --ready './client ping' --load './client bench' -- ./server",
     .runs_program = true,
     .run = profile_program,
 };

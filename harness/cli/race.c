@@ -7,6 +7,7 @@
 
 static void drop_unused_fields(struct lb_plan *plan, const struct lb_arguments *arguments)
 {
+    lb_catch_interrupts();
     const struct lb_tally tally = lb_survey_program(plan);
     if (lb_interrupted())
         lb_die(LB_EXIT_INTERRUPTED, "interrupted");
@@ -39,7 +40,8 @@ const struct lb_command lb_race_command = {
     .summary = "Time an unmodified program on its own rwlocks and mutexes, and on other locks",
     .examples = "lockbench race -- ./server --benchmark\n"
                 "lockbench race --locks adaptive,tbb --mutexes adaptive -- ./server --benchmark\n"
-                "lockbench race --metric '([0-9.]+) ops/sec' --prepare 'rm -rf db' -- ./bench db",
+                "lockbench race --metric '([0-9.]+) ops/sec' --prepare 'rm -rf db' -- ./bench db\n"
+                "lockbench race --ready './client ping' --load './client bench' -- ./server",
     .runs_program = true,
     .run = race_locks,
 };

@@ -56,6 +56,7 @@ const struct lb_column lb_columns[] = {
     {COLUMN("command", scenario.command, LB_FREE_TEXT)},
     {COLUMN("metric", scenario.metric, LB_FREE_TEXT)},
     {COLUMN("better", scenario.better, LB_CHOICE), .choices = lb_better_names},
+    {COLUMN("load", scenario.load, LB_FREE_TEXT)},
     {COLUMN("kind", kind, LB_CHOICE), .choices = lb_kind_names},
     {COLUMN("note", note, LB_TEXT)},
 };

@@ -85,7 +85,9 @@ struct lb_family {
 };
 
 struct lb_profile {
-    const char *command;                /* quoted for a shell */
+    const char *command; /* quoted for a shell */
+    const char *options; /* likewise: those that a race of it needs too, such as --load; or NULL */
+    bool may_be_server;  /* it had no load, and idled or had to be stopped */
     LB_LIST(struct lb_family) families; /* by time lost, the most first */
     LB_LIST(struct lb_module) modules;
     LB_LIST(struct lb_stack_frame) frames;

@@ -262,6 +262,13 @@ static void whole(struct record record, struct lb_profile *profile)
         lb_die(LB_EXIT_USAGE, "%s: profile format %.0f needs a newer lockbench; this one reads %d",
                record.path, format, FORMAT);
     text(record, "command", &profile->command);
+    /* Earlier files lack these two. */
+    if (record.path ? json_object_get(record.json, "options") != NULL : profile->options != NULL)
+        line(record, "options", &profile->options);
+    if (record.path)
+        profile->may_be_server = json_is_true(json_object_get(record.json, "may_be_server"));
+    else if (profile->may_be_server)
+        lb_json_set(record.json, "may_be_server", json_true());
     number(record, "seconds", &profile->seconds);
     number(record, "cpu_seconds", &profile->cpu_seconds);
     number(record, "cpus", &profile->cpus);

@@ -36,7 +36,8 @@ struct lb_row {
     double spoilt; /* 1 if even the attempt that was kept was disturbed, else 0 */
     enum lb_status status;
     enum lb_kind kind;
-    bool follows_header; /* it is the first row of a file, or of one joined to it; no column */
+    const char *plugin_flags; /* that `exec` needs for a raced lock, or NULL; no column */
+    bool follows_header;      /* it is the first row of a file, or of one joined to it; no column */
 };
 
 typedef LB_LIST(struct lb_row) lb_rows;

@@ -38,7 +38,7 @@ static const char *describe(const struct lb_scenario_key *key, enum lb_dimension
     case LB_LABEL:
         return key->label;
     case LB_COMMAND:
-        return key->command;
+        return *key->load ? lb_format("%s, loaded by %s", key->command, key->load) : key->command;
     case LB_WORKLOAD:
         return lb_is_race(key) ? describe_measure(key) : key->workload;
     case LB_THREADS:
@@ -85,8 +85,10 @@ static int compare_in(const struct lb_scenario_key *a, const struct lb_scenario_
         return strcmp(a->host, b->host);
     case LB_LABEL:
         return strcmp(a->label, b->label);
-    case LB_COMMAND:
-        return strverscmp(a->command, b->command);
+    case LB_COMMAND: {
+        const int order = strverscmp(a->command, b->command);
+        return order ? order : strverscmp(a->load, b->load);
+    }
     case LB_WORKLOAD: {
         int order = strverscmp(a->workload, b->workload);
         order = order ? order : strcmp(a->metric, b->metric);

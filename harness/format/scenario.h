@@ -22,14 +22,14 @@ struct lb_scenario_key {
     const char *host, *label, *workload, *pin, *cpus;
     double threads, read_pct, readers, writers, hold_ns, think_ns;
     enum lb_work work;
-    const char *command, *metric; /* only in a race, which has none of the numbers above */
+    const char *command, *load, *metric; /* only in a race, which has none of the numbers above */
     enum lb_better better;
 };
 
 enum lb_dimension {
     LB_HOST,
     LB_LABEL,
-    LB_COMMAND,
+    LB_COMMAND,  /* with its load */
     LB_WORKLOAD, /* in a race, what is measured */
     LB_THREADS,
     LB_MIX, /* the read percentage, or the roles */

@@ -35,3 +35,8 @@ const char *lb_swap_flags(struct lb_lock_swap swap)
             LB_PUSH(words, lb_format("%s %s", flags[target], lb_shell_word(swap.under[target])));
     return lb_join(words, " ");
 }
+
+bool lb_swaps_any(struct lb_lock_swap swap)
+{
+    return swap.under[LB_RWLOCKS] || swap.under[LB_MUTEXES];
+}

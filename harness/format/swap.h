@@ -2,6 +2,8 @@
 #ifndef LB_FORMAT_SWAP_H
 #define LB_FORMAT_SWAP_H
 
+#include <stdbool.h>
+
 #include "preload/common/board.h"
 
 struct lb_lock_swap {
@@ -14,5 +16,7 @@ const char *lb_swap_name(struct lb_lock_swap swap);
 struct lb_lock_swap lb_swap_named(const char *name);
 /* The flags that make `exec` do that swap, quoted for a shell. */
 const char *lb_swap_flags(struct lb_lock_swap swap);
+/* Whether it is anything but `native`. */
+bool lb_swaps_any(struct lb_lock_swap swap);
 
 #endif

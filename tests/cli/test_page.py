@@ -72,8 +72,8 @@ class Page(Case):
         self.open_a_large_report()
         evaluate = self.browser.evaluate
         self.assertRegex(evaluate("document.querySelector('h1 + #opening').innerText"),
-                         r"Use lock-8 for these loads: write-heavy, read-mostly.*(9|10)\.\d+x .*the speed of pthread\. "
-                         r"No lock beats it\. Its price: none seen\.")
+                         r"^If your load is unknown, use lock-8\. It runs at (9|10)\.\d+x .*the speed of pthread, on average\.\s+"
+                         r"Its worst case: .*\s+Its price: none seen\.\s+How sure: clear winner.*\s+No other lock is clearly better")
         opening = ["heatmap-1", "classics-reads-1", "classics-threads-1"]
         self.assertEqual(self.visible(), opening + ["throughput-reads-1", "throughput-hold-1", "throughput-hold-2"])
         self.assertLess(evaluate("document.documentElement.scrollHeight"), 2500)

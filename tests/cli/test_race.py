@@ -1,13 +1,15 @@
 """lockbench race. Its figures come from scripts through --metric, so nothing here depends on time."""
 import collections
 import json
+import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
 from pathlib import Path
 
-from common import CPUS, HOSTILE, LOCKBENCH, main, rows
+from common import BUILD, CPUS, HOSTILE, LOCKBENCH, QUICK, SANITIZER, SOURCE, main, rows
 from programs import CONTRACT, KNOWN, ProgramCase, is_alive
 
 LOCK = f'"{KNOWN}" brief 2>/dev/null'
@@ -127,7 +129,7 @@ pthread_rwlockattr_setpshared(&how, 1); pthread_rwlock_init(&lock, &how); return
         for command, cause in ([KNOWN, "only-mutexes"], "with --mutexes"), ([shared], "process-shared"), (
                 ["env", "-i", CONTRACT, "own-lock"], "environment is cleared"):
             self.refused(["race", *FIELD, "--", *command], "took no rwlock", cause)
-        self.assertEqual(list(Path().rglob("summary.csv")), [])
+        self.assertFalse(Path("results").exists())
 
     def test_the_field_follows_what_the_program_uses(self):
         for number, (scenes, kinds) in enumerate([(["only-mutexes"], {"mutex:"}), (["brief"], {""}),
@@ -159,6 +161,88 @@ if [ $(wc -l < runs) = 62 ]; then touch stalled; exec sleep 1000; fi""")
         self.assertEqual((result["verdict"], round(float(result["ratio"]), 1)), ("winner", 2.6))
         self.assertIn("lockbench exec --lock adaptive --mutex terekhov -- ./both", done.stdout)
         self.assertIn("--mutexes adaptive-mutex,terekhov", json.loads(Path("out/machine.json").read_text())["reproduce"])
+
+    def test_only_its_own_processes_are_killed_and_that_is_said(self):
+        """The shell leaves lockbench a child, and that child's orphan would go to any reaper above it."""
+        os.mkfifo("go")
+        program = self.script("leaves", f"""{LOCK}; if [ -p go ]; then echo > go; read _ < go; rm go; fi
+cp /bin/sleep "$$-worker"; mkfifo $$; sh -c 'exec "./$0-worker" 1000 3>$0' $$ & : < $$; echo $! >> pids""")
+        done = self.call("sh", "-c", """sleep 1000 >/dev/null 2>&1 & echo $! > others
+(read _ < go; (sleep 1000 & echo $! >> others); echo > go) >/dev/null 2>&1 & exec "$@" """, "-",
+                         LOCKBENCH, "race", *FIELD, "--repeat", "1", "--out", "out", "--no-report", program)
+        others = Path("others").read_text().split()
+        survivors = list(filter(is_alive, others))
+        for pid in survivors:
+            os.kill(int(pid), signal.SIGKILL)
+        self.assertEqual((len(survivors), list(filter(is_alive, Path("pids").read_text().split()))), (2, []))
+        self.assertRegex(done.stderr, "warning: the program left '.*' running, which was killed")
+        self.assertIn("That work is not timed", self.summarise("out")[1])
+
+    def test_nothing_outlives_a_lockbench_that_is_killed(self):
+        program = self.script("stalls", "setsid sleep 1000 & echo $! > pid; mv pid stalled; wait")
+        with subprocess.Popen([LOCKBENCH, "race", *FIELD, "--out", "out", program], stderr=subprocess.DEVNULL) as running:
+            self.wait_until(Path("stalled").exists)
+            running.kill()
+        self.wait_until(lambda: not is_alive(Path("stalled").read_text().strip()))
+
+    def test_a_daemon_is_followed_and_other_background_work_is_named(self):
+        daemon = self.compile("daemon", source="""#include <pthread.h>
+#include <stdio.h>
+#include <unistd.h>
+int main(void) { static pthread_rwlock_t lock; pid_t first = getpid(); if (daemon(1, 1)) return 1;
+while (getppid() == first) sched_yield();
+for (int i = 0; i < 50; i++) { usleep(2000); pthread_rwlock_wrlock(&lock); pthread_rwlock_unlock(&lock); }
+return puts("score 7") < 0; }""")
+        self.assertIn("went into the background", self.race(*FIELD, "--repeat", "1", "--metric", "score (.)", daemon).stderr)
+        self.assertEqual([(row["ops_per_sec"], float(row["seconds"]) > 0.1) for row in rows("out/trials.csv")], [("7", True)] * 3)
+        self.assertEqual(self.profile(daemon)[0]["writes"], "50")
+        for command in ["race"], ["race", *FIELD], ["profile"]:
+            self.refused([*command, "--out", "a/b", "sh", "-c", "sleep 1000 >/dev/null 2>&1 & echo $! > pid"], "running in the background")
+            self.assertFalse(Path("a").exists())
+        os.kill(int(Path("pid").read_text()), signal.SIGKILL)  # A profile leaves it running.
+
+    def test_a_program_is_followed_to_another_user(self):
+        self.need(os.geteuid() == 0 and shutil.which("setpriv"), "setpriv, and run as root")
+        lockbench, program = self.moved("prefix"), self.compile("locking")
+        command = ["--", "setpriv", "--reuid", "65534", "--regid", "65534", "--clear-groups", program]
+        os.chmod(".", 0o755)
+        self.call(lockbench, "race", *FIELD, "--repeat", "1", "--no-report", "--out", "raced", *command)
+        self.call(lockbench, "profile", "--out", "profiled", *command)
+        self.assertIn(("rwlock", "1"), [(row["kind"], row["writes"]) for row in rows("profiled/profile.csv")])
+        os.chmod("prefix", 0o700)
+        # setpriv keeps root's right to read until its exec, so a shell comes in between.
+        done = self.call(lockbench, "race", "--out", "hidden", *command[:-1], "sh", "-c", program, status=2)
+        self.assertIn("changed its user", done.stderr)
+
+    def test_native_is_glibc_whatever_is_swapped_around_or_inside(self):
+        program = self.script("tells", f'{LOCK}; echo "$LOCKBENCH_LOCK/$LOCKBENCH_MUTEX/$(grep -c lockbench-exec /proc/$$/maps)" >> seen')
+        swap = [LOCKBENCH, "exec", "--lock", "hoare", "--mutex", "adaptive", "--"]
+        race = [LOCKBENCH, "race", "--locks", "mutex", "--repeat", "1", "--no-report", "--out"]
+        if not SANITIZER:  # No library can be preloaded into such a lockbench.
+            self.call(*swap, *race, "around", program)
+            self.call(*race, "inside", *swap, program)
+            self.assertEqual(collections.Counter(re.sub("[1-9]", "n", Path("seen").read_text()).split()), {"//0": 2, "mutex//n": 2})
+            for command in [*swap, LOCKBENCH, "profile", "--out", "one"], [LOCKBENCH, "profile", "--out", "two", *swap]:
+                self.call(*command, self.compile("locking"))
+            self.assertEqual([[row["kind"] for row in rows(f"{out}/profile.csv")] for out in ("one", "two")], [["rwlock"]] * 2)
+        library = BUILD / "lib/lockbench/preload/liblockbench-exec.so"
+        self.refused([*race[1:], "forced", "env", f"LD_PRELOAD={library}", "LOCKBENCH_LOCK=hoare", program], "by itself")
+        self.assertFalse(Path("forced").exists())
+
+    def test_too_few_rounds_are_said_first(self):
+        for command in ["race", *FIELD, "--metric", "score: (.*)", self.scored()], ["run", *QUICK, "--threads", "1", "--locks", "mutex,pthread,hoare,none"]:
+            said = self.lockbench(command[0], "--repeat", "1", "--out", command[0], *command[1:]).stderr
+            self.assertIn("a verdict among 3 locks needs 7 rounds", said.splitlines()[0])
+
+    def test_the_line_to_paste_loads_the_plug_in(self):
+        self.compile("mine.so", "-shared", "-fPIC", source=(SOURCE / "examples/mine.c").read_text())
+        name = re.search(r'\.name = "(.*?)"', (SOURCE / "examples/mine.c").read_text())[1]
+        program = self.script("likes", f'{LOCK}; [ "$LOCKBENCH_LOCK" = "${{LIKED:-{name}}}" ] && echo 20.$$ || echo 10.$$')
+        options = ["--plugin", "mine.so", "--locks", f"{name},mutex", "--metric", ".+", program]
+        for said in self.race(*options).stdout, self.summarise("out")[1]:
+            line = re.search("to use it: lockbench (.*)", said)[1]
+            self.assertTrue(self.lockbench(*shlex.split(line)).stdout.startswith("20."), line)
+        self.assertIn("exec --lock mutex --", self.race(*options, out="other", env={"LIKED": "mutex"}).stdout)
 
     def test_the_field(self):
         self.race("--repeat", "1", "--locks", "native,textbook,none", KNOWN, "brief", status=2)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 from common import FIXTURE, Case, invented, main, rows, write_rows
 
+RACE = dict(workload="program", pin="none", cpus="", command="./program")
+
 
 class Verdicts(Case):
     def judged(self, table, *options):
@@ -58,7 +60,8 @@ class Verdicts(Case):
                     + invented({"greedy": 1e5}, threads=(8,), cpu_seconds=2)
                     + invented({"pthread": 1e5}, **roles)
                     + invented({"greedy": 1.2e5}, writes=0, cpu_seconds=2, **roles))
-        self.assertRegex(self.said, r"Read-mostly.*: greedy\n.*price: none seen\n")
+        self.assertRegex(self.said, r"Read-mostly.*: greedy\n.*price: at its worst in this run, falls to (9|10)\S*% of the best "
+                                    r"\(counter, 8 threads, 90% reads\), collapses .*, starves writers \(counter, 3 readers")
         self.assertRegex(self.said, r"More threads than CPUs: pthread\n.*\n.*\n.*greedy: collapses when oversubscribed\n")
         self.assertRegex(self.said, r"Dedicated readers and writers: pthread\n.*\n.*greedy: starves writers, burns CPU\n")
 
@@ -72,7 +75,7 @@ class Verdicts(Case):
             row["ops_per_sec"] *= 2 if row["round"] % 2 else 0.5
         cells = self.judged(table)
         self.assertEqual({cell["verdict"] for cell in cells.values()}, {"undecided"})
-        self.assertRegex(self.said, r"Read-mostly.*: wild\n *undecided, at most \d+% behind the best.*\n *or: pthread")
+        self.assertRegex(self.said, r"Read-mostly.*: pthread\n *undecided, at most \d+% behind the best.*\n *or: wild")
         self.assertEqual({cell["verdict"] for cell in self.judged(table, "--margin", "90%").values()}, {"tie"})
 
     def test_among_ties_the_lower_price_comes_first_and_then_the_baseline(self):
@@ -85,6 +88,42 @@ class Verdicts(Case):
         self.judged(exact("pthread", 0.98e6, fairness=0.5) + exact("mutex", 0.99e6) + exact("best", 1e6, fairness=0.5))
         self.assertRegex(self.said, r"Read-mostly.*: mutex\n")
         self.assertEqual(self.judged(exact("pthread", 0.98e6) + exact("best", 1e6), "--margin", "1%")["pthread"]["verdict"], "slower")
+
+    def test_a_change_is_advised_only_for_a_gain_that_is_shown(self):
+        ratios = [1.04, 0.95, 1.08, 1.05, 0.93, 1.09, 1.04, 0.99, 1.06, 1.02, 1.07]
+        for factor, rounds, is_changed in (1, 11, False), (1.3, 11, True), (1.3, 5, False):
+            for own, columns in ("pthread", {}), ("native", RACE):
+                table = invented({own: 1e6, "other": 1e6}, rounds=rounds, **columns)
+                for row in table:
+                    row["ops_per_sec"] = 1e6 * (factor * ratios[row["round"] - 1] if row["lock"] == "other" else 1)
+                cells = self.judged(table)
+                self.assertRegex(self.said, rf"\n  [A-Z].*: {'other' if is_changed else own}\n")
+                self.assertEqual(("keep what you have" in self.said, "lockbench exec" in self.said),
+                                 (not is_changed, is_changed and own == "native"))
+                if factor == 1:
+                    most = float(re.search(r"the data allow at most (.*)x", self.said)[1])
+                    self.assertAlmostEqual(most, 1 / (1 - float(cells[own]["behind_pct"]) / 100) + 0.005, delta=0.0051)
+
+    def test_a_rival_that_always_loses_is_dropped_however_wildly(self):
+        for reads, twins in ((90,), 0), ((90, 99), 4):
+            table = invented({"wild": 2e5, "steady": 1e6} | {f"twin{n}": 1e6 for n in range(twins)}, reads=reads, rounds=10)
+            for row in table:
+                row["ops_per_sec"] *= (row["lock"], row["read_pct"]) != ("wild", 90) or row["round"] % 3 > 0
+            self.judged(table, "--brief")
+            self.assertRegex(self.said, r"Read-mostly.*: (steady|twin.)\n *(clear winner|tie)")
+            self.assertNotIn("wild (undecided", self.said)
+
+    def test_the_lock_for_an_unknown_load_is_not_one_that_collapses(self):
+        self.judged(invented({"pthread": 1e6, "even": 4e6, "sprinter": 3e7}, reads=(0, 50, 90, 95, 99, 100))
+                    + invented({"pthread": 1e6, "even": 4e6, "sprinter": 4e4}, threads=(8,)))
+        self.assertRegex(self.said, r"Read-mostly.*: sprinter\n.*falls to 1\S*% of the best \(counter, 8 threads")
+        self.assertRegex(self.said, r"If the load is unknown, use even\. Its worst case: 1[34]% of the speed of sprinter")
+
+    def test_a_race_keeps_its_ratios_beside_loops(self):
+        cells = self.judged(invented({"pthread": 1e6, "fast": 3e6}, command="") + invented({"native": 10, "mine": 20}, **RACE))
+        self.assertEqual([(cells[lock]["baseline"], round(float(cells[lock]["ratio"]))) for lock in ("fast", "mine")],
+                         [("pthread", 3), ("native", 2)])
+        self.assertRegex(self.said, r"This program: mine\n.*against native: 2")
 
     def test_a_report_takes_the_runs_own_margin(self):
         Path("machine.json").write_text(json.dumps({"settings": {"margin": "20%"}}))
@@ -128,7 +167,7 @@ class Verdicts(Case):
             Path(f"runs/{n}/machine.json").write_text(json.dumps({"host": "here", "noise": noise}))
         self.assertEqual(re.findall(r"(\w+) was busy.* (\d+)%", self.summarise("runs")[1]), [("host", "30")])
         self.judged(invented({"a": 1e6}, threads=(1,), cpu_seconds=0.4, voluntary_switches=0))
-        self.assertIn("The machine or its host was busy: 20%", self.said)
+        self.assertIn("The machine or its host was busy: 20% of the CPU time on the machine 'here'", self.said)
 
     def test_a_paced_writer_is_held_against_its_schedule(self):
         feed = dict(threads=(4,), reads=("",), readers=3, writers=1, read_max_ns="", write_max_ns="")

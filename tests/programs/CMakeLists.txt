@@ -7,7 +7,7 @@ add_compile_options(-g)
 include_directories(.. ../../locks ../../locks/include ../../harness)
 link_libraries(Threads::Threads ${CMAKE_DL_LIBS})
 
-foreach(name beyond contract mutexes profiled scripts)
+foreach(name beyond contract mutexes profiled scripts server)
   add_executable(program-${name} ${name}.c)
 endforeach()
 

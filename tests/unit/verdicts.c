@@ -7,6 +7,7 @@
 
 #include "engine/random.h"
 #include "measuring/sweep/sweep.h"
+#include "reading/stats/choice.h"
 #include "reading/stats/contest.h"
 #include "reading/stats/open.h"
 #include "reading/stats/rank.h"
@@ -75,12 +76,13 @@ struct race {
 
 static struct lb_scenario_summary blank_scenario(size_t locks, size_t most_rounds)
 {
-    struct lb_scenario_summary scenario = {.key = {.readers = NAN}};
+    struct lb_scenario_summary scenario = {.key = {.workload = LB_PROGRAM, .readers = NAN}};
     for (size_t i = 0; i < locks; i++) {
         double *rates = LB_NEW(double, most_rounds);
         LB_PUSH(scenario.results,
-                ((struct lb_result){
-                    .lock = lb_format("%zu", i), .rates = rates, .clean_rates = rates}));
+                ((struct lb_result){.lock = i == 1 ? LB_NATIVE : lb_format("%zu", i),
+                                    .rates = rates,
+                                    .clean_rates = rates}));
     }
     return scenario;
 }
@@ -117,11 +119,22 @@ static struct lb_scenario_summary run(struct race race)
     return scenario;
 }
 
-/* Shares of the scenarios, in percent. Lock "1" stands for those that are behind. */
+/* Shares of the scenarios, in percent. `native` stands for those that are behind. */
 struct rates {
     double any_winner, any_slower, tie, slower;
+    double changed;   /* another lock than `native` was advised */
     double uncovered; /* some lock's behind_pct was less than the truth */
 };
+
+static bool advises_change(struct lb_scenario_summary scenario)
+{
+    struct lb_summary summary = {.scenarios = {&scenario, 1}, .margin_pct = margin_pct};
+    for (size_t i = 0; i < scenario.results.count; i++)
+        LB_PUSH(summary.locks, scenario.results.at[i].lock);
+    const struct lb_scenario_summary *only = &scenario;
+    const struct lb_lineup lineup = lb_line_up(&summary, (lb_scenarios){.at = &only, .count = 1});
+    return !lb_choose(&summary, &lineup)[0].is_incumbent;
+}
 
 static struct rates simulate(struct race race, uint32_t scenarios)
 {
@@ -132,7 +145,7 @@ static struct rates simulate(struct race race, uint32_t scenarios)
     struct rates rates = {0};
     for (uint32_t n = 0; n < scenarios; n++) {
         const struct lb_scenario_summary scenario = run(race);
-        const enum lb_verdict verdict = lb_find_result(&scenario, "1")->standing.verdict;
+        const enum lb_verdict verdict = lb_find_result(&scenario, LB_NATIVE)->standing.verdict;
         bool uncovered = false;
         for (size_t i = 0; i < race.locks; i++) {
             const struct lb_result *result = &scenario.results.at[i];
@@ -143,6 +156,7 @@ static struct rates simulate(struct race race, uint32_t scenarios)
         rates.any_slower += lb_locks_judged(&scenario, LB_SLOWER).count ? each : 0;
         rates.tie += verdict == LB_TIED ? each : 0;
         rates.slower += verdict == LB_SLOWER ? each : 0;
+        rates.changed += advises_change(scenario) ? each : 0;
         rates.uncovered += uncovered ? each : 0;
         lb_pool_free_all();
     }
@@ -155,19 +169,24 @@ static struct rates simulate_case(size_t n, size_t locks, double behind_pct, uin
         .draw = shapes[n / 2].draw, .locks = locks, .behind_pct = behind_pct, .settles = n % 2};
     const struct rates rates = simulate(race, scenarios);
     printf("%2zu locks, %2.0f%% behind, %-10s %-8s winner %5.1f  any slower %5.1f  tie %5.1f  "
-           "slower %5.1f  uncovered %3.1f\n",
+           "slower %5.1f  uncovered %3.1f  changed %5.1f\n",
            locks, behind_pct, shapes[n / 2].name, race.settles ? "--settle" : "", rates.any_winner,
-           rates.any_slower, rates.tie, rates.slower, rates.uncovered);
+           rates.any_slower, rates.tie, rates.slower, rates.uncovered, rates.changed);
     return rates;
 }
 
 enum { CASES = 2 * LB_COUNT(shapes) };
 
-TEST(identical_locks_seldom_yield_a_winner)
+TEST(identical_locks_seldom_yield_a_winner_or_a_change)
 {
-    for (size_t n = 0; n < CASES; n++) {
-        assert_true(simulate_case(n, 2, 0, 4000).any_winner <= 1);
-        assert_true(simulate_case(n, 3, 0, 1000).any_winner <= 1);
+    static const struct {
+        size_t locks;
+        uint32_t scenarios;
+    } fields[] = {{2, 4000}, {3, 1000}, {6, 1000}};
+    for (size_t n = 0; n < CASES * LB_COUNT(fields); n++) {
+        const struct rates rates =
+            simulate_case(n % CASES, fields[n / CASES].locks, 0, fields[n / CASES].scenarios);
+        assert_true(rates.any_winner <= 1 && rates.changed <= 1);
     }
 }
 
@@ -175,7 +194,7 @@ TEST(among_25_identical_locks_seldom_is_any_slower)
 {
     for (size_t n = 0; n < CASES; n++) {
         const struct rates rates = simulate_case(n, 25, 0, 500);
-        assert_true(rates.any_slower <= 5 && rates.any_winner <= 1);
+        assert_true(rates.any_slower <= 5 && rates.any_winner <= 1 && rates.changed <= 1);
     }
 }
 
@@ -200,6 +219,8 @@ TEST(the_bounds_cover_the_truth_for_all_locks_at_once)
 TEST(what_is_there_is_found)
 {
     assert_true(simulate((struct race){.draw = quiet, .locks = 2, .behind_pct = 10}, 500).slower >=
+                99);
+    assert_true(simulate((struct race){.draw = quiet, .locks = 6, .behind_pct = 10}, 500).changed >=
                 99);
     assert_true(simulate((struct race){.draw = quiet, .locks = 2, .settles = true}, 500).tie >= 99);
     assert_true(
@@ -226,7 +247,7 @@ TEST(a_clear_lead_wins_but_only_with_enough_rounds_for_its_rivals)
 
 static double precision_coverage(noise *draw, double median, double precision)
 {
-    const uint32_t scenarios = 4000;
+    const uint32_t scenarios = 20000; /* The worst case is within half a point of the limit. */
     uint32_t covered = 0;
     for (uint32_t n = 0; n < scenarios; n++) {
         struct lb_scenario_summary scenario = blank_scenario(1, MOST_PRECISION_ROUNDS);
@@ -266,7 +287,7 @@ TEST(the_intervals_of_precision_survive_its_looks)
     }
 }
 
-RUN_TESTS(CASE(identical_locks_seldom_yield_a_winner),
+RUN_TESTS(CASE(identical_locks_seldom_yield_a_winner_or_a_change),
           CASE(among_25_identical_locks_seldom_is_any_slower), CASE(a_lock_well_behind_is_no_tie),
           CASE(the_bounds_cover_the_truth_for_all_locks_at_once), CASE(what_is_there_is_found),
           CASE(a_clear_lead_wins_but_only_with_enough_rounds_for_its_rivals),

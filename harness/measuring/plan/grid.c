@@ -124,15 +124,17 @@ static lb_strings thread_items(const char *given, size_t cpus)
     return spelt(counts);
 }
 
-lb_numbers lb_listed_cpus(const char *text, const struct lb_topology *topology)
+lb_numbers lb_listed_cpus(const struct lb_arguments *arguments, enum lb_option option,
+                          const struct lb_topology *topology)
 {
+    const char *text = arguments->given[option];
     lb_numbers cpus = {0};
     if (text && !lb_parse_ranges(text, 0, LB_MAX_CPU, &cpus))
-        lb_refuse(LB_OPT_CPUS, text, "OS CPU numbers or rising ranges, as in 0,2-5");
+        lb_refuse(option, text, "OS CPU numbers or rising ranges, as in 0,2-5");
     for (size_t i = 0; i < cpus.count; i++)
         if (!hwloc_get_pu_obj_by_os_index(topology->hwloc, cpus.at[i]))
-            lb_die(LB_EXIT_USAGE, "--cpus: CPU %u is not available; the allowed CPUs are %s",
-                   cpus.at[i], lb_topology_cpu_list(topology));
+            lb_die(LB_EXIT_USAGE, "--%s: CPU %u is not available; the allowed CPUs are %s",
+                   lb_options[option].name, cpus.at[i], lb_topology_cpu_list(topology));
     return cpus;
 }
 
@@ -185,7 +187,7 @@ void lb_lay_out_grid(struct lb_plan *plan, const struct lb_arguments *arguments,
     refuse_together(arguments, LB_OPT_ROLES, LB_OPT_THREADS);
     refuse_together(arguments, LB_OPT_ROLES, LB_OPT_READS);
     refuse_together(arguments, LB_OPT_CPUS, LB_OPT_PIN);
-    struct context context = {.cpus = lb_listed_cpus(arguments->given[LB_OPT_CPUS], topology)};
+    struct context context = {.cpus = lb_listed_cpus(arguments, LB_OPT_CPUS, topology)};
     for (enum lb_pin policy = 0; policy < LB_PIN_POLICIES; policy++)
         context.placements[policy] = lb_placement(topology, policy);
     const size_t listed = context.cpus.count;

@@ -13,7 +13,8 @@ void lb_lay_out_grid(struct lb_plan *plan, const struct lb_arguments *arguments,
 
 /* The value of --threads as numbers. Ends the program if it is bad. */
 lb_numbers lb_thread_counts(const char *text);
-/* The value of --cpus, which may be NULL, as numbers. Ends the program if it is bad. */
-lb_numbers lb_listed_cpus(const char *text, const struct lb_topology *topology);
+/* The CPUs of an option such as --cpus; none if it is absent. Ends the program if it is bad. */
+lb_numbers lb_listed_cpus(const struct lb_arguments *arguments, enum lb_option option,
+                          const struct lb_topology *topology);
 
 #endif

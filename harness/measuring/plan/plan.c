@@ -13,7 +13,12 @@ lb_strings lb_names_of_locks(lb_lock_list locks)
 lb_numbers lb_cpus_in_use(const struct lb_plan *plan, const struct lb_topology *topology)
 {
     const lb_numbers allowed = lb_placement(topology, LB_PIN_COMPACT);
+    const struct lb_client *client = plan->race ? plan->race->client : NULL;
+    if (client && !client->cpus.count)
+        return allowed;
     bool *used = LB_NEW(bool, LB_MAX_CPU + 1);
+    for (size_t i = 0; client && i < client->cpus.count; i++)
+        used[client->cpus.at[i]] = true;
     for (size_t i = 0; i < plan->scenarios.count; i++) {
         const struct lb_scenario_plan *scenario = &plan->scenarios.at[i];
         if (!scenario->cpus.count)
@@ -58,6 +63,8 @@ struct lb_row lb_scenario_row(const struct lb_plan *plan, const struct lb_scenar
     row.scenario.cpus = lb_placement_text(scenario->cpus, scenario->threads);
     if (plan->race) {
         row.scenario.command = lb_command_text(plan->race->program.words);
+        if (plan->race->client)
+            row.scenario.load = lb_command_text(plan->race->client->load.words);
         row.scenario.metric = plan->race->metric;
         row.scenario.better = plan->race->better;
         return row;

@@ -5,7 +5,7 @@
 #include "format/columns.h"
 #include "format/swap.h"
 #include "measuring/catalog/catalog.h"
-#include "measuring/program/command.h"
+#include "measuring/program/server.h"
 #include "measuring/trial/trial.h"
 #include "options/options.h"
 
@@ -15,6 +15,7 @@ enum { LB_MAX_TRIALS = 1000000 };
 struct lb_race {
     struct lb_command_line program;
     struct lb_command_line prepare; /* no words if there is none */
+    const struct lb_client *client; /* NULL unless the program is a server */
     lb_catalog catalog;
     lb_strings fields[LB_TARGETS]; /* the stand-ins, each of which is raced alone */
     const char *metric;            /* "" for wall time */
@@ -45,7 +46,7 @@ struct lb_plan {
 
 /* In the same order. */
 lb_strings lb_names_of_locks(lb_lock_list locks);
-/* The CPUs that any thread of the plan may run on. */
+/* The CPUs that any thread of the plan, or of its load, may run on. */
 lb_numbers lb_cpus_in_use(const struct lb_plan *plan, const struct lb_topology *topology);
 
 /* The seed of a scenario in one round. All its locks share it, so that they get the same mix. */

@@ -2,12 +2,12 @@
 
 #include "base/message.h"
 #include "measuring/catalog/code.h"
+#include "measuring/plan/client.h"
 #include "measuring/plan/grid.h"
 #include "measuring/plan/make.h"
 #include "measuring/program/environment.h"
 #include "measuring/program/metric.h"
 #include "measuring/program/stand_ins.h"
-#include "support/clock.h"
 
 static void read_metric(struct lb_race *race, const struct lb_arguments *arguments)
 {
@@ -27,15 +27,6 @@ static void read_metric(struct lb_race *race, const struct lb_arguments *argumen
                   lb_format("a regular expression, as in '([0-9.]+) ops/sec' (%s)",
                             problem ? problem : "it is not UTF-8"));
     regfree(&compiled);
-}
-
-static struct lb_command_line read_preparation(const char *text)
-{
-    lb_strings words = {0};
-    const char *problem = lb_split_command(text, &words);
-    if (problem)
-        lb_die(LB_EXIT_USAGE, "--prepare: %s", problem);
-    return lb_find_command(words);
 }
 
 /* The program's threads move freely among the CPUs, so their order means nothing. */
@@ -135,14 +126,15 @@ void lb_lay_out_race(struct lb_plan *plan, const struct lb_arguments *arguments,
     read_fields(race, arguments);
     lb_enter_fields(plan, arguments);
     read_metric(race, arguments);
-    if (arguments->given[LB_OPT_TIMEOUT])
-        race->timeout_ns = lb_time_option(arguments, LB_OPT_TIMEOUT, LB_MS);
-    if (arguments->given[LB_OPT_PREPARE])
-        race->prepare = read_preparation(arguments->given[LB_OPT_PREPARE]);
+    race->timeout_ns = lb_timeout_option(arguments);
+    race->prepare = lb_command_option(arguments, LB_OPT_PREPARE);
+    race->client = lb_read_client(arguments, topology);
     const struct lb_scenario_plan scenario =
-        scenario_on(plan, lb_listed_cpus(arguments->given[LB_OPT_CPUS], topology));
+        scenario_on(plan, lb_listed_cpus(arguments, LB_OPT_CPUS, topology));
     LB_PUSH(plan->scenarios, scenario);
     race->program = lb_find_preloadable(arguments->operands);
     lb_count_file_as_measured(race->program.path);
+    if (race->client)
+        lb_count_file_as_measured(race->client->load.path);
     lb_count_file_as_measured(lb_preload_path("exec"));
 }

@@ -12,6 +12,7 @@
 #include "base/wording.h"
 #include "measuring/machine/threads.h"
 #include "measuring/process/interrupts.h"
+#include "measuring/process/procfs.h"
 #include "support/clock.h"
 
 /* Memory shared with the child. */
@@ -62,20 +63,12 @@ __attribute__((noreturn)) static void be_child(const struct lb_job *job, pid_t p
     lb_finish_child();
 }
 
-static uint64_t process_cpu_ns(pid_t process)
-{
-    clockid_t clock;
-    struct timespec used;
-    const bool known = clock_getcpuclockid(process, &clock) == 0 && !clock_gettime(clock, &used);
-    return known ? lb_ns_of(&used) : 0;
-}
-
 /* Silence alone is no hang, for the child may be short of CPU: it must also sleep or spin. */
 static bool is_hung(struct watch *watch, uint64_t patience)
 {
     const uint64_t alive_until = atomic_load(&mailbox->alive_until);
     const uint64_t now = lb_now();
-    const uint64_t cpu = process_cpu_ns(watch->child);
+    const uint64_t cpu = lb_process_cpu_ns(watch->child);
     if (alive_until != watch->alive_until || now < alive_until) {
         *watch = (struct watch){.child = watch->child, .alive_until = alive_until, .cpu_then = cpu};
         return false;

@@ -1,5 +1,6 @@
 #include "measuring/process/procfs.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,10 +8,13 @@
 #include <unistd.h>
 
 #include "measuring/machine/cpu_times.h"
+#include "support/clock.h"
 #include "support/compiler.h"
 
 /* Fields of `stat`, as proc(5) numbers them. */
-enum { PARENT = 4, SYSTEM = 15, CHILDREN_USER, CHILDREN_SYSTEM, THREADS = 20, STACK_START = 28 };
+enum { PARENT = 4, SESSION = 6, FLAGS = 9, SYSTEM = 15, CHILDREN_USER, CHILDREN_SYSTEM };
+enum { THREADS = 20, STACK_START = 28 };
+enum { FORKED_WITHOUT_EXEC = 0x40 }; /* among the flags; the kernel's PF_FORKNOEXEC */
 
 struct contents {
     char text[1024];
@@ -54,12 +58,44 @@ struct lb_task_status lb_read_status(pid_t process, pid_t thread)
     for (size_t field = PARENT; field < LB_COUNT(fields); field++)
         fields[field] = strtoull(rest, &rest, 10);
     status.parent = (pid_t)fields[PARENT];
+    status.session = (pid_t)fields[SESSION];
+    status.is_only_forked = fields[FLAGS] & FORKED_WITHOUT_EXEC;
     status.threads = (uint32_t)fields[THREADS];
     status.system_seconds = (double)fields[SYSTEM] * lb_cpu_times_tick();
     status.children_cpu_seconds =
         (double)(fields[CHILDREN_USER] + fields[CHILDREN_SYSTEM]) * lb_cpu_times_tick();
     status.stack_start = fields[STACK_START];
     return status;
+}
+
+uint64_t lb_process_cpu_ns(pid_t process)
+{
+    clockid_t clock;
+    struct timespec used;
+    const bool known = clock_getcpuclockid(process, &clock) == 0 && !clock_gettime(clock, &used);
+    return known ? lb_ns_of(&used) : 0;
+}
+
+bool lb_has_own_socket(pid_t process)
+{
+    DIR *files = opendir(lb_proc_path(process, 0, "fd").text);
+    bool is_found = false;
+    for (const struct dirent *entry; files && !is_found && (entry = readdir(files));) {
+        char target[sizeof("socket:")] = {0};
+        is_found = strtol(entry->d_name, NULL, 10) > STDERR_FILENO &&
+                   readlinkat(dirfd(files), entry->d_name, target, sizeof(target) - 1) > 0 &&
+                   strcmp(target, "socket:") == 0;
+    }
+    if (files)
+        (void)closedir(files); /* only read from */
+    return is_found;
+}
+
+bool lb_is_other_user(pid_t process)
+{
+    const struct contents status = read_small(lb_proc_path(process, 0, "status").text);
+    const char *line = strstr(status.text, "\nUid:");
+    return line && strtoul(line + strlen("\nUid:"), NULL, 10) != getuid();
 }
 
 struct lb_task_times lb_read_task_times(pid_t process, pid_t thread)

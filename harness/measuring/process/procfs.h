@@ -1,6 +1,6 @@
 /*
  * What /proc says of another process or thread. A thread of 0 stands for the whole process. Nothing
- * here allocates, so it can be asked for ever.
+ * here keeps any memory, so it can be asked for ever.
  */
 #ifndef LB_PROCESS_PROCFS_H
 #define LB_PROCESS_PROCFS_H
@@ -19,7 +19,8 @@ struct lb_proc_path lb_proc_path(pid_t process, pid_t thread, const char *file);
 struct lb_task_status {
     char state; /* 'R', 'S', 'D', 'Z' and so on; 0 if it is gone, and then the rest is 0 too */
     char name[16];
-    pid_t parent;
+    pid_t parent, session;
+    bool is_only_forked; /* it has not called exec since its fork */
     uint32_t threads;
     double system_seconds;
     double children_cpu_seconds; /* of those that it has reaped */
@@ -28,6 +29,13 @@ struct lb_task_status {
 
 /* Reads `stat`. */
 struct lb_task_status lb_read_status(pid_t process, pid_t thread);
+
+/* The CPU time of all its threads, living or not; or 0 if it is gone. */
+uint64_t lb_process_cpu_ns(pid_t process);
+/* Whether it has a socket open, besides any that is a standard stream. */
+bool lb_has_own_socket(pid_t process);
+/* Whether it runs as another user than we do. */
+bool lb_is_other_user(pid_t process);
 
 /* Both are 0 if they are unknown. A wait for a CPU is added only when it ends. */
 struct lb_task_times {

@@ -70,12 +70,16 @@ static void add_group(struct sums *sums, const struct lb_ledger *ledger, uint32_
     }
 }
 
-/* The threads have booked neither their retakes, nor the waits that did not end. */
+/* The threads have booked neither retakes nor unfinished waits, but all of an earlier wait. */
 static void add_totals(struct sums *sums, const struct lb_group_totals *group, size_t periods)
 {
     struct lb_family *family = &sums->family;
-    family->wait_seconds += group->retake_seconds + group->unfinished_seconds;
-    family->lost_seconds += group->retake_seconds + group->unfinished_seconds;
+    /* The earlier part is known only to a tick, and so may come out longer than the whole. */
+    const double correction =
+        fmax(group->retake_seconds + group->unfinished_seconds - group->earlier_seconds,
+             -family->wait_seconds);
+    family->wait_seconds += correction;
+    family->lost_seconds += correction;
     family->unfinished_waits += group->unfinished_waits;
     family->unfinished_seconds += group->unfinished_seconds;
     family->unheld_seconds += group->unheld_seconds;

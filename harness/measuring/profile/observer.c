@@ -29,6 +29,7 @@ struct lb_observer {
     lb_numbers cpus;
     uint64_t started_at, looked_at, own_cpu_ns, usual_cost_ns;
     double thread_seconds, condition_seconds, futex_seconds, most_threads;
+    double earlier_cpu_seconds;       /* that the program had used when we began */
     LB_LIST(struct reading) readings; /* from before the next slice on */
     struct lb_processes processes;
     struct lb_sleepers sleepers;
@@ -59,15 +60,15 @@ static void read_cpu_time(struct lb_observer *self, uint64_t now)
     LB_PUSH(self->readings, reading);
 }
 
-struct lb_observer *lb_start_observing(const struct lb_ledger *ledger, const char *board)
+struct lb_observer *lb_start_observing(const struct lb_launch *launch, const struct lb_tree *tree)
 {
+    const struct lb_ledger *ledger = launch->board->memory;
     struct lb_observer *self = LB_NEW(struct lb_observer, 1);
     struct timespec tick;
     LB_MUST_SYS(clock_getres(CLOCK_MONOTONIC_COARSE, &tick));
-    self->ledger = self->spans.ledger = ledger;
-    self->cpus = own_cpus();
-    self->processes =
-        (struct lb_processes){.ledger = ledger, .board = board, .latest = lb_latest_pid()};
+    self->ledger = ledger;
+    self->cpus = launch->cpus.count ? launch->cpus : own_cpus();
+    self->processes = lb_begin_following(launch->board, tree);
     self->holders.tick_ns = lb_ns_of(&tick);
     self->totals.slices_per_period = 1;
     self->totals.charge_numbers = lb_json_keep(json_object());
@@ -75,7 +76,9 @@ struct lb_observer *lb_start_observing(const struct lb_ledger *ledger, const cha
     self->own_cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
     self->slice = (struct lb_slice){
         .ledger = ledger, .holders = &self->holders, .start = lb_clock_ns(CLOCK_MONOTONIC_COARSE)};
+    lb_begin_spans(&self->spans, ledger, self->slice.start);
     read_cpu_time(self, self->started_at);
+    self->earlier_cpu_seconds = self->readings.at[0].used;
     return self;
 }
 
@@ -180,7 +183,8 @@ struct lb_span_totals *lb_stop_observing(struct lb_observer *self, struct lb_pro
         losing_threads_seconds += totals->periods[i].thread_seconds;
     }
     profile->seconds = (double)(now - self->started_at) / 1e9;
-    profile->cpu_seconds = self->readings.at[self->readings.count - 1].used;
+    profile->cpu_seconds =
+        self->readings.at[self->readings.count - 1].used - self->earlier_cpu_seconds;
     profile->cpus = (double)self->cpus.count;
     profile->period_seconds = (double)(totals->slices_per_period * slice_ns) / 1e9;
     profile->tick_seconds = (double)self->holders.tick_ns / 1e9;

@@ -7,11 +7,15 @@
 #define LB_PROFILE_OBSERVER_H
 
 #include "measuring/profile/totals.h"
+#include "measuring/program/launch.h"
 
 struct lb_observer;
 
-/* Call just before the program starts. `board` is the ledger's name. */
-struct lb_observer *lb_start_observing(const struct lb_ledger *ledger, const char *board);
+/*
+ * Begins to observe a launch, whose board is the ledger. Its tree may be running already, or be
+ * filled in just afterwards.
+ */
+struct lb_observer *lb_start_observing(const struct lb_launch *launch, const struct lb_tree *tree);
 /* Takes a look. Returns how many nanoseconds to wait until the next. */
 uint64_t lb_observe(struct lb_observer *observer);
 /* Takes the last look. Fills in the profile's times, periods and unprofiled processes. */

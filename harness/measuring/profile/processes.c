@@ -4,26 +4,39 @@
 #include <time.h>
 
 #include "base/file.h"
-#include "measuring/machine/cpu_times.h"
-#include "measuring/program/elf.h"
-#include "measuring/program/launch.h"
+#include "measuring/program/environment.h"
+#include "measuring/program/reach.h"
 #include "support/clock.h"
 
 enum { MOST_NAMED = 50, MOST_NEW = 20000, EAGER_LOOKS = 8 };
+
+static void add_if_ours(struct lb_processes *processes, pid_t id)
+{
+    struct lb_process process = {.id = id};
+    bool is_new = clock_getcpuclockid(id, &process.cpu_clock) == 0; /* A thread has none. */
+    for (size_t i = 0; is_new && i < processes->living.count; i++)
+        is_new = processes->living.at[i].id != id;
+    if (is_new && lb_descends_from(id, processes->tree->reaper))
+        LB_PUSH(processes->living, process);
+}
+
+struct lb_processes lb_begin_following(const struct lb_board *board, const struct lb_tree *tree)
+{
+    struct lb_processes processes = {
+        .ledger = board->memory, .tree = tree, .board = board->name, .latest = lb_latest_pid()};
+    const lb_pids members = lb_descendants_of(tree->reaper);
+    for (size_t i = 0; i < members.count; i++)
+        add_if_ours(&processes, members.at[i]);
+    return processes;
+}
 
 static void add_new(struct lb_processes *processes)
 {
     const pid_t latest = lb_latest_pid();
     /* The numbers wrap round at some point. */
     const pid_t first = latest >= processes->latest ? processes->latest + 1 : 1;
-    for (pid_t id = LB_MAX(first, latest - MOST_NEW); id <= latest; id++) {
-        struct lb_process process = {.id = id};
-        bool is_new = clock_getcpuclockid(id, &process.cpu_clock) == 0; /* A thread has none. */
-        for (size_t i = 0; is_new && i < processes->living.count; i++)
-            is_new = processes->living.at[i].id != id;
-        if (is_new && lb_is_descendant(id))
-            LB_PUSH(processes->living, process);
-    }
+    for (pid_t id = LB_MAX(first, latest - MOST_NEW); id <= latest; id++)
+        add_if_ours(processes, id);
     processes->latest = latest;
 }
 
@@ -54,13 +67,9 @@ static const char *cause_of(pid_t process, const char *map)
 {
     if (!map)
         return "it runs as another user";
-    if (strstr(map, "liblockbench-profile.so"))
-        return "it could not map the profile: it has another user or namespace, or a memory limit";
-    const struct lb_elf_facts facts = lb_read_elf(lb_proc_path(process, 0, "exe").text);
-    if (facts.is_foreign)
-        return "it is built for another word size";
-    return facts.is_static ? "it is statically linked"
-                           : "its environment was cleared, or it is setuid";
+    if (strstr(map, LB_PROFILING_LIBRARY))
+        return "it could not map the profile: it has another namespace, or a memory limit";
+    return lb_why_unreached(process);
 }
 
 static void check(struct lb_processes *processes, struct lb_process *process, uint64_t now)
@@ -93,8 +102,7 @@ void lb_follow_processes(struct lb_processes *processes, uint64_t now)
 
 double lb_read_processes(struct lb_processes *processes)
 {
-    const struct rusage reaped = lb_usage_of(RUSAGE_CHILDREN);
-    double seconds = (double)lb_cpu_us(&reaped) / 1e6;
+    double seconds = lb_reaped_cpu_seconds(processes->tree);
     for (size_t i = processes->living.count; i-- > 0;) {
         struct lb_process *process = &processes->living.at[i];
         read_status(processes, process);

@@ -3,7 +3,8 @@
 #define LB_PROFILE_PROCESSES_H
 
 #include "base/text.h"
-#include "measuring/process/procfs.h"
+#include "measuring/process/tree.h"
+#include "measuring/program/board.h"
 #include "preload/common/ledger.h"
 
 struct lb_process {
@@ -18,12 +19,15 @@ struct lb_process {
 
 struct lb_processes {
     const struct lb_ledger *ledger;
+    const struct lb_tree *tree;
     const char *board; /* the ledger's name in a memory map */
     pid_t latest;      /* the last number that was looked at */
     LB_LIST(struct lb_process) living;
     lb_strings unprofiled; /* names, each with the cause */
 };
 
+/* Begins with the processes that are in the tree now. */
+struct lb_processes lb_begin_following(const struct lb_board *board, const struct lb_tree *tree);
 /* Finds new descendants, and checks those that are not yet known to be profiled. */
 void lb_follow_processes(struct lb_processes *processes, uint64_t now);
 /* Reads each one's status again. Returns the CPU time that all have used, living or not. */

@@ -1,15 +1,16 @@
 #include "measuring/profile/profiler.h"
 
+#include <ctype.h>
 #include <sys/auxv.h>
-#include <sys/wait.h>
 
 #include "base/file.h"
 #include "base/message.h"
 #include "measuring/process/interrupts.h"
 #include "measuring/profile/families.h"
+#include "measuring/profile/foreground.h"
 #include "measuring/profile/observer.h"
+#include "measuring/profile/window.h"
 #include "measuring/program/environment.h"
-#include "measuring/program/launch.h"
 #include "preload/common/board.h"
 #include "preload/common/ownership.h"
 #include "support/clock.h"
@@ -63,116 +64,98 @@ static void open_ledger(struct lb_ledger *ledger)
     }
 }
 
-/* Some servers stop their workers with a SIGTERM to their whole process group, and so to us. */
-static bool is_interrupt(const siginfo_t *received, pid_t child)
+/* The start and the stop of the server are no part of its profile. */
+static struct lb_observed observe_server(const struct lb_profile_request *request,
+                                         const struct lb_launch *launch, struct lb_profile *profile)
 {
-    if (received->si_signo == SIGTERM && received->si_code == SI_USER)
-        return received->si_pid != child && !lb_is_descendant(received->si_pid);
-    return received->si_signo != SIGCHLD && received->si_signo != SIGCONT;
-}
-
-/* A program may take its time to shut down, so only a second interrupt kills it. */
-static void pass_on(const siginfo_t *interrupt, pid_t child)
-{
-    if (lb_interrupted()) {
-        (void)lb_kill_descendants(); /* Whatever is left, the notes will say so. */
-        return;
+    struct lb_server server = {.client = request->client, .timeout_ns = request->timeout_ns};
+    lb_catch_interrupts();
+    if (!lb_start_server(&server, launch)) {
+        const struct lb_outcome outcome = lb_stop_server(&server);
+        lb_die(lb_interrupted() ? LB_EXIT_INTERRUPTED : LB_EXIT_FAILED, "%s", outcome.cause);
     }
-    lb_note_interrupt(interrupt->si_signo);
-    /* A terminal sends its signal to the program too. */
-    if (interrupt->si_code != SI_KERNEL)
-        (void)kill(child, interrupt->si_signo); /* It may have ended already. */
+    const struct lb_ledger *before = lb_copy_ledger(launch->board->memory);
+    struct lb_observer *observer = lb_start_observing(launch, &server.tree);
+    lb_start_load(&server);
+    const uint64_t deadline = request->timeout_ns ? lb_now() + request->timeout_ns : LB_FOREVER;
+    while (!lb_await_load(&server, lb_now() + lb_observe(observer)))
+        if (lb_now() >= deadline)
+            lb_give_up_load(&server, request->timeout_ns);
+    struct lb_span_totals *totals = lb_stop_observing(observer, profile);
+    struct lb_ledger *during = lb_copy_ledger(launch->board->memory);
+    lb_subtract_ledger(during, before);
+    return (struct lb_observed){
+        .outcome = lb_stop_server(&server), .ledger = during, .totals = totals};
 }
 
-static struct lb_outcome wait_for(pid_t child, const sigset_t *signals,
-                                  struct lb_observer *observer)
+static const char *cause_of_nothing(const struct lb_command_line *command,
+                                    const struct lb_ledger *ledger, lb_strings unprofiled)
 {
-    uint64_t hint_at = 0; /* LB_FOREVER once it has been given */
-    for (uint64_t look_at = 0;;) {
-        int status;
-        pid_t ended;
-        while ((ended = waitpid(-1, &status, WNOHANG)) > 0)
-            if (ended == child)
-                return lb_outcome_of(status);
-        if (ended < 0)
-            return (struct lb_outcome){.ending = LB_INTERRUPTED};
-        const uint64_t now = lb_now();
-        if (now >= look_at)
-            look_at = now + lb_observe(observer);
-        siginfo_t received;
-        const struct timespec patience = lb_timespec_of(look_at - now);
-        if (sigtimedwait(signals, &received, &patience) > 0 && is_interrupt(&received, child))
-            pass_on(&received, child);
-        if (lb_interrupted() && !hint_at)
-            hint_at = now + 2 * LB_SECOND;
-        if (hint_at && now > hint_at) {
-            lb_say(
-                "waiting for the program to end; interrupt again to kill it and see the profile");
-            hint_at = LB_FOREVER;
-        }
-    }
+    if (*command->suspicion)
+        return command->suspicion;
+    if (unprofiled.count)
+        return lb_format("Not profiled: %s.", lb_one_line(lb_join(unprofiled, "; ")));
+    return ledger->processes
+               ? "It may have locks of its own. " LB_UNREACHABLE_CHILDREN
+               : "The profiling library was not loaded into it, or could not reach /proc.";
 }
 
-__attribute__((noreturn)) static void refuse_empty_profile(const struct lb_command_line *command,
-                                                           const struct lb_ledger *ledger,
-                                                           lb_strings unprofiled,
-                                                           struct lb_outcome outcome)
+__attribute__((noreturn)) static void refuse_empty_profile(const struct lb_profile_request *request,
+                                                           const struct lb_observed *observed,
+                                                           lb_strings unprofiled)
 {
-    if (outcome.ending == LB_INTERRUPTED)
+    if (observed->outcome.ending == LB_INTERRUPTED)
         lb_die(LB_EXIT_INTERRUPTED, "interrupted before the program took any lock");
-    if (outcome.ending != LB_FINISHED)
-        lb_die(LB_EXIT_FAILED, "the program %s%s before it took any rwlock or mutex",
-               outcome.signal ? "was " : "", outcome.cause);
+    if (observed->outcome.ending != LB_FINISHED)
+        lb_die(LB_EXIT_FAILED,
+               request->client ? "%s. No lock was seen" : "%s before it took any rwlock or mutex",
+               observed->outcome.cause);
+    if (observed->left_running.count)
+        lb_die(LB_EXIT_USAGE,
+               "the program ended before it took any lock, but left %s running in the background. "
+               "%s",
+               lb_join(observed->left_running, ", "), LB_BACKGROUND_REMEDY);
     lb_die(LB_EXIT_USAGE,
-           "the program took no rwlock and no mutex of pthread's, so there is no profile. %s",
-           *command->suspicion ? command->suspicion
-           : unprofiled.count
-               ? lb_format("Not profiled: %s.", lb_one_line(lb_join(unprofiled, "; ")))
-           : !ledger->processes
-               ? "The profiling library was not loaded into it, or could not reach /proc."
-               : "It may have locks of its own. " LB_UNREACHABLE_CHILDREN);
+           "the program took no rwlock and no mutex of pthread's%s, so there is no profile. %s",
+           request->client ? " while the load ran" : "",
+           cause_of_nothing(&request->program, observed->ledger, unprofiled));
 }
 
-struct lb_outcome lb_profile_program(const struct lb_command_line *command,
+static void add_notes(struct lb_profile *profile, const struct lb_profile_request *request,
+                      const struct lb_observed *observed)
+{
+    const struct lb_outcome outcome = observed->outcome;
+    if (outcome.ending == LB_CRASHED || outcome.ending == LB_HUNG)
+        LB_PUSH(profile->notes,
+                lb_format("%c%s. The profile is of its run until then.",
+                          toupper((unsigned char)*outcome.cause), outcome.cause + 1));
+    if (observed->left_running.count)
+        LB_PUSH(profile->notes,
+                lb_format("The program left processes running (%s), and the profile ends here. %s",
+                          lb_join(observed->left_running, ", "), LB_BACKGROUND_REMEDY));
+    if (*request->program.suspicion)
+        LB_PUSH(profile->notes, request->program.suspicion);
+}
+
+struct lb_outcome lb_profile_program(const struct lb_profile_request *request,
                                      struct lb_profile *profile)
 {
     const struct lb_board board = lb_make_board(sizeof(struct lb_ledger));
-    struct lb_ledger *ledger = board.memory;
-    open_ledger(ledger);
-    struct lb_launch launch = {.command = command, .environment = lb_own_environment()};
+    open_ledger(board.memory);
+    struct lb_launch launch = {.command = &request->program,
+                               .environment = lb_plain_environment(),
+                               .board = &board,
+                               .cpus = request->cpus,
+                               .shares_terminal = !request->client};
     lb_add_preload(&launch.environment, "profile");
     lb_set_variable(&launch.environment, LB_PROFILE_VARIABLE, board.address);
-    lb_adopt_orphans();
-    sigset_t usual;
-    const sigset_t signals = lb_hold_signals(&usual);
-    struct lb_observer *observer = lb_start_observing(ledger, strchr(board.address, ' ') + 1);
-    const pid_t child = lb_launch(&launch);
-    struct lb_outcome outcome = wait_for(child, &signals, observer);
-    *profile = (struct lb_profile){.command = lb_command_text(command->words)};
-    struct lb_span_totals *totals = lb_stop_observing(observer, profile);
-    /* An interrupt that is still on its way must not cost the profile. */
-    for (siginfo_t received; sigtimedwait(&signals, &received, &(struct timespec){0}) > 0;)
-        if (is_interrupt(&received, child))
-            lb_note_interrupt(received.si_signo);
-    lb_catch_interrupts();
-    LB_MUST(pthread_sigmask(SIG_SETMASK, &usual, NULL));
-    if (lb_interrupted())
-        outcome = (struct lb_outcome){.ending = LB_INTERRUPTED};
-    if (outcome.signal == SIGTERM) /* That is how a server is asked to stop. */
-        outcome = (struct lb_outcome){.ending = LB_FINISHED};
-    if (outcome.ending == LB_CRASHED)
-        LB_PUSH(profile->notes, lb_format("The program %s%s. The profile is of its run until then.",
-                                          outcome.signal ? "was " : "", outcome.cause));
-    pid_t ended;
-    while ((ended = waitpid(-1, NULL, WNOHANG)) > 0)
-        continue;
-    if (ended == 0)
-        LB_PUSH(profile->notes, "The program left processes running, and the profile ends where it "
-                                "did. Keep a server in the foreground, and stop it with Ctrl-C.");
-    lb_add_families(profile, ledger, totals);
+    *profile = (struct lb_profile){.command = lb_command_text(request->program.words)};
+    const struct lb_observed observed = request->client
+                                            ? observe_server(request, &launch, profile)
+                                            : lb_observe_in_foreground(&launch, profile);
+    lb_add_families(profile, observed.ledger, observed.totals);
     if (!profile->families.count)
-        refuse_empty_profile(command, ledger, profile->unprofiled, outcome);
-    if (*command->suspicion)
-        LB_PUSH(profile->notes, command->suspicion);
-    return outcome;
+        refuse_empty_profile(request, &observed, profile->unprofiled);
+    add_notes(profile, request, &observed);
+    return observed.outcome;
 }

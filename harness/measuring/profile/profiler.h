@@ -3,14 +3,20 @@
 #define LB_PROFILE_PROFILER_H
 
 #include "format/profile.h"
-#include "measuring/process/child.h"
-#include "measuring/program/command.h"
+#include "measuring/program/server.h"
+
+struct lb_profile_request {
+    struct lb_command_line program;
+    lb_numbers cpus;                /* none: all that we may use */
+    const struct lb_client *client; /* NULL unless the program is a server */
+    uint64_t timeout_ns;            /* only for a server; or 0 */
+};
 
 /*
- * Runs the program on our own streams, passing interrupts on to it, and fills in its profile
- * however it ends. Ends lockbench, naming the likely cause, if no lock was seen.
+ * Runs the program, and fills in its profile however it ends. Ends lockbench, naming the likely
+ * cause, if no lock was seen.
  */
-struct lb_outcome lb_profile_program(const struct lb_command_line *command,
+struct lb_outcome lb_profile_program(const struct lb_profile_request *request,
                                      struct lb_profile *profile);
 
 #endif

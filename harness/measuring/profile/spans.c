@@ -18,20 +18,40 @@ static bool is_sound(const struct lb_span *span)
            span->phase <= LB_RETAKING;
 }
 
+void lb_begin_spans(struct lb_spans *spans, const struct lb_ledger *ledger, uint64_t start)
+{
+    spans->ledger = ledger;
+    spans->start = spans->charged_until = start;
+    spans->next_turn = lb_load(&ledger->spans_logged, RELAXED);
+    for (uint32_t i = 0; i < LB_MIN(ledger->threads_used, LB_LISTED_THREADS); i++)
+        spans->threads[i] = (struct lb_thread_notes){
+            .id = ledger->threads[i].id, .has_ended = !lb_is_owned(&ledger->threads[i].ownership)};
+}
+
+/* The part of a span between our start and a time. */
+static uint64_t ns_until(const struct lb_spans *spans, const struct lb_span *span, uint64_t until)
+{
+    const uint64_t from = LB_MAX(span->from, spans->start);
+    return LB_MAX(LB_MIN(span->to, until), from) - from;
+}
+
 static void keep(struct lb_spans *spans, struct lb_span_totals *totals, struct lb_span span)
 {
     if (!is_sound(&span))
         return;
+    struct lb_group_totals *group = &totals->groups[span.use.group];
+    const uint64_t ns = ns_until(spans, &span, span.to);
     /* A wake-up that took so long can only have been a wait for the mutex. */
-    if (span.phase == LB_RETAKING && span.from < spans->charged_until)
-        totals->groups[span.use.group].retake_seconds +=
-            (double)(LB_MIN(span.to, spans->charged_until) - span.from) / 1e9;
+    if (span.phase == LB_RETAKING)
+        group->retake_seconds += (double)ns_until(spans, &span, spans->charged_until) / 1e9;
+    if (span.phase == LB_ACQUIRING || span.phase == LB_WAITING)
+        group->earlier_seconds += (double)(span.to - span.from - ns) / 1e9;
     if (span.thread < LB_LISTED_THREADS && span.phase >= LB_ACQUIRING &&
         span.phase <= LB_RELEASING) {
         struct lb_thread_notes *notes = &spans->threads[span.thread];
         notes->group = span.use.group;
-        notes->lost_ns += span.to - span.from;
-        notes->waited_ns += span.phase == LB_WAITING ? span.to - span.from : 0;
+        notes->lost_ns += ns;
+        notes->waited_ns += span.phase == LB_WAITING ? ns : 0;
     }
     if (spans->ended.count < MOST_KEPT)
         LB_PUSH(spans->ended, span);
@@ -81,8 +101,9 @@ static void end_thread(struct lb_spans *spans, struct lb_span_totals *totals, ui
         const struct lb_span *span = &spans->ended.at[i];
         struct lb_group_totals *group = &totals->groups[span->use.group];
         if (span->phase == LB_WAITING || span->phase == LB_ACQUIRING) {
-            group->unfinished_seconds += (double)(span->to - span->from) / 1e9;
-            group->unfinished_waits += span->to - span->from >= shortest_unfinished_ns;
+            const uint64_t ns = ns_until(spans, span, now);
+            group->unfinished_seconds += (double)ns / 1e9;
+            group->unfinished_waits += ns >= shortest_unfinished_ns;
         }
     }
 }

@@ -22,12 +22,14 @@ struct lb_spans {
     const struct lb_ledger *ledger;
     uint64_t next_turn, stuck_turn; /* in the log; the second was incomplete at the last look */
     uint64_t dropped;
-    uint64_t charged_until;
+    uint64_t start, charged_until; /* on the coarse clock */
     uint32_t next_examined;
     lb_span_list ended; /* but not yet charged in full */
     struct lb_thread_notes threads[LB_LISTED_THREADS];
 };
 
+/* Begins at a tick. Whatever the threads did before it is left out. */
+void lb_begin_spans(struct lb_spans *spans, const struct lb_ledger *ledger, uint64_t start);
 /*
  * Takes in the log, and the last spans of threads that have ended by the tick at `now`. With
  * `is_last`, all count as ended. Every number in a span is then safe as an index.

@@ -17,6 +17,7 @@ struct lb_examined {
 
 struct lb_group_totals {
     double retake_seconds, unheld_seconds, unfinished_waits, unfinished_seconds;
+    double earlier_seconds;    /* of waits that were going on when we began to observe */
     double brief_hold_seconds; /* in holds that met just one tick, and so were not held up */
     struct lb_examined examined;
     struct lb_loss *losses; /* LB_PERIODS of them, or NULL */

@@ -7,7 +7,9 @@
 /* For messages: we inspect only the program itself, and not those that it starts. */
 #define LB_UNREACHABLE_CHILDREN                                                                    \
     "If it starts other programs: a static, setuid, Go or Rust one cannot be reached, nor one "    \
-    "whose environment is cleared."
+    "whose environment is cleared, as by sudo or `su -`."
+#define LB_BACKGROUND_REMEDY                                                                       \
+    "Keep it in the foreground or, if it is a server, give its client with --load COMMAND."
 
 struct lb_command_line {
     lb_strings words;

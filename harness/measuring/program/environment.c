@@ -1,10 +1,12 @@
 #include "measuring/program/environment.h"
 
 #include <libgen.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "base/message.h"
+#include "preload/common/board.h"
 
 lb_strings lb_own_environment(void)
 {
@@ -30,6 +32,32 @@ void lb_set_variable(lb_strings *environment, const char *name, const char *valu
     if (value)
         LB_PUSH(changed, lb_format("%s=%s", name, value));
     *environment = changed;
+}
+
+/* Returns NULL if nothing is left. */
+static const char *without_our_libraries(const char *preloads)
+{
+    lb_strings others = {0};
+    char *rest = NULL;
+    for (const char *path = strtok_r(lb_duplicate(preloads), ": ", &rest); path;
+         path = strtok_r(NULL, ": ", &rest))
+        if (!strstr(path, LB_SWAPPING_LIBRARY) && !strstr(path, LB_PROFILING_LIBRARY))
+            LB_PUSH(others, path);
+    return others.count ? lb_join(others, ":") : NULL;
+}
+
+lb_strings lb_plain_environment(void)
+{
+    static const char *const ours[] = {
+        LB_LOCK_VARIABLE,      LB_MUTEX_VARIABLE, LB_PLUGIN_VARIABLE, LB_MUTEX_PLUGIN_VARIABLE,
+        LB_ANNOUNCER_VARIABLE, LB_TALLY_VARIABLE, LB_PROFILE_VARIABLE};
+    lb_strings environment = lb_own_environment();
+    for (size_t i = 0; i < LB_COUNT(ours); i++)
+        lb_set_variable(&environment, ours[i], NULL);
+    const char *preloads = getenv("LD_PRELOAD");
+    if (preloads && strstr(preloads, "liblockbench-"))
+        lb_set_variable(&environment, "LD_PRELOAD", without_our_libraries(preloads));
+    return environment;
 }
 
 static void append_to(lb_strings *environment, const char *name, const char *item)

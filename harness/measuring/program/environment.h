@@ -4,8 +4,13 @@
 
 #include "base/text.h"
 
+#define LB_SWAPPING_LIBRARY "liblockbench-exec.so"
+#define LB_PROFILING_LIBRARY "liblockbench-profile.so"
+
 /* A list of NAME=VALUE: this process's own environment, to begin with. */
 lb_strings lb_own_environment(void);
+/* The same, without any library or variable of ours that we have inherited. */
+lb_strings lb_plain_environment(void);
 /* Sets a variable, or removes it for NULL. */
 void lb_set_variable(lb_strings *environment, const char *name, const char *value);
 /* The path of the library "exec" or "profile". Ends lockbench if it is missing. */

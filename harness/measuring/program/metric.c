@@ -58,11 +58,9 @@ static double number_in(const char *text)
     return rest > start && !strpbrk(rest, "0123456789") ? number : NAN;
 }
 
-const char *lb_find_metric(const regex_t *metric, const char *path, double *figure)
+/* The text of the last match, or NULL. Closes the stream. */
+static char *last_match(const regex_t *metric, FILE *stream)
 {
-    FILE *stream = fopen(path, "re");
-    if (!stream)
-        return lb_format("cannot read its output: %s", strerror(errno));
     char *found = NULL;
     char *line = NULL;
     size_t room = 0;
@@ -81,6 +79,26 @@ const char *lb_find_metric(const regex_t *metric, const char *path, double *figu
     }
     free(line);
     (void)fclose(stream); /* only read from */
+    return found;
+}
+
+bool lb_has_line(const char *path, const char *pattern)
+{
+    regex_t compiled;
+    if (lb_compile_metric(pattern, &compiled))
+        lb_out_of_memory();
+    FILE *stream = fopen(path, "re");
+    const bool is_found = stream && last_match(&compiled, stream);
+    regfree(&compiled);
+    return is_found;
+}
+
+const char *lb_find_metric(const regex_t *metric, const char *path, double *figure)
+{
+    FILE *stream = fopen(path, "re");
+    if (!stream)
+        return lb_format("cannot read its output: %s", strerror(errno));
+    const char *found = last_match(metric, stream);
     if (!found)
         return "--metric matched nothing in its output";
     *figure = number_in(found);

@@ -114,6 +114,19 @@ json_t *lb_recall_run(const char *folder, struct lb_arguments *arguments)
     return machine;
 }
 
+/* Which plug-in each of the user's locks came from, for the command that runs a program on it. */
+static json_t *describe_plugins(lb_catalog catalog)
+{
+    json_t *paths = json_object();
+    for (const struct lb_entry *entry = catalog.at; entry < catalog.at + catalog.count; entry++) {
+        char *path = entry->plugin ? realpath(entry->plugin, NULL) : NULL;
+        if (path)
+            lb_json_set(paths, entry->name, lb_json_string(path));
+        free(path);
+    }
+    return paths;
+}
+
 json_t *lb_describe_run(const struct lb_plan *plan, const struct lb_arguments *arguments,
                         const struct lb_topology *topology)
 {
@@ -143,6 +156,7 @@ json_t *lb_describe_run(const struct lb_plan *plan, const struct lb_arguments *a
     if (plan->race) {
         reproduce = lb_format("%s -- %s", reproduce, lb_command_text(arguments->operands));
         lb_json_set(machine, "program", describe_program(arguments->operands));
+        lb_json_set(machine, "plugin_of", describe_plugins(plan->race->catalog));
     }
     lb_json_set(machine, "format", json_integer(LB_FORMAT));
     lb_json_set(machine, "run", lb_json_string(plan->run));
@@ -206,6 +220,8 @@ void lb_continue_run(json_t *earlier, const json_t *now)
     for (const struct lb_machine_fact *fact = lb_machine_facts; fact->key; fact++)
         require_same(earlier, now, fact->key, "");
     static const char *const renewed[] = {"settings", "reproduce", "plugins", "plugin_paths"};
+    if (json_object_get(now, "plugin_of"))
+        lb_json_set(earlier, "plugin_of", json_incref(json_object_get(now, "plugin_of")));
     for (size_t i = 0; i < LB_COUNT(renewed); i++)
         lb_json_set(earlier, renewed[i], json_incref(json_object_get(now, renewed[i])));
 }

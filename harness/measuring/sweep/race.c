@@ -5,9 +5,8 @@
 
 #include "base/file.h"
 #include "base/message.h"
+#include "base/provisional.h"
 #include "base/wording.h"
-#include "measuring/machine/cpu_times.h"
-#include "measuring/process/interrupts.h"
 #include "measuring/program/environment.h"
 #include "measuring/program/metric.h"
 #include "measuring/sweep/race_run.h"
@@ -21,21 +20,24 @@ struct use {
 };
 
 struct racing {
+    const struct lb_plan *plan;
     const struct lb_race *race;
     const char *folder; /* for the programs' output */
-    lb_numbers cpus;    /* all that the program may use */
+    lb_numbers cpus;    /* all that the program and its load may use */
     struct lb_board tally;
     regex_t metric;
-    double good_runs, total_seconds, slowest_seconds;
+    double good_runs, total_seconds, total_trial_seconds, slowest_seconds;
     struct use uses[LB_TARGETS];
 };
 
-static void note_good_run(struct lb_runner *self, double seconds)
+/* A whole trial also prepares, and may start and stop a server. */
+static void note_good_run(struct lb_runner *self, double seconds, double trial_seconds)
 {
     struct racing *racing = self->context;
     racing->total_seconds += seconds;
+    racing->total_trial_seconds += trial_seconds;
     racing->slowest_seconds = fmax(racing->slowest_seconds, seconds);
-    self->trial_ns = (uint64_t)(1e9 * racing->total_seconds / ++racing->good_runs);
+    self->trial_ns = (uint64_t)(1e9 * racing->total_trial_seconds / ++racing->good_runs);
 }
 
 static uint64_t timeout_of(const struct racing *racing)
@@ -45,36 +47,11 @@ static uint64_t timeout_of(const struct racing *racing)
     return (uint64_t)(1e9 * (racing->good_runs > 0 ? 10 + 20 * racing->slowest_seconds : 3600));
 }
 
-static const char *prepare(const struct racing *racing)
-{
-    const char *output = lb_path(racing->folder, "prepare.txt");
-    const char *obstacle = lb_prepare_trial(racing->race, output, timeout_of(racing));
-    if (!obstacle || lb_interrupted())
-        (void)unlink(output); /* A file left over does no harm. */
-    return obstacle;
-}
-
-/*
- * The share of the CPUs' time that was neither idle nor the program's, beyond the counters'
- * error.
- */
-static double disturbed_pct(const struct racing *racing, struct lb_cpu_times before,
-                            const struct lb_timing *timing)
-{
-    const double cpus = (double)racing->cpus.count;
-    const double idle = lb_cpu_times_so_far("", racing->cpus).idle - before.idle;
-    const double taken =
-        cpus * (timing->seconds - lb_cpu_times_tick()) - idle - timing->cpu_seconds;
-    return isnan(taken) ? NAN : round(1000 * fmax(taken, 0) / (cpus * timing->seconds)) / 10;
-}
-
 /* Returns false if the lock under a target went unused. */
 static bool note_use(struct racing *racing, enum lb_target target, const char *lock)
 {
     const struct lb_tally *tally = racing->tally.memory;
     struct use *use = &racing->uses[target];
-    if (!tally->of[target].used && !use->has_swapped)
-        lb_refuse_race_of_equals(racing->race, tally, lb_target_name(target));
     use->has_swapped = true;
     use->has_refused |= tally->of[target].refused > 0;
     use->has_unfit |= tally->of[target].unfit > 0;
@@ -84,63 +61,96 @@ static bool note_use(struct racing *racing, enum lb_target target, const char *l
 }
 
 /* Returns NULL, or why the run that ended well has no figure. */
-static const char *judge(struct racing *racing, const char *output, struct lb_row *row)
+static const char *judge(struct racing *racing, const struct lb_race_run *run,
+                         const struct lb_timing *timing, struct lb_row *row)
 {
     const struct lb_lock_swap swap = lb_swap_named(row->lock);
-    for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
-        if (swap.under[target] && !note_use(racing, target, swap.under[target]))
-            return lb_format("it took no %s this time", lb_target_name(target));
-    return *racing->race->metric
-               ? lb_find_metric(&racing->metric, output, &row->measured.ops_per_sec)
-               : NULL;
+    for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++) {
+        const bool is_first = !racing->uses[target].has_swapped;
+        if (!swap.under[target] || note_use(racing, target, swap.under[target]))
+            continue;
+        if (is_first)
+            lb_refuse_race_of_equals(run, timing, lb_target_name(target));
+        return lb_format("it took no %s this time", lb_target_name(target));
+    }
+    if (!*racing->race->metric)
+        return NULL;
+    return lb_find_metric(&racing->metric, racing->race->client ? run->client_output : run->output,
+                          &row->measured.ops_per_sec);
 }
 
-static const char *run(struct lb_runner *self, const struct lb_turn *turn, struct lb_row *row)
+static const char *outputs_text(const struct lb_race_run *run)
 {
-    struct racing *racing = self->context;
-    const char *file = lb_format("%s-%.0f.txt", row->lock, row->round);
-    const struct lb_launch launch = {
-        .command = &racing->race->program,
-        .environment =
-            lb_equal(row->lock, LB_NATIVE)
-                ? lb_own_environment()
-                : lb_swapping_environment(racing->race, lb_swap_named(row->lock), racing->tally),
-        .cpus = turn->scenario->cpus,
-        .output = lb_path(racing->folder, file)};
-    struct lb_timing timing;
-    struct lb_cpu_times before;
-    do {
-        const char *obstacle = prepare(racing);
-        if (obstacle)
-            return obstacle;
-        memset(racing->tally.memory, 0, sizeof(struct lb_tally));
-        before = lb_cpu_times_so_far("", racing->cpus);
-        timing = lb_time_program(&launch, timeout_of(racing));
-        if (timing.outcome.ending == LB_INTERRUPTED) {
-            (void)unlink(launch.output); /* A file left over does no harm. */
-            return timing.outcome.cause;
-        }
-    } while (timing.was_suspended);
+    if (!lb_exists(run->client_output))
+        return lb_format("its output is in %s", lb_as_utf8(run->output));
+    return lb_format("the server's output is in %s, and its client's in %s",
+                     lb_as_utf8(run->output), lb_as_utf8(run->client_output));
+}
 
+/* Returns whether the run was good. */
+static bool fill_row(struct racing *racing, const struct lb_race_run *run,
+                     const struct lb_timing *timing, struct lb_row *row)
+{
     const struct lb_measurement nothing = row->measured;
     row->attempts = 1;
-    row->measured.disturbed_pct = disturbed_pct(racing, before, &timing);
-    row->measured.seconds = timing.seconds;
-    row->measured.ops_per_sec = 1 / timing.seconds;
-    row->measured.cpu_seconds = timing.cpu_seconds;
-    row->measured.voluntary_switches = timing.voluntary_switches;
-    row->measured.involuntary_switches = timing.involuntary_switches;
+    row->measured.disturbed_pct = timing->disturbed_pct;
+    row->measured.seconds = timing->seconds;
+    row->measured.ops_per_sec = 1 / timing->seconds;
+    row->measured.cpu_seconds = timing->cpu_seconds;
+    row->measured.voluntary_switches = timing->voluntary_switches;
+    row->measured.involuntary_switches = timing->involuntary_switches;
     const char *failure =
-        timing.outcome.cause ? timing.outcome.cause : judge(racing, launch.output, row);
+        timing->outcome.cause ? timing->outcome.cause : judge(racing, run, timing, row);
     if (failure) {
-        row->status = timing.outcome.ending == LB_HUNG ? LB_HANG : LB_CRASH;
-        row->note = lb_format("%s; its output is in %s", failure, lb_as_utf8(launch.output));
+        row->status = timing->outcome.ending == LB_HUNG ? LB_HANG : LB_CRASH;
+        row->note = lb_format("%s; %s", failure, outputs_text(run));
         row->measured = nothing;
-    } else {
-        note_good_run(self, timing.seconds);
-        (void)unlink(launch.output); /* A file left over does no harm. */
+    } else if (timing->killed.count) {
+        row->note = lb_format("left %s running, which was killed", lb_join(timing->killed, ", "));
     }
-    return NULL;
+    return !failure;
+}
+
+static const char *output_path(const struct racing *racing, const struct lb_row *row,
+                               const char *suffix)
+{
+    const char *path =
+        lb_path(racing->folder, lb_format("%s-%.0f%s.txt", row->lock, row->round, suffix));
+    lb_mark_provisional(path);
+    return path;
+}
+
+static const char *run(struct lb_runner *self, LB_UNUSED const struct lb_turn *turn,
+                       struct lb_row *row)
+{
+    struct racing *racing = self->context;
+    /* Whatever makes the race pointless has shown in its first round. */
+    if (row->round > 1)
+        lb_keep_provisional();
+    const struct lb_lock_swap swap = lb_swap_named(row->lock);
+    const bool is_first_swap = lb_swaps_any(swap) && !racing->uses[LB_RWLOCKS].has_swapped &&
+                               !racing->uses[LB_MUTEXES].has_swapped;
+    const struct lb_race_run one = {
+        .plan = racing->plan,
+        .tally = &racing->tally,
+        .timer = {.timeout_ns = timeout_of(racing),
+                  .cpus = racing->cpus,
+                  .expects_idling = racing->good_runs > 0,
+                  .library = is_first_swap ? LB_SWAPPING_LIBRARY : NULL},
+        .output = output_path(racing, row, ""),
+        .client_output = output_path(racing, row, "-load"),
+        .prepare_output = lb_path(racing->folder, "prepare.txt")};
+    const uint64_t started_at = lb_now();
+    struct lb_timing timing;
+    const char *obstacle = lb_run_under(&one, swap, &timing);
+    if (!obstacle && !fill_row(racing, &one, &timing, row))
+        return NULL;
+    if (!obstacle)
+        note_good_run(self, timing.seconds, (double)(lb_now() - started_at) / 1e9);
+    /* A file left over does no harm. */
+    (void)unlink(one.output);
+    (void)unlink(one.client_output);
+    return obstacle;
 }
 
 static void tell_of_exceptions(const struct use *use, enum lb_target target)
@@ -168,20 +178,23 @@ static void finish(struct lb_runner *self)
     struct racing *racing = self->context;
     if (*racing->race->metric)
         regfree(&racing->metric);
+    lb_keep_provisional();
     (void)rmdir(racing->folder); /* It stays if any run has failed. */
     for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
         tell_of_exceptions(&racing->uses[target], target);
-    if (self->trial_ns && self->trial_ns < 50 * LB_MS && !*racing->race->metric)
-        lb_say("warning: a run takes only %s, and loading a lock takes up to a few ms of that; "
-               "give the program more work",
-               lb_time_text((double)self->trial_ns));
+    const double run_ns = 1e9 * racing->total_seconds / racing->good_runs;
+    if (run_ns < 50 * LB_MS && !*racing->race->metric)
+        lb_say("warning: a run takes only %s, and %s takes up to a few ms of that; give it more "
+               "work",
+               lb_time_text(run_ns), racing->race->client ? "starting the load" : "loading a lock");
 }
 
 struct lb_runner lb_race_runner(const struct lb_plan *plan, const struct lb_topology *topology,
                                 const char *folder, lb_rows earlier)
 {
     struct racing *racing = LB_NEW(struct racing, 1);
-    *racing = (struct racing){.race = plan->race,
+    *racing = (struct racing){.plan = plan,
+                              .race = plan->race,
                               .folder = lb_path(folder, "output"),
                               .cpus = lb_cpus_in_use(plan, topology),
                               .tally = lb_make_board(sizeof(struct lb_tally))};
@@ -192,7 +205,7 @@ struct lb_runner lb_race_runner(const struct lb_plan *plan, const struct lb_topo
     for (size_t i = 0; i < earlier.count; i++) {
         const struct lb_row *row = &earlier.at[i];
         if (row->status == LB_OK && row->measured.seconds > 0)
-            note_good_run(&runner, row->measured.seconds);
+            note_good_run(&runner, row->measured.seconds, row->measured.seconds);
         for (enum lb_target target = LB_RWLOCKS; target < LB_TARGETS; target++)
             racing->uses[target].has_swapped |=
                 row->status == LB_OK && lb_swap_named(row->lock).under[target];

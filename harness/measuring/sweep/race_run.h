@@ -5,20 +5,29 @@
 #include "measuring/plan/plan.h"
 #include "measuring/program/timing.h"
 
-/* Runs --prepare, if there is one. Returns NULL, or why the race has to stop. */
-const char *lb_prepare_trial(const struct lb_race *race, const char *output, uint64_t timeout_ns);
-/* An environment that does the swap, and reports to the tally. */
-lb_strings lb_swapping_environment(const struct lb_race *race, struct lb_lock_swap swap,
-                                   struct lb_board tally);
+struct lb_race_run {
+    const struct lb_plan *plan;
+    const struct lb_board *tally;
+    struct lb_timer timer;
+    const char *output, *client_output, *prepare_output;
+    bool is_survey; /* our library is loaded, though it swaps nothing */
+};
+
+/*
+ * Runs --prepare and then the program, once, and again if lockbench was suspended. Returns NULL, or
+ * why the race has to stop.
+ */
+const char *lb_run_under(const struct lb_race_run *run, struct lb_lock_swap swap,
+                         struct lb_timing *timing);
 
 /*
  * Runs the program once on its own locks, to see which targets it uses. Ends lockbench if it runs
  * well and uses none. If it fails before it has used any, the trials will say why.
  */
 struct lb_tally lb_survey_program(const struct lb_plan *plan);
-/* Ends lockbench, saying why the program has nothing to swap. `what` is the missing primitive. */
-__attribute__((noreturn)) void lb_refuse_race_of_equals(const struct lb_race *race,
-                                                        const struct lb_tally *tally,
+/* Ends lockbench, saying why a run had nothing to swap. `what` is the missing primitive. */
+__attribute__((noreturn)) void lb_refuse_race_of_equals(const struct lb_race_run *run,
+                                                        const struct lb_timing *timing,
                                                         const char *what);
 
 #endif

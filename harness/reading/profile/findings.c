@@ -54,11 +54,13 @@ static struct lb_finding finding_of(const struct lb_profile *profile,
 
 struct lb_findings lb_findings_of(const struct lb_profile *profile)
 {
+    const bool has_load = profile->options && strstr(profile->options, "--load ");
     struct lb_findings findings = {
         .profile = profile,
         .summary = isnan(profile->seconds) ? "The command and its times were not kept."
-                                           : lb_format("%s ran for %s, and used %s of CPU time.",
+                                           : lb_format("%s %s for %s, and used %s of CPU time.",
                                                        lb_one_line(profile->command),
+                                                       has_load ? "was under load" : "ran",
                                                        lb_time_text(profile->seconds * 1e9),
                                                        lb_time_text(profile->cpu_seconds * 1e9))};
     bool *is_contended = LB_NEW(bool, profile->families.count);
@@ -75,6 +77,18 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile)
     return findings;
 }
 
+static struct lb_next_step race_of(const struct lb_profile *profile)
+{
+    const char *command = lb_format("%s-- %s", profile->options ? profile->options : "",
+                                    *profile->command ? profile->command : "COMMAND");
+    if (profile->may_be_server)
+        return (struct lb_next_step){"To time it on other locks, put its client for CLIENT; or "
+                                     "drop that if it is no server:",
+                                     lb_format("lockbench race --load 'CLIENT' %s", command)};
+    return (struct lb_next_step){"To time the program on other locks:",
+                                 lb_format("lockbench race %s", command)};
+}
+
 void lb_suggest_steps(struct lb_findings *findings, const lb_strings fields[LB_TARGETS])
 {
     bool can_swap = false;
@@ -84,10 +98,7 @@ void lb_suggest_steps(struct lb_findings *findings, const lb_strings fields[LB_T
         can_swap |= finding->family->primitive != LB_SPINLOCK;
         hottest = finding->waiting != LB_PARKED ? finding->family : hottest;
     }
-    const char *command = findings->profile->command;
-    findings->race =
-        (struct lb_next_step){"To time the program on other locks:",
-                              lb_format("lockbench race -- %s", *command ? command : "COMMAND")};
+    findings->race = race_of(findings->profile);
     if (!can_swap)
         findings->race = (struct lb_next_step){
             "The program took only spinlocks, which are not swapped, so there is nothing to race.",

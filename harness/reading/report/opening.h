@@ -1,12 +1,12 @@
-/* The sentences that the page opens with: a paragraph for each lock that is advised. */
+/* What the page opens with: the answer, in a few lines. */
 #ifndef LB_REPORT_OPENING_H
 #define LB_REPORT_OPENING_H
 
 #include <stdio.h>
 
-#include "reading/stats/advice.h"
+#include "reading/stats/overview.h"
 
-/* Writes them as HTML. Errors stay on the stream. */
-void lb_write_opening(FILE *page, const struct lb_summary *summary, lb_advice_list advice);
+/* Writes the lock for all loops with its exceptions, and each race's answer. */
+void lb_write_opening(FILE *page, const struct lb_overview *overview, lb_advice_list advice);
 
 #endif

@@ -51,12 +51,23 @@ static void write_advice(FILE *page, const char *against, const struct lb_advice
         fprintf(page, "<tr><td colspan=\"6\"><pre>%s</pre>\n", lb_html(advice->command));
 }
 
+/* "pthread", or "pthread, or in a race native". */
+static const char *baselines_of(const struct lb_summary *summary)
+{
+    lb_strings baselines = {0};
+    for (size_t s = 0; s < summary->scenarios.count; s++)
+        lb_add_once(&baselines, summary->scenarios.at[s].baseline);
+    return baselines.count == 1
+               ? lb_html(baselines.at[0])
+               : lb_format("%s, or in a race " LB_NATIVE, lb_html(summary->baseline));
+}
+
 static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice_list advice)
 {
-    const char *against = lb_format("Against %s", lb_html(summary->baseline));
+    const char *against = lb_format("Against %s", baselines_of(summary));
     fprintf(page,
             "<details><summary>Load by load, with alternatives</summary>\n<table "
-            "id=\"answer\">\n<thead><tr><th>Load<th>Use<th>%s (95%% interval)"
+            "id=\"answer\" class=\"advice\">\n<thead><tr><th>Load<th>Use<th>%s (95%% interval)"
             "<th>How sure<th>Price under this load<th>Alternatives</thead>\n<tbody>\n",
             against);
     for (size_t i = 0; i < LB_MIN(advice.count, MOST_ANSWERS); i++) {
@@ -71,7 +82,8 @@ static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice
         page,
         "</tbody></table>\n<p class=\"quiet\">Geometric means over the scenarios of each load, "
         "paired by round. A tie is shown to be within %.15g%% of the best; of tied locks, the one "
-        "with the lower price is advised, and then the baseline.%s%s%s</p></details>\n",
+        "with the lower price is advised. A change is advised only if a gain is "
+        "shown.%s%s%s</p></details>\n",
         summary->margin_pct,
         lb_open_scenarios(summary) ? " For what is undecided, run with --settle." : "",
         has_roles || lb_has_only_races(summary)
@@ -136,7 +148,7 @@ static void write_results(FILE *page, const struct lb_summary *summary)
             "<details><summary>All results</summary>\n<p class=\"quiet\">Click a heading to sort. "
             "Ratios are to %s."
             "</p>\n<div class=\"scroll\"><table id=\"results\" class=\"results\">\n<thead><tr>",
-            lb_html(summary->baseline));
+            baselines_of(summary));
     for (size_t i = 0; i < titles.count; i++)
         fprintf(page, "<th><button>%s</button>", titles.at[i]);
     fputs("</thead>\n<tbody>\n", page);
@@ -178,12 +190,13 @@ static void write_machines(FILE *page, const struct lb_inputs *inputs)
 }
 
 void lb_write_page(const struct lb_summary *summary, lb_advice_list advice,
-                   const struct lb_inputs *inputs, const struct lb_gallery *gallery)
+                   const struct lb_overview *overview, const struct lb_inputs *inputs,
+                   const struct lb_gallery *gallery)
 {
     const struct lb_output output = lb_begin_page(gallery->folder, "Which lock should I use?");
     lb_write_list(output.stream, "failures", summary->failures);
     if (summary->trials) {
-        lb_write_opening(output.stream, summary, advice);
+        lb_write_opening(output.stream, overview, advice);
         write_answer(output.stream, summary, advice);
     }
     write_scope(output.stream, summary);

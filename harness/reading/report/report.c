@@ -23,7 +23,7 @@ static void warn_of_fonts(const struct lb_gallery *gallery, const struct lb_summ
 }
 
 static const char *illustrate(struct lb_summary *summary, lb_advice_list advice,
-                              const struct lb_inputs *inputs,
+                              const struct lb_overview *overview, const struct lb_inputs *inputs,
                               const struct lb_report_request *request)
 {
     struct lb_gallery gallery = {.folder = request->folder, .formats = request->formats};
@@ -35,7 +35,7 @@ static const char *illustrate(struct lb_summary *summary, lb_advice_list advice,
         lb_add_micro(&gallery, &inputs->micro.at[i]);
     warn_of_fonts(&gallery, summary);
     const char *problem = lb_draw_figures(&gallery);
-    lb_write_page(summary, advice, inputs, &gallery);
+    lb_write_page(summary, advice, overview, inputs, &gallery);
     return problem;
 }
 
@@ -48,12 +48,14 @@ bool lb_report(const struct lb_inputs *inputs, const struct lb_report_request *r
         for (size_t i = 0; i < inputs->micro.at[f].failures.count; i++)
             lb_add_once(&summary.failures, inputs->micro.at[f].failures.at[i]);
     const lb_advice_list advice = lb_advise(&summary);
+    const struct lb_overview overview = lb_overview_of(&summary, advice);
 
     /* The files come first, so that they are not lost if stdout is a closed pipe. */
     lb_write_summary_csv(&summary, lb_path(request->folder, "summary.csv"));
-    const char *problem = request->formats ? illustrate(&summary, advice, inputs, request) : NULL;
+    const char *problem =
+        request->formats ? illustrate(&summary, advice, &overview, inputs, request) : NULL;
     if (!request->quiet)
-        lb_print_table(&summary, advice, request->detail);
+        lb_print_table(&summary, advice, &overview, request->detail);
     printf("%s: %s\n", request->formats ? "Report and plots" : "Results",
            lb_path(request->folder, request->formats ? "index.html" : "summary.csv"));
     /* The table should come before the warnings. An error stays on the stream. */

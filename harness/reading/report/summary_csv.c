@@ -7,8 +7,9 @@
 #include "reading/stats/figure.h"
 
 static void write_line(struct lb_csv_line line, const struct lb_summary *summary,
-                       const struct lb_scenario_key *key, const struct lb_result *result)
+                       const struct lb_scenario_summary *scenario, const struct lb_result *result)
 {
+    const struct lb_scenario_key *key = &scenario->key;
     static const char *const starved[2][2] = {{"", "writers"}, {"readers", "both"}};
     lb_text_field(&line, "host", key->host);
     lb_text_field(&line, "label", key->label);
@@ -26,7 +27,7 @@ static void write_line(struct lb_csv_line line, const struct lb_summary *summary
     lb_text_field(&line, "status", lb_status_names[result->status]);
     lb_text_field(&line, "verdict", lb_verdict_names[result->standing.verdict]);
     lb_text_field(&line, "starved", starved[result->starved[LB_READ]][result->starved[LB_WRITE]]);
-    lb_text_field(&line, "baseline", isnan(result->ratio.value) ? "" : summary->baseline);
+    lb_text_field(&line, "baseline", isnan(result->ratio.value) ? "" : scenario->baseline);
     lb_exact_field(&line, "rounds", (double)result->rate.count);
     const struct lb_estimate filed = lb_as_filed(key, result->rate);
     lb_rounded_field(&line, "ops_per_sec", filed.value);
@@ -44,6 +45,7 @@ static void write_line(struct lb_csv_line line, const struct lb_summary *summary
     lb_text_field(&line, "command", key->command);
     lb_text_field(&line, "metric", key->metric);
     lb_text_field(&line, "better", lb_better_names[key->better]);
+    lb_text_field(&line, "load", key->load);
     lb_text_field(&line, "note", result->note);
     fputc('\n', line.stream);
 }
@@ -52,11 +54,11 @@ void lb_write_summary_csv(const struct lb_summary *summary, const char *path)
 {
     const struct lb_output output = lb_output_open(path);
     write_line((struct lb_csv_line){.stream = output.stream, .is_header = true}, summary,
-               &(struct lb_scenario_key){0}, &(struct lb_result){0});
+               &(struct lb_scenario_summary){0}, &(struct lb_result){0});
     for (size_t s = 0; s < summary->scenarios.count; s++) {
         const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
         for (size_t i = 0; i < scenario->results.count; i++)
-            write_line((struct lb_csv_line){.stream = output.stream}, summary, &scenario->key,
+            write_line((struct lb_csv_line){.stream = output.stream}, summary, scenario,
                        &scenario->results.at[i]);
     }
     lb_output_close(output);

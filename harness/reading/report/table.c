@@ -72,7 +72,7 @@ static void print_scenario(const struct lb_summary *summary,
            lb_one_line(lb_outcome_text(scenario)));
     const struct lb_scenario_key *key = &scenario->key;
     const char *ratio = lb_format(lb_is_race(key) ? "speed against %s" : "ratio to %s",
-                                  lb_one_line(summary->baseline));
+                                  lb_one_line(scenario->baseline));
     print_line(key, name_width,
                (const char *const[]){"lock", lb_measure_of(key).column, "95% interval", ratio,
                                      "behind", costs_of(key, NULL)});
@@ -87,15 +87,17 @@ static void print_detail(const char *title, const char *text)
         printf("      %s: %s\n", title, lb_one_line(text));
 }
 
-static void print_advice(const struct lb_summary *summary, const struct lb_advice *advice)
+static void print_advice(const struct lb_advice *advice)
 {
     printf("  %s: %s\n      %s; against %s: %s; price: %s\n", advice->load.name,
            advice->choice ? lb_one_line(advice->choice) : "no answer", advice->certainty,
-           lb_one_line(summary->baseline), advice->gain, advice->price);
+           lb_one_line(advice->baseline), advice->gain, advice->price);
     print_detail("or", advice->alternatives);
     print_detail("others' prices here", advice->other_prices);
     print_detail("left out", advice->omitted);
     print_detail("to use it", advice->command);
+    if (advice->is_kept)
+        printf("      keep what you have: %s\n", advice->why_kept);
 }
 
 static bool has_room_for_tables(const struct lb_summary *summary)
@@ -104,7 +106,8 @@ static bool has_room_for_tables(const struct lb_summary *summary)
     return !isatty(STDOUT_FILENO) || summary->scenarios.count < 2 || lines <= MOST_TABLE_LINES;
 }
 
-void lb_print_table(const struct lb_summary *summary, lb_advice_list advice, enum lb_detail detail)
+void lb_print_table(const struct lb_summary *summary, lb_advice_list advice,
+                    const struct lb_overview *overview, enum lb_detail detail)
 {
     size_t name_width = strlen("lock");
     for (size_t i = 0; i < summary->locks.count; i++)
@@ -116,8 +119,12 @@ void lb_print_table(const struct lb_summary *summary, lb_advice_list advice, enu
     for (size_t i = 0; i < advice.count; i++) {
         if (i == 0 || advice.at[i].load.setting != advice.at[i - 1].load.setting)
             printf("Best for %s:\n", advice.at[i].load.setting);
-        print_advice(summary, &advice.at[i]);
+        print_advice(&advice.at[i]);
     }
+    if (overview->loads > 1 && overview->advice.choice)
+        printf("If the load is unknown, %s %s. Its worst case: %s.\n",
+               overview->advice.is_kept ? "keep" : "use", lb_one_line(overview->advice.choice),
+               lb_one_line(overview->worst_case));
     if (advice.count)
         printf(
             "A tie is shown to be within %.15g%% of the best.%s\n%s\n", summary->margin_pct,

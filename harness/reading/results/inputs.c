@@ -27,6 +27,9 @@ static void read_machine(struct lb_inputs *inputs, const char *csv, size_t first
         return;
     LB_PUSH(inputs->machines, machine);
     lb_machine_warnings(machine, &inputs->warnings);
+    for (size_t i = first_row; i < inputs->rows.count; i++)
+        if (lb_is_race(&inputs->rows.at[i].scenario))
+            inputs->rows.at[i].plugin_flags = lb_plugin_flags(machine, inputs->rows.at[i].lock);
 }
 
 /* A folder with no trials.csv of its own stands for the runs in its sub-folders. */

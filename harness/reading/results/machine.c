@@ -3,18 +3,43 @@
 #include <math.h>
 
 #include "format/machine_file.h"
+#include "format/swap.h"
 
 void lb_machine_warnings(const json_t *machine, lb_strings *warnings)
 {
     const char *host = lb_json_text(machine, "host");
     if (lb_noise_member(machine, "throttled") > 0)
-        lb_add_once(warnings, lb_format("The CPUs of %s were throttled, by a cgroup quota or by "
-                                        "heat: rates are too low and waits too long.",
-                                        host));
+        lb_add_once(
+            warnings,
+            lb_format("The CPUs of the machine '%s' were throttled, by a cgroup quota or by "
+                      "heat: rates are too low and waits too long.",
+                      host));
     if (json_integer_value(json_object_get(machine, "cpu_kinds")) > 1)
-        lb_add_once(warnings, lb_format("%s reports mixed kinds of CPU: threads may have run at "
-                                        "different speeds. --cpus can keep to one kind.",
-                                        host));
+        lb_add_once(
+            warnings,
+            lb_format("The machine '%s' reports mixed kinds of CPU: threads may have run at "
+                      "different speeds. --cpus can keep to one kind.",
+                      host));
+}
+
+const char *lb_plugin_flags(const json_t *machine, const char *lock)
+{
+    const json_t *by_lock = json_object_get(machine, "plugin_of");
+    const json_t *all = json_object_get(machine, "plugin_paths");
+    const struct lb_lock_swap swap = lb_swap_named(lock);
+    lb_strings paths = {0};
+    for (enum lb_target target = LB_RWLOCKS; by_lock && target < LB_TARGETS; target++)
+        if (swap.under[target])
+            lb_add_once(&paths, lb_json_text(by_lock, swap.under[target]));
+    /* An earlier release did not say which lock came from which. */
+    for (size_t i = 0; !by_lock && i < json_array_size(all); i++)
+        if (json_is_string(json_array_get(all, i)))
+            LB_PUSH(paths, json_string_value(json_array_get(all, i)));
+    const char *flags = "";
+    for (size_t i = 0; i < paths.count; i++)
+        if (*paths.at[i])
+            flags = lb_format("%s--plugin %s ", flags, lb_shell_word(paths.at[i]));
+    return flags;
 }
 
 static const double tolerated_share = 0.05;
@@ -76,17 +101,17 @@ static const char *word_noise(struct loss loss, double share, const char *where)
 {
     if (!loss.tells_culprit)
         return lb_format(
-            "The machine or its host was busy: %.0f%% of the CPU time of %s was lost. "
+            "The machine or its host was busy: %.0f%% of the CPU time on %s was lost. "
             "Stop any other work; on a virtual machine, add --settle or try again later.",
             100 * share, where);
     if (loss.stolen > 0 && loss.stolen >= loss.lost / 2)
         return lb_format(
-            "The host was busy: the hypervisor took %.0f%% of the CPU time of %s, which "
+            "The host was busy: the hypervisor took %.0f%% of the CPU time on %s, which "
             "nothing inside a virtual machine can stop. Where verdicts are undecided, add "
             "--settle, try again later, or use a machine with dedicated CPUs.",
             100 * share, where);
     return lb_format(
-        "The machine was busy: other work took %.0f%% of the CPU time of %s. Stop it (top "
+        "The machine was busy: other work took %.0f%% of the CPU time on %s. Stop it (top "
         "shows it) or keep clear of it with --cpus, and measure again.",
         100 * share, where);
 }
@@ -112,6 +137,6 @@ const char *lb_noise_warning(lb_machines machines, lb_rows rows)
     if (!worst)
         return NULL;
     return word_noise(loss_of(machines, worst), worst_share,
-                      busy > 1 ? lb_format("%s (the worst of %zu busy machines)", worst, busy)
-                               : worst);
+                      busy > 1 ? lb_format("'%s' (the worst of %zu busy machines)", worst, busy)
+                               : lb_format("the machine '%s'", worst));
 }

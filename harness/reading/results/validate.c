@@ -7,7 +7,7 @@
 static const char *validate_loop(struct lb_scenario_key *scenario)
 {
     /* R writes NA in the columns that only races fill. */
-    scenario->command = scenario->metric = "";
+    scenario->command = scenario->load = scenario->metric = "";
     scenario->better = LB_HIGHER_IS_BETTER;
     if (!(scenario->threads >= 1) || isnan(scenario->hold_ns) || isnan(scenario->think_ns))
         return "threads, hold_ns or think_ns is empty, or threads is 0";
@@ -22,6 +22,8 @@ static const char *validate_race(struct lb_row *row)
 {
     struct lb_scenario_key *key = &row->scenario;
     key->threads = key->read_pct = key->readers = key->writers = key->hold_ns = key->think_ns = NAN;
+    if (lb_is_blank(key->load))
+        key->load = "";
     if (lb_is_blank(key->metric))
         key->metric = "";
     if (key->better == LB_LOWER_IS_BETTER && !*key->metric)

@@ -4,21 +4,11 @@
 
 #include "base/wording.h"
 #include "format/swap.h"
+#include "reading/stats/choice.h"
 #include "reading/stats/contest.h"
-#include "reading/stats/lead.h"
-#include "reading/stats/lineup.h"
 #include "reading/stats/price.h"
-#include "support/order.h"
 
 enum { MOST_ALTERNATIVES = 3 };
-
-struct candidate {
-    const char *lock;
-    struct lb_standing standing;
-    lb_strings price;
-    bool is_baseline;
-    size_t place; /* by speed, from 0 */
-};
 
 const char *lb_ratio_with_interval(struct lb_estimate ratio)
 {
@@ -36,62 +26,7 @@ const char *lb_behind_text(double behind_pct)
                            : lb_format("%.0f%%", ceil(behind_pct));
 }
 
-static bool is_near_best(const struct candidate *candidate)
-{
-    return candidate->standing.verdict == LB_WINNER || candidate->standing.verdict == LB_TIED;
-}
-
-/*
- * Locks shown to be near the best come first: the cheapest, and then the baseline, since nobody
- * should change locks for nothing. Then come the contenders that risk least.
- */
-static int by_preference(const void *left, const void *right)
-{
-    const struct candidate *a = left;
-    const struct candidate *b = right;
-    int order = is_near_best(b) - is_near_best(a);
-    if (is_near_best(a)) {
-        order = order ? order : lb_compare_numbers((double)a->price.count, (double)b->price.count);
-        order = order ? order : b->is_baseline - a->is_baseline;
-    }
-    order = order ? order : b->standing.is_contender - a->standing.is_contender;
-    order = order ? order : !isnan(b->standing.behind_pct) - !isnan(a->standing.behind_pct);
-    order = order ? order : lb_compare_numbers(a->standing.behind_pct, b->standing.behind_pct);
-    return order ? order : lb_compare_numbers((double)a->place, (double)b->place);
-}
-
-static struct candidate *candidates_of(const struct lb_summary *summary, const struct lb_load *load,
-                                       const struct lb_lineup *lineup)
-{
-    const struct lb_standing *standings =
-        lb_hold_contest(lineup->scenarios, lineup->locks, summary->margin_pct);
-    struct candidate *candidates = LB_NEW(struct candidate, lineup->locks.count);
-    for (size_t i = 0; i < lineup->locks.count; i++) {
-        const char *lock = lineup->locks.at[i];
-        candidates[i] = (struct candidate){.lock = lock,
-                                           .standing = standings[i],
-                                           .price = lb_price_of(summary, load->scenarios, lock),
-                                           .is_baseline = lb_equal(lock, summary->baseline),
-                                           .place = i};
-    }
-    qsort(candidates, lineup->locks.count, sizeof(*candidates), by_preference);
-    return candidates;
-}
-
-/* In a single scenario, it is the very ratio that the tables show. */
-static struct lb_estimate ratio_over(lb_scenarios scenarios, const char *lock, const char *rival)
-{
-    for (size_t s = 0; s < scenarios.count; s++)
-        if (!lb_measured_result(scenarios.at[s], rival))
-            return lb_exactly(NAN);
-    if (scenarios.count > 1)
-        return lb_lead_as_ratio(lb_lead_over(scenarios, lock, rival, LB_FEWEST_ROUNDS));
-    const struct lb_scenario_summary *only = scenarios.at[0];
-    return lb_paired_ratio(lb_find_result(only, lock)->rates, lb_find_result(only, rival)->rates,
-                           only->rounds);
-}
-
-static const char *certainty_of(const struct lb_lineup *lineup, const struct candidate *chosen)
+static const char *certainty_of(const struct lb_lineup *lineup, const struct lb_candidate *chosen)
 {
     const enum lb_verdict verdict = chosen->standing.verdict;
     if (verdict == LB_UNRANKED)
@@ -106,7 +41,7 @@ static const char *certainty_of(const struct lb_lineup *lineup, const struct can
                      lb_behind_text(chosen->standing.behind_pct));
 }
 
-static const char *describe_alternative(const struct candidate *candidate)
+static const char *describe_alternative(const struct lb_candidate *candidate)
 {
     lb_strings notes = lb_just(lb_verdict_names[candidate->standing.verdict]);
     if (candidate->standing.verdict != LB_WINNER && !isnan(candidate->standing.behind_pct))
@@ -114,12 +49,15 @@ static const char *describe_alternative(const struct candidate *candidate)
                 lb_format("at most %s behind", lb_behind_text(candidate->standing.behind_pct)));
     for (size_t i = 0; i < candidate->price.count; i++)
         LB_PUSH(notes, candidate->price.at[i]);
+    for (size_t i = 0; i < candidate->grave_drawbacks.count; i++)
+        if (!lb_contains(candidate->price, candidate->grave_drawbacks.at[i].text))
+            LB_PUSH(notes, lb_format("at worst %s", candidate->grave_drawbacks.at[i].text));
     return lb_format("%s (%s)", candidate->lock, lb_join(notes, ", "));
 }
 
 /* The other locks that are not known to be slower; or, if all are, the next best. */
 static const char *alternatives_of(const struct lb_lineup *lineup,
-                                   const struct candidate candidates[])
+                                   const struct lb_candidate candidates[])
 {
     const size_t count = lineup->locks.count;
     size_t end = 1;
@@ -127,8 +65,8 @@ static const char *alternatives_of(const struct lb_lineup *lineup,
         end++;
     if (end == 1 && count > 1)
         return lb_format("%s, slower at %s", candidates[1].lock,
-                         lb_ratio_with_interval(ratio_over(lineup->scenarios, candidates[1].lock,
-                                                           candidates[0].lock)));
+                         lb_ratio_with_interval(lb_ratio_over(lineup->scenarios, candidates[1].lock,
+                                                              candidates[0].lock)));
     lb_strings named = {0};
     for (size_t i = 1; i < end && named.count < MOST_ALTERNATIVES; i++)
         LB_PUSH(named, describe_alternative(&candidates[i]));
@@ -137,43 +75,72 @@ static const char *alternatives_of(const struct lb_lineup *lineup,
     return lb_join(named, ", ");
 }
 
-static struct lb_advice advise(struct lb_summary *summary, struct lb_load load)
+static const char *why_kept(const struct lb_standing *standing)
 {
-    const struct lb_lineup lineup = lb_line_up(summary, load.scenarios);
+    if (standing->verdict == LB_WINNER)
+        return "no other lock is as fast";
+    if (isnan(standing->behind_pct))
+        return "nothing is shown yet of any other lock";
+    /* It is rounded up, since it is a bound. */
+    const double most_gain = ceil(100 / (1 - standing->behind_pct / 100)) / 100;
+    return lb_format("%s, and the data allow at most %s",
+                     standing->is_contender ? "no gain is shown" : "no clear gain is shown",
+                     lb_ratio_text(most_gain));
+}
+
+static const char *price_text(const struct lb_summary *summary, const struct lb_candidate *chosen)
+{
+    const lb_drawbacks grave = chosen->grave_drawbacks;
+    lb_strings more = {0};
+    for (size_t i = 0; i < grave.count; i++)
+        if (!lb_contains(chosen->price, grave.at[i].text))
+            LB_PUSH(more, lb_format("%s (%s)", grave.at[i].text,
+                                    lb_scenario_title(summary, grave.at[i].scenario)));
+    lb_strings parts = {0};
+    if (chosen->price.count)
+        LB_PUSH(parts, lb_join(chosen->price, ", "));
+    if (more.count)
+        LB_PUSH(parts, lb_format("at its worst in this run, %s", lb_join(more, ", ")));
+    return parts.count ? lb_join(parts, "; ") : "none seen";
+}
+
+static const char *command_for(const struct lb_scenario_summary *race, const char *lock)
+{
+    return lb_format("lockbench exec %s%s -- %s", lb_find_result(race, lock)->plugin_flags,
+                     lb_swap_flags(lb_swap_named(lock)), race->key.command);
+}
+
+struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load load,
+                              struct lb_lineup lineup)
+{
     struct lb_advice advice = {.load = load,
+                               .lineup = lineup,
+                               .why_kept = "",
                                .certainty = "no drop-in lock has a result",
+                               .baseline = load.scenarios.at[0]->baseline,
                                .gain = "-",
                                .price = "-",
                                .alternatives = "",
+                               .other_prices = "",
                                .command = "",
                                .omitted = lb_join(lineup.omitted, "; ")};
     if (!lineup.locks.count)
         return advice;
-    const struct candidate *candidates = candidates_of(summary, &load, &lineup);
-    const struct candidate *chosen = &candidates[0];
+    const struct lb_candidate *candidates = lb_choose(summary, &lineup);
+    const struct lb_candidate *chosen = &candidates[0];
     advice.choice = chosen->lock;
-    advice.certainty = certainty_of(&lineup, chosen);
-    const struct lb_estimate gain =
-        chosen->is_baseline ? lb_exactly(1)
-                            : ratio_over(lineup.scenarios, chosen->lock, summary->baseline);
-    advice.gain = chosen->is_baseline ? "the baseline" : lb_ratio_with_interval(gain);
-    advice.ratio = gain.value;
-    advice.verdict = chosen->standing.verdict;
-    advice.behind_pct = advice.verdict == LB_WINNER ? 0 : chosen->standing.behind_pct;
-    advice.price = chosen->price.count ? lb_join(chosen->price, ", ") : LB_NO_PRICE;
+    advice.is_kept = chosen->is_incumbent;
+    advice.why_kept = advice.is_kept ? why_kept(&chosen->standing) : "";
+    advice.certainty = lb_format("%s%s", certainty_of(&lineup, chosen),
+                                 lineup.untested.count ? ", of those measured throughout" : "");
+    advice.gain = lb_equal(chosen->lock, advice.baseline)
+                      ? "the baseline"
+                      : lb_ratio_with_interval(
+                            lb_ratio_over(lineup.scenarios, chosen->lock, advice.baseline));
+    advice.price = price_text(summary, chosen);
     advice.alternatives = alternatives_of(&lineup, candidates);
-    const struct lb_scenario_key *key = &load.scenarios.at[0]->key;
-    if (lb_is_race(key) && !lb_equal(chosen->lock, LB_NATIVE))
-        advice.command = lb_format("lockbench exec %s -- %s",
-                                   lb_swap_flags(lb_swap_named(chosen->lock)), key->command);
-    if (lineup.untested.count) {
-        advice.certainty = lb_format("%s, of those measured throughout", advice.certainty);
-        LB_PUSH(
-            summary->warnings,
-            lb_format("The advice for %s: %s leaves out %s, which may be the best but is missing "
-                      "or short of rounds in some of those scenarios. Measure it in all of them.",
-                      load.setting, load.name, lb_join(lineup.untested, ", ")));
-    }
+    if (lb_is_race(&load.scenarios.at[0]->key) && !advice.is_kept)
+        advice.command = command_for(lineup.scenarios.at[0], chosen->lock);
     return advice;
 }
 
@@ -182,10 +149,19 @@ lb_advice_list lb_advise(struct lb_summary *summary)
     const lb_loads loads = lb_loads_of(summary);
     lb_advice_list list = {0};
     lb_strings prominent = lb_just(summary->baseline);
+    lb_find_grave_drawbacks(summary);
     for (size_t i = 0; i < loads.count; i++) {
-        LB_PUSH(list, advise(summary, loads.at[i]));
+        const struct lb_load load = loads.at[i];
+        const struct lb_lineup lineup = lb_line_up(summary, load.scenarios);
+        LB_PUSH(list, lb_advise_on(summary, load, lineup));
         if (list.at[i].choice)
             lb_add_once(&prominent, list.at[i].choice);
+        if (lineup.untested.count)
+            LB_PUSH(summary->warnings,
+                    lb_format(
+                        "The advice for %s: %s leaves out %s, which may be the best but is missing "
+                        "or short of rounds in some of those scenarios. Measure it in all of them.",
+                        load.setting, load.name, lb_join(lineup.untested, ", ")));
     }
     /* Whoever takes a lock for one load should see what it costs under the others. */
     for (size_t i = 0; i < list.count; i++) {

@@ -2,30 +2,34 @@
 #ifndef LB_STATS_ADVICE_H
 #define LB_STATS_ADVICE_H
 
+#include "reading/stats/lineup.h"
 #include "reading/stats/loads.h"
-
-#define LB_NO_PRICE "none seen"
 
 /* In words. A part that there is nothing to say of is "". */
 struct lb_advice {
     struct lb_load load;
-    const char *choice;       /* the lock to use; NULL if none has a result */
-    const char *certainty;    /* its verdict, and the most that it may be behind the best */
+    struct lb_lineup lineup;
+    const char *choice;    /* the lock to use; NULL if none has a result */
+    bool is_kept;          /* it is the lock that the user has */
+    const char *why_kept;  /* if so, with the largest gain that the data allow another lock */
+    const char *certainty; /* its verdict, and the most that it may be behind the best */
+    const char *baseline;
     const char *gain;         /* over the baseline, with its interval */
-    const char *price;        /* its drawbacks in this load */
+    const char *price;        /* its drawbacks in this load, and its grave ones anywhere */
     const char *alternatives; /* other locks that are, or may be, as good */
     const char *other_prices; /* the drawbacks here of the baseline and of other loads' choices */
     const char *command;      /* that runs a program on the choice */
     const char *omitted;      /* the locks and scenarios that were left out */
-    /* Three of those as figures, for summing up several loads. The numbers may be NAN. */
-    double ratio, behind_pct;
-    enum lb_verdict verdict;
 };
 
 typedef LB_LIST(struct lb_advice) lb_advice_list;
 
 /* One piece of advice for each load. What should make a reader doubt it goes to the warnings. */
 lb_advice_list lb_advise(struct lb_summary *summary);
+
+/* The advice for one load, from a line-up of its scenarios. It has no `other_prices`. */
+struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load load,
+                              struct lb_lineup lineup);
 
 /* "1.52x (1.40x to 1.66x)", or less where the interval or the ratio is unknown. */
 const char *lb_ratio_with_interval(struct lb_estimate ratio);

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "reading/stats/lead.h"
-
 /* The chances of error, in the whole contest, of its two ways to beat a lock. */
 static const double duel_error_rate = 0.01;
 static const double place_error_rate = 0.01;
@@ -37,6 +35,12 @@ static double share_of_error(size_t rounds)
     return ratio * ratio;
 }
 
+bool lb_is_beyond_luck(struct lb_lead lead, size_t rounds_needed, double error_rate)
+{
+    return lead.rounds >= rounds_needed && lead.value > 0 &&
+           lb_lead_by_luck(lead) <= error_rate * share_of_error(lead.rounds);
+}
+
 static struct lb_lead lead_of(const struct contest *contest, size_t lock, size_t rival)
 {
     return contest->leads[lock * contest->locks.count + rival];
@@ -54,9 +58,8 @@ static bool loses_a_duel(const struct contest *contest, size_t lock)
     const double count = (double)LB_MAX(contest->contenders, 3);
     const double error_rate = duel_error_rate / (count * (count - 1));
     for (size_t rival = 0; rival < contest->locks.count; rival++) {
-        const struct lb_lead lead = lead_of(contest, rival, lock);
-        if (is_contending_rival(contest, lock, rival) && lead.rounds >= contest->rounds_needed &&
-            lead.value > 0 && lb_lead_by_luck(lead) <= error_rate * share_of_error(lead.rounds))
+        if (is_contending_rival(contest, lock, rival) &&
+            lb_is_beyond_luck(lead_of(contest, rival, lock), contest->rounds_needed, error_rate))
             return true;
     }
     return false;
@@ -169,11 +172,10 @@ struct lb_standing *lb_hold_contest(lb_scenarios scenarios, lb_strings locks, do
     for (size_t a = 0; a < count; a++) {
         rates[a] = lb_find_result(scenarios.at[0], locks.at[a])->rates;
         for (size_t b = 0; b < a; b++) {
-            struct lb_lead lead =
+            const struct lb_lead lead =
                 lb_lead_over(scenarios, locks.at[a], locks.at[b], contest.rounds_needed);
             contest.leads[a * count + b] = lead;
-            lead.value = -lead.value;
-            contest.leads[b * count + a] = lead;
+            contest.leads[b * count + a] = lb_reverse_lead(lead);
         }
     }
     while (beat_some(&contest, rates))

@@ -8,10 +8,12 @@
 #ifndef LB_STATS_CONTEST_H
 #define LB_STATS_CONTEST_H
 
-#include "reading/stats/summary.h"
+#include "reading/stats/lead.h"
 
 /* The paired rounds that a verdict among so many locks takes. */
 size_t lb_rounds_needed(size_t locks);
+/* Whether a lead is shown. `error_rate` is for 11 rounds, and other numbers get a share of it. */
+bool lb_is_beyond_luck(struct lb_lead lead, size_t rounds_needed, double error_rate);
 
 /*
  * The standing of each of `locks`, in their order. Each must have a result in every scenario.

@@ -26,8 +26,7 @@ static struct sample sorted(const double *values, size_t count)
     return sample;
 }
 
-/* The chance of exactly `heads` in `tosses` of a fair coin. */
-static double binomial(size_t heads, size_t tosses)
+double lb_binomial(size_t heads, size_t tosses)
 {
     const double k = (double)heads;
     const double n = (double)tosses;
@@ -49,7 +48,7 @@ struct lb_estimate lb_median_within(const double *values, size_t count, double e
         median.value = (sample.at[(n - 1) / 2] + sample.at[n / 2]) / 2;
     double tail = 0; /* the chance that the true median lies below the kth value */
     for (size_t k = 0; k < n; k++) {
-        tail += binomial(k, n);
+        tail += lb_binomial(k, n);
         if (2 * tail > error_rate)
             break;
         median.low = sample.at[k];

@@ -18,6 +18,9 @@ struct lb_estimate {
 /* A value with no interval. */
 struct lb_estimate lb_exactly(double value);
 
+/* The chance of exactly `heads` in `tosses` of a fair coin. */
+double lb_binomial(size_t heads, size_t tosses);
+
 /* The median, or NAN of no values. Its interval is a pair of the values, and needs 6 of them. */
 struct lb_estimate lb_median(const double *values, size_t count);
 /* The same, with an interval that misses only with the chance `error_rate`. */

@@ -23,6 +23,17 @@ static double log_ratio(double rate, double rivals_rate)
     return rate == rivals_rate ? 0 : fmax(-farthest, fmin(log(rate / rivals_rate), farthest));
 }
 
+/* The sign test. Kept to near sweeps, it adds little to the errors of the trimmed t. */
+static double chance_of_so_few(size_t exceptions, size_t rounds)
+{
+    if (10 * exceptions > rounds)
+        return 1;
+    double chance = 0;
+    for (size_t k = 0; k <= exceptions; k++)
+        chance += lb_binomial(k, rounds);
+    return chance;
+}
+
 /*
  * Returns the lead in one scenario, less its error. Each round's share of that error goes to
  * `shares`, such that their squares add up to its square.
@@ -32,8 +43,12 @@ static struct lb_lead lead_in(const struct lb_scenario_summary *scenario, const 
 {
     double *sorted = LB_NEW(double, scenario->rounds);
     size_t count = 0;
+    size_t ahead = 0;
+    size_t behind = 0;
     for (size_t round = 0; round < scenario->rounds; round++) {
         shares[round] = log_ratio(rates[round], rivals_rates[round]);
+        ahead += shares[round] > 0;
+        behind += shares[round] < 0;
         if (!isnan(shares[round]))
             sorted[count++] = shares[round];
     }
@@ -54,8 +69,30 @@ static struct lb_lead lead_in(const struct lb_scenario_summary *scenario, const 
         const double clamped = fmax(lowest, fmin(shares[round], highest));
         shares[round] = isnan(shares[round]) || kept < 2 ? 0 : (clamped - centre) / scale;
     }
-    return (struct lb_lead){
-        .value = count ? sum / (double)kept : NAN, .freedom = LB_MAX(kept, 2) - 1, .rounds = count};
+    return (struct lb_lead){.value = count ? sum / (double)kept : NAN,
+                            .freedom = LB_MAX(kept, 2) - 1,
+                            .rounds = count,
+                            .ahead_by_luck = chance_of_so_few(count - ahead, count),
+                            .behind_by_luck = chance_of_so_few(count - behind, count)};
+}
+
+/* The sign tests of several scenarios. */
+struct signs {
+    double weakest, product;
+    bool has_exception; /* in any round */
+};
+
+static void add_signs(struct signs *signs, double by_luck, size_t rounds)
+{
+    signs->weakest = fmax(signs->weakest, by_luck);
+    signs->product *= by_luck;
+    signs->has_exception |= by_luck > 1.5 * lb_binomial(0, rounds);
+}
+
+/* One scenario could outweigh all the others, so they add up only if no round at all went amiss. */
+static double chance_of(struct signs signs)
+{
+    return signs.has_exception ? signs.weakest : signs.product;
 }
 
 struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char *rival,
@@ -69,6 +106,8 @@ struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char
     const size_t slots = scenarios.count > 1 ? id_count : scenarios.at[0]->rounds;
     double *by_round = LB_NEW(double, slots);
     struct lb_lead pooled = {.freedom = SIZE_MAX, .rounds = SIZE_MAX};
+    struct signs ahead = {.product = 1};
+    struct signs behind = {.product = 1};
     for (size_t s = 0; s < scenarios.count; s++) {
         const struct lb_scenario_summary *scenario = scenarios.at[s];
         double *shares = LB_NEW(double, scenario->rounds);
@@ -83,7 +122,11 @@ struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char
         pooled.value += lead.value / (double)scenarios.count;
         pooled.freedom = LB_MIN(pooled.freedom, lead.freedom);
         pooled.rounds = LB_MIN(pooled.rounds, lead.rounds);
+        add_signs(&ahead, lead.ahead_by_luck, lead.rounds);
+        add_signs(&behind, lead.behind_by_luck, lead.rounds);
     }
+    pooled.ahead_by_luck = chance_of(ahead);
+    pooled.behind_by_luck = chance_of(behind);
     double squares = 0;
     for (size_t i = 0; i < slots; i++)
         squares += by_round[i] * by_round[i];
@@ -92,22 +135,38 @@ struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char
     return pooled;
 }
 
+struct lb_lead lb_reverse_lead(struct lb_lead lead)
+{
+    struct lb_lead reverse = lead;
+    reverse.value = -lead.value;
+    reverse.ahead_by_luck = lead.behind_by_luck;
+    reverse.behind_by_luck = lead.ahead_by_luck;
+    return reverse;
+}
+
 double lb_lead_by_luck(struct lb_lead lead)
 {
     const double rounding = 1e-12; /* so that an exact lead of 0 is no evidence */
-    return lb_student_tail(lead.value / fmax(lead.error, rounding), lead.freedom);
+    return fmin(lb_student_tail(lead.value / fmax(lead.error, rounding), lead.freedom),
+                lead.ahead_by_luck);
+}
+
+static double reach_of(struct lb_lead lead, double error_rate)
+{
+    return lb_student_limit(error_rate, lead.freedom) * lead.error;
 }
 
 double lb_lead_at_most(struct lb_lead lead, double error_rate)
 {
-    return lead.value + lb_student_limit(error_rate, lead.freedom) * lead.error;
+    const double most = lead.value + reach_of(lead, error_rate);
+    return lead.behind_by_luck <= error_rate ? fmin(most, 0) : most;
 }
 
 struct lb_estimate lb_lead_as_ratio(struct lb_lead lead)
 {
     struct lb_estimate ratio = lb_exactly(exp(lead.value));
     if (lead.rounds >= LB_FEWEST_ROUNDS) {
-        const double reach = lb_lead_at_most(lead, 0.025) - lead.value;
+        const double reach = reach_of(lead, 0.025);
         ratio.low = exp(lead.value - reach);
         ratio.high = exp(lead.value + reach);
     }

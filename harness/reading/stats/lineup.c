@@ -59,7 +59,7 @@ static bool is_contender(const struct lb_result *result)
     return result->standing.is_contender;
 }
 
-static void note_omitted(struct lb_lineup *lineup, const char *why, lb_strings locks)
+void lb_note_omitted(struct lb_lineup *lineup, const char *why, lb_strings locks)
 {
     if (locks.count)
         LB_PUSH(lineup->omitted, lb_format("%s (%s)", lb_join(locks, ", "), why));
@@ -78,7 +78,7 @@ static void set_aside_starvers(struct lb_lineup *lineup)
     }
     if (others.count) {
         lineup->locks = others;
-        note_omitted(lineup, "starving a side", starvers);
+        lb_note_omitted(lineup, "starving a side", starvers);
     }
 }
 
@@ -97,7 +97,8 @@ static void sort_by_speed(struct lb_lineup *lineup)
 struct lb_lineup lb_line_up(const struct lb_summary *summary, lb_scenarios scenarios)
 {
     /* A scenario with too few rounds would only take evidence away, unless all are like that. */
-    struct lb_lineup lineup = {.scenarios = widest_cover(summary->locks, scenarios, true)};
+    struct lb_lineup lineup = {.all_scenarios = scenarios,
+                               .scenarios = widest_cover(summary->locks, scenarios, true)};
     const bool strictly = lineup.scenarios.count > 0;
     if (!strictly)
         lineup.scenarios = widest_cover(summary->locks, scenarios, false);
@@ -121,8 +122,8 @@ struct lb_lineup lb_line_up(const struct lb_summary *summary, lb_scenarios scena
                 LB_PUSH(lineup.untested, lock);
         }
     }
-    note_omitted(&lineup, "failed", failed);
-    note_omitted(&lineup, "too few rounds in some scenario", incomplete);
+    lb_note_omitted(&lineup, "failed", failed);
+    lb_note_omitted(&lineup, "too few rounds in some scenario", incomplete);
     set_aside_starvers(&lineup);
     sort_by_speed(&lineup);
     return lineup;

@@ -68,6 +68,7 @@ static int by_speed(const void *left, const void *right)
 void lb_rank(struct lb_scenario_summary *scenario, const char *baseline, double margin_pct)
 {
     judge(scenario, margin_pct);
+    scenario->baseline = baseline;
     const struct lb_result *base = lb_find_result(scenario, baseline);
     for (size_t i = 0; i < scenario->results.count; i++) {
         struct lb_result *result = &scenario->results.at[i];

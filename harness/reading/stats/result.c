@@ -51,6 +51,7 @@ struct lb_result lb_make_result(const struct lb_placed_row trials[], size_t coun
     }
     struct lb_result result = {.lock = telling->lock,
                                .note = telling->note,
+                               .plugin_flags = telling->plugin_flags ? telling->plugin_flags : "",
                                .kind = telling->kind,
                                .status = telling->status,
                                .rates = LB_NEW(double, rounds),
@@ -65,9 +66,12 @@ struct lb_result lb_make_result(const struct lb_placed_row trials[], size_t coun
                 lb_as_filed(&telling->scenario, lb_exactly(trials[i].row->measured.ops_per_sec))
                     .value;
     memcpy(result.clean_rates, result.rates, rounds * sizeof(double));
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         if (trials[i].row->spoilt > 0)
             result.clean_rates[trials[i].round] = NAN;
+        if (result.status == LB_OK && trials[i].row->status == LB_OK && !*result.note)
+            result.note = trials[i].row->note;
+    }
     result.rate = lb_median(result.rates, rounds);
     if (result.status == LB_OK)
         fill_metrics(&result, trials, count);

@@ -25,6 +25,7 @@ struct lb_standing {
 /* One failed trial fails the result, whose figures are then all NAN. */
 struct lb_result {
     const char *lock, *note;
+    const char *plugin_flags; /* that `exec` needs for it, each followed by a space */
     enum lb_kind kind;
     enum lb_status status;
     struct lb_standing standing;

@@ -108,7 +108,10 @@ struct lb_summary lb_summarise(lb_rows rows, const char *baseline, double margin
             if (lb_number_of(known_locks, result->lock) == summary.locks.count)
                 LB_PUSH(summary.locks, result->lock);
         }
-        lb_rank(scenario, summary.baseline, margin_pct);
+        /* Beside loops, a race still has its own baseline, unless it has the one asked for. */
+        const bool is_against_native =
+            lb_is_race(&scenario->key) && !(baseline && lb_find_result(scenario, baseline));
+        lb_rank(scenario, is_against_native ? LB_NATIVE : summary.baseline, margin_pct);
     }
     lb_add_warnings(&summary);
     return summary;

@@ -7,6 +7,7 @@
 struct lb_scenario_summary {
     struct lb_scenario_key key;
     LB_LIST(struct lb_result) results; /* fastest first */
+    const char *baseline;              /* a race may have another than the summary */
     size_t rounds;
     size_t *round_ids; /* for each round, a number that it has in every scenario of the summary */
     double cpus;       /* how many the threads had between them */
@@ -15,9 +16,18 @@ struct lb_scenario_summary {
 
 typedef LB_LIST(const struct lb_scenario_summary *) lb_scenarios;
 
+/* A drawback in a few words, and where it was seen. */
+struct lb_drawback {
+    const char *text;
+    const struct lb_scenario_summary *scenario;
+};
+
+typedef LB_LIST(struct lb_drawback) lb_drawbacks;
+
 struct lb_summary {
     LB_LIST(struct lb_scenario_summary) scenarios;
     lb_strings locks;
+    lb_drawbacks *grave_drawbacks; /* of each of those, in loops; NULL until they are sought */
     const char *baseline;
     double margin_pct;
     uint32_t varying;    /* the dimensions in which scenarios differ */

@@ -64,11 +64,29 @@ static void warn_of_overlapped_work(struct lb_summary *summary)
                       lb_counted(count, "scenario")));
 }
 
+/* The note of a race's good run says what it left running. */
+static void warn_of_unfinished_work(struct lb_summary *summary)
+{
+    for (size_t s = 0; s < summary->scenarios.count; s++) {
+        const struct lb_scenario_summary *race = &summary->scenarios.at[s];
+        for (size_t i = 0; lb_is_race(&race->key) && i < race->results.count; i++) {
+            const struct lb_result *result = &race->results.at[i];
+            if (result->status == LB_OK && strstr(result->note, "killed"))
+                lb_add_once(&summary->warnings,
+                            lb_format("Runs of %s %s. That work is not timed, so the verdicts may "
+                                      "mean nothing. Have the command wait for it or, if it is a "
+                                      "server, give its client with --load.",
+                                      race->key.command, result->note));
+        }
+    }
+}
+
 void lb_add_warnings(struct lb_summary *summary)
 {
     for (size_t i = 0; i < summary->locks.count; i++)
         for (enum lb_status status = LB_VIOLATION; status <= LB_SKIPPED; status++)
             add_failures(summary, summary->locks.at[i], status);
+    warn_of_unfinished_work(summary);
     warn_of_overlapped_work(summary);
     warn_of_placement(summary);
 }

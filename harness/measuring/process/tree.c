@@ -1,0 +1,120 @@
+#include "measuring/process/tree.h"
+
+#include <dirent.h>
+#include <signal.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "support/clock.h"
+
+/* A program may kill its parent, and the reaper has then had no time to write. */
+static void fill_in(struct lb_death *death, int status)
+{
+    if (death->at)
+        return;
+    death->status = status;
+    death->at = lb_now();
+}
+
+bool lb_is_empty(struct lb_tree *tree)
+{
+    int status = 0;
+    if (tree->reaper && waitpid(tree->reaper, &status, WNOHANG) != 0) {
+        tree->reaper = 0;
+        fill_in(&tree->news->of_first, status);
+        fill_in(&tree->news->of_last, status);
+    }
+    return !tree->reaper;
+}
+
+bool lb_has_first_ended(struct lb_tree *tree)
+{
+    return lb_is_empty(tree) || tree->news->of_first.at;
+}
+
+bool lb_descends_from(pid_t process, pid_t ancestor)
+{
+    while (ancestor > 0 && process > 0)
+        if ((process = lb_read_status(process, 0).parent) == ancestor)
+            return true;
+    return false;
+}
+
+lb_pids lb_descendants_of(pid_t ancestor)
+{
+    lb_pids found = {0};
+    DIR *processes = ancestor > 0 ? opendir("/proc") : NULL;
+    for (const struct dirent *entry; processes && (entry = readdir(processes));) {
+        const pid_t process = (pid_t)strtol(entry->d_name, NULL, 10);
+        if (lb_descends_from(process, ancestor))
+            LB_PUSH(found, process);
+    }
+    if (processes)
+        (void)closedir(processes); /* only read from */
+    return found;
+}
+
+lb_strings lb_names_in(const struct lb_tree *tree)
+{
+    const lb_pids members = lb_descendants_of(tree->reaper);
+    lb_strings names = {0};
+    for (size_t i = 0; i < members.count; i++) {
+        const struct lb_task_status status = lb_read_status(members.at[i], 0);
+        /* A process reads as a zombie as soon as its first thread has ended. */
+        if (status.state && (status.state != 'Z' || status.threads > 1))
+            lb_add_once(&names, lb_format("'%s'", lb_as_utf8(lb_one_line(status.name))));
+    }
+    lb_pool_free(members.at);
+    return names;
+}
+
+double lb_reaped_cpu_seconds(const struct lb_tree *tree)
+{
+    return tree->news ? (double)tree->news->cpu_us / 1e6 : 0;
+}
+
+double lb_cpu_seconds_of(const struct lb_tree *tree)
+{
+    const lb_pids members = lb_descendants_of(tree->reaper);
+    double seconds = lb_reaped_cpu_seconds(tree);
+    for (size_t i = 0; i < members.count; i++)
+        seconds += (double)lb_process_cpu_ns(members.at[i]) / 1e9 +
+                   lb_read_status(members.at[i], 0).children_cpu_seconds;
+    lb_pool_free(members.at);
+    return seconds;
+}
+
+bool lb_signal_descendants(pid_t ancestor, int signal)
+{
+    const lb_pids members = lb_descendants_of(ancestor);
+    bool was_taken = false;
+    for (size_t i = 0; i < members.count; i++)
+        was_taken |= kill(members.at[i], signal) == 0;
+    lb_pool_free(members.at);
+    return was_taken;
+}
+
+bool lb_kill_tree(struct lb_tree *tree)
+{
+    const uint64_t patience = 3 * LB_SECOND; /* for the reaper to see that nothing is left */
+    for (uint64_t killed_at = lb_now(); !lb_is_empty(tree);) {
+        if (lb_signal_descendants(tree->reaper, SIGKILL))
+            killed_at = lb_now();
+        else if (lb_now() > killed_at + patience)
+            return false;
+        (void)usleep(1000); /* Cut short, it only looks sooner. */
+    }
+    return true;
+}
+
+void lb_release_tree(struct lb_tree *tree)
+{
+    if (!lb_is_empty(tree)) {
+        LB_MUST_SYS(kill(tree->reaper, SIGKILL));
+        LB_MUST_SYS(TEMP_FAILURE_RETRY(waitpid(tree->reaper, NULL, 0)));
+    }
+    if (tree->news)
+        LB_MUST_SYS(munmap(tree->news, sizeof(*tree->news)));
+    *tree = (struct lb_tree){0};
+}

@@ -1,0 +1,91 @@
+#include "reading/stats/overview.h"
+
+#include <math.h>
+
+#include "base/wording.h"
+#include "reading/stats/choice.h"
+#include "reading/stats/price.h"
+#include "support/order.h"
+
+/* A high mean is no comfort to one whose load happens to be where the lock collapses. */
+static void set_aside_fragile(const struct lb_summary *summary, struct lb_lineup *lineup)
+{
+    double *worst = LB_NEW(double, lineup->locks.count);
+    double safest = 0;
+    for (size_t i = 0; i < lineup->locks.count; i++) {
+        worst[i] = lb_worst_case_of(lineup->scenarios, lineup->locks.at[i]).of_best;
+        safest = fmax(safest, worst[i]);
+    }
+    lb_strings kept = {0};
+    lb_strings fragile = {0};
+    for (size_t i = 0; i < lineup->locks.count; i++) {
+        if (worst[i] >= safest / 2 || lb_equal(lineup->locks.at[i], summary->baseline))
+            LB_PUSH(kept, lineup->locks.at[i]);
+        else if (!kept.count) /* The slower ones would not have been chosen anyway. */
+            LB_PUSH(fragile, lineup->locks.at[i]);
+    }
+    lineup->locks = kept;
+    lb_note_omitted(lineup, "faster on average, but with a far lower worst case", fragile);
+}
+
+static const char *worst_case_text(const struct lb_summary *summary, lb_scenarios scenarios,
+                                   const char *lock)
+{
+    const struct lb_worst_case worst = lb_worst_case_of(scenarios, lock);
+    if (!worst.scenario || worst.of_best >= 0.995)
+        return "it was the fastest in every scenario";
+    return lb_format("%s of the speed of %s (%s)", lb_share_text(100 * worst.of_best), worst.best,
+                     lb_scenario_title(summary, worst.scenario));
+}
+
+static int by_gain(const void *left, const void *right)
+{
+    const struct lb_exception *a = left;
+    const struct lb_exception *b = right;
+    const int order = lb_compare_numbers(b->gain.value, a->gain.value);
+    return order ? order : (a->advice > b->advice) - (a->advice < b->advice);
+}
+
+static bool is_of_loops(const struct lb_advice *advice)
+{
+    return !lb_is_race(&advice->load.scenarios.at[0]->key);
+}
+
+static void add_exceptions(struct lb_overview *overview, lb_advice_list advice, double margin_pct)
+{
+    const char *usual = overview->advice.choice;
+    for (const struct lb_advice *own = advice.at; own < advice.at + advice.count; own++) {
+        if (!is_of_loops(own) || !own->choice || lb_equal(own->choice, usual))
+            continue;
+        const struct lb_estimate gain = lb_ratio_over(own->lineup.scenarios, own->choice, usual);
+        if (gain.low > 1 + margin_pct / 100 && lb_is_gain_shown(&own->lineup, own->choice, usual))
+            LB_PUSH(overview->exceptions, ((struct lb_exception){own, gain}));
+    }
+    if (overview->exceptions.count)
+        qsort(overview->exceptions.at, overview->exceptions.count, sizeof(struct lb_exception),
+              by_gain);
+}
+
+struct lb_overview lb_overview_of(const struct lb_summary *summary, lb_advice_list advice)
+{
+    struct lb_overview overview = {0};
+    struct lb_load all = {.setting = "", .name = "An unknown load"};
+    for (size_t i = 0; i < advice.count; i++) {
+        if (!is_of_loops(&advice.at[i]))
+            continue;
+        overview.loads++;
+        overview.advice = advice.at[i];
+        for (size_t s = 0; s < advice.at[i].load.scenarios.count; s++)
+            LB_PUSH(all.scenarios, advice.at[i].load.scenarios.at[s]);
+    }
+    if (overview.loads > 1) {
+        struct lb_lineup lineup = lb_line_up(summary, all.scenarios);
+        set_aside_fragile(summary, &lineup);
+        overview.advice = lb_advise_on(summary, all, lineup);
+    }
+    if (overview.advice.choice) {
+        overview.worst_case = worst_case_text(summary, all.scenarios, overview.advice.choice);
+        add_exceptions(&overview, advice, summary->margin_pct);
+    }
+    return overview;
+}
