@@ -1,7 +1,7 @@
 /*
  * How the adaptive mutex waits. As in wait.c, a waiter spins unless that has not paid, and then
- * parks. It never yields: few programs gain by that, and a crowd of yielding waiters can double the
- * CPU time. Two more steps keep a waiter out of a busy holder's way.
+ * parks. It never yields: some servers gain by that, but their slowest requests take twice as long,
+ * and beside other work a yield gives the CPU away. Two more steps keep it out of a holder's way.
  *
  * Threads that do little but lock may take turns: one that collides backs off, and leaves the other
  * to run with a warm cache. A mutex cannot tell a thread that polls from one that works. So a turn

@@ -1,4 +1,4 @@
-"""The figures on servers of docs/servers.md: adaptive-mutex against glibc's mutex, under `race --load`.
+"""The figures on servers of docs/servers.md: adaptive-mutex and tbb against glibc's mutex, under `race --load`.
 
 Usage: servers.py BUILD [--only NAME] [--rounds N]
 It needs mariadb-server, sysbench, memcached, libmemcached-tools, apache2-bin and wrk, and a quiet machine.
@@ -38,7 +38,7 @@ def free_port() -> int:
 def mariadb() -> Race:
     options = f"--no-defaults --user={getpass.getuser()} --datadir={os.getcwd()}/db"
     where = f"{os.getcwd()}/socket"
-    client = f"sysbench oltp_point_select --db-driver=mysql --mysql-socket={where} --mysql-user=root --mysql-db=test --db-ps-mode=disable"
+    client = f"sysbench oltp_point_select --db-driver=mysql --mysql-socket={where} --mysql-user=root --mysql-db=test"
     race = Race(f"mariadbd {options} --socket={where} --skip-networking --query-cache-type=1 --query-cache-size=32M",
                 f"mariadb-admin --no-defaults --user=root --socket={where} ping",
                 f"{client} --threads=16 --time=2 --percentile=99 run", r"queries:.*\(([0-9.]+) per", r"99th percentile: *([0-9.]+)")
@@ -72,12 +72,13 @@ DocumentRoot .
 
 def measure(name: str, race: Race, metric: str, flags: str) -> None:
     folder = tempfile.mkdtemp(dir=".")
-    run(f"{LOCKBENCH} race --no-report --out {folder} --mutexes adaptive --repeat {OPTIONS.rounds} {flags} --metric {shlex.quote(metric)} "
+    run(f"{LOCKBENCH} race --no-report --out {folder} --mutexes adaptive,tbb --repeat {OPTIONS.rounds} {flags} --metric {shlex.quote(metric)} "
         f"--ready {shlex.quote(race.ready)} --load {shlex.quote(race.load)} -- {race.server}")
     with open(f"{folder}/summary.csv") as file:
-        native, ours = sorted(csv.DictReader(file), key=lambda row: row["lock"] != "native")
-    print(f"{name:28} {float(ours['ratio']):.2f}x ({float(ours['ratio_low'] or 'nan'):.2f} to {float(ours['ratio_high'] or 'nan'):.2f}), "
-          f"{ours['verdict']}; {ours['ops_per_sec']} against {native['ops_per_sec']}", flush=True)
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        ratio, low, high = (float(row[column] or "nan") for column in ("ratio", "ratio_low", "ratio_high"))
+        print(f"{name:26} {row['lock']:22} {row['ops_per_sec']:>9} {ratio:.2f}x ({low:.2f} to {high:.2f}) {row['verdict']}", flush=True)
 
 
 SERVERS: dict[str, Callable[[], Race]] = {"MariaDB": mariadb, "memcached": memcached, "Apache": apache}
