@@ -1,6 +1,6 @@
 /*
- * What `exec` adds to an uncontended lock and unlock of a mutex: the pthread functions, which it has
- * replaced, against glibc's own. Run it as: lockbench exec --mutex NAME -- bench-swap-mutex
+ * What `exec` adds to an uncontended lock and unlock of a mutex: the pthread functions, which it
+ * has replaced, against glibc's own. Run it as: lockbench exec --mutex NAME -- bench-swap-mutex
  */
 #include <dlfcn.h>
 
@@ -48,8 +48,8 @@ static void *compare(void *threads)
             direct[round] = ns_per_pair(glibcs, kind);
             added[round] = ns_per_pair(swapped, kind) - direct[round];
         }
-        printf("%s, %-14s %5.1f ns directly, and %+.1f ns under exec\n", (const char *)threads, kinds[kind],
-               lb_median(direct, ROUNDS).value, lb_median(added, ROUNDS).value);
+        printf("%s, %-14s %5.1f ns directly, and %+.1f ns under exec\n", (const char *)threads,
+               kinds[kind], lb_median(direct, ROUNDS).value, lb_median(added, ROUNDS).value);
     }
     return NULL;
 }

@@ -170,7 +170,7 @@ static int32_t collect(struct actor *actor)
 
 static int32_t command(struct actor *actor, enum call call, int32_t lock)
 {
-    tell(actor, call, lock);
+    tell(actor, (int32_t)call, lock);
     return collect(actor);
 }
 
@@ -202,7 +202,7 @@ static void acquire(struct actor *actor, int32_t lock)
     if (is_answered || call != LOCK) {
         (void)command(actor, call, lock);
     } else if (!account->waiter && idle_actors() > 1) {
-        tell_to_wait(actor, call, lock);
+        tell_to_wait(actor, (int32_t)call, lock);
         account->waiter = actor;
     }
 }
@@ -224,11 +224,11 @@ static void wait_on_condition(struct actor *actor, int32_t lock)
         if (checks_owner(account))
             (void)command(actor, call, lock);
     } else if (account->depth == 1 && ends_by_itself && !account->waiter) {
-        tell(actor, call, lock);
+        tell(actor, (int32_t)call, lock);
         note_release(account);
         (void)collect(actor);
     } else if (account->depth == 1 && !ends_by_itself && idle_actors() > 1) {
-        tell(actor, call, lock);
+        tell(actor, (int32_t)call, lock);
         await_release(account, actor);
         printf(" %td:condition", actor - actors);
         actor->waits_for = lock;

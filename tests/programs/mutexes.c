@@ -169,7 +169,8 @@ static void *pass_token(void *tickets)
 static void conditions(void)
 {
     count = 0;
-    run_together(THREADS, pass_token, &(atomic_uint){0});
+    atomic_uint arrivals = 0;
+    run_together(THREADS, pass_token, &arrivals);
     /* glibc's wait keeps a mutex that is held twice. */
     pthread_mutex_t recursive = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
     OK(pthread_mutex_lock(&recursive));

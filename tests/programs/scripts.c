@@ -108,13 +108,13 @@ static void collect(struct actor *actor)
 
 static void command(struct actor *actor, enum call call, int32_t lock)
 {
-    tell(actor, call, lock);
+    tell(actor, (int32_t)call, lock);
     collect(actor);
 }
 
 static void make_wait(struct actor *actor, enum call call, int32_t lock)
 {
-    tell_to_wait(actor, call, lock);
+    tell_to_wait(actor, (int32_t)call, lock);
     accounts[lock].waiters++;
     accounts[lock].has_waiting_writer = call == WRITE;
 }

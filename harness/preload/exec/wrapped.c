@@ -10,12 +10,14 @@
     {                                                                                              \
         return lb_glibc.name arguments;                                                            \
     }
+/* NOLINTBEGIN(bugprone-macro-parentheses): `type` is a type. */
 #define TIMED_TO_GLIBC(name, type)                                                                 \
     WRAP_SYMBOL(LB_TIMED_SYMBOL(name), name,                                                       \
                 (type * lock, clockid_t clock, const struct timespec *deadline))                   \
     {                                                                                              \
         return lb_glibc.name(lock, clock, deadline);                                               \
     }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 TO_GLIBC(rwlock_rdlock, (pthread_rwlock_t * lock), (lock))
 TO_GLIBC(rwlock_wrlock, (pthread_rwlock_t * lock), (lock))
