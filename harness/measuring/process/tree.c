@@ -41,17 +41,29 @@ bool lb_descends_from(pid_t process, pid_t ancestor)
     return false;
 }
 
+struct kin {
+    pid_t process, parent;
+};
+
 lb_pids lb_descendants_of(pid_t ancestor)
 {
-    lb_pids found = {0};
+    LB_LIST(struct kin) all = {0};
     DIR *processes = ancestor > 0 ? opendir("/proc") : NULL;
     for (const struct dirent *entry; processes && (entry = readdir(processes));) {
         const pid_t process = (pid_t)strtol(entry->d_name, NULL, 10);
-        if (lb_descends_from(process, ancestor))
-            LB_PUSH(found, process);
+        if (process > 0)
+            LB_PUSH(all, ((struct kin){process, lb_read_status(process, 0).parent}));
     }
     if (processes)
         (void)closedir(processes); /* only read from */
+    lb_pids found = {0};
+    for (size_t next = 0; next <= found.count; next++) {
+        const pid_t parent = next ? found.at[next - 1] : ancestor;
+        for (size_t i = 0; i < all.count; i++)
+            if (all.at[i].parent == parent)
+                LB_PUSH(found, all.at[i].process);
+    }
+    lb_pool_free(all.at);
     return found;
 }
 

@@ -42,9 +42,10 @@ static bool detach(void)
            dup2(input, STDIN_FILENO) >= 0;
 }
 
-static bool redirect(int output)
+static bool redirect(int output, bool drops_stdout)
 {
-    return output < 0 || (dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0);
+    const int standard = drops_stdout ? open("/dev/null", O_WRONLY | O_CLOEXEC) : output;
+    return output < 0 || (dup2(standard, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0);
 }
 
 /* Returns only on failure, with an errno value. */
@@ -54,8 +55,9 @@ static int be_program(const struct lb_launch *launch, int output)
     /* lockbench ignores these two for its own sake, and the program would inherit that. */
     lb_set_signal_action(SIGXFSZ, SIG_DFL);
     lb_set_signal_action(SIGPIPE, SIG_DFL);
-    if (!keep_to(launch->cpus) || !(launch->shares_terminal || detach()) || !redirect(output) ||
-        sigemptyset(&none) != 0 || sigprocmask(SIG_SETMASK, &none, NULL) != 0)
+    if (!keep_to(launch->cpus) || !(launch->shares_terminal || detach()) ||
+        !redirect(output, launch->drops_stdout) || sigemptyset(&none) != 0 ||
+        sigprocmask(SIG_SETMASK, &none, NULL) != 0)
         return errno;
     return lb_become(launch->command, launch->environment);
 }

@@ -15,7 +15,8 @@ struct lb_launch {
     const struct lb_board *board; /* that the environment leads to, or NULL */
     lb_numbers cpus;              /* none: all that we may use */
     const char *output;           /* NULL: it shares our stdout and stderr */
-    bool shares_terminal;         /* and our input; otherwise it has a session of its own */
+    bool drops_stdout;            /* so that `output` gets only stderr */
+    bool shares_terminal;         /* with our input; otherwise it has a session of its own */
 };
 
 /* Starts the program, with no signal blocked. Ends lockbench, naming the cause, if it cannot. */

@@ -23,9 +23,8 @@ bool lb_become_reaper(const struct lb_reaper *reaper)
 }
 
 /* Returns false once no child is left. */
-static bool reap_ended(const struct lb_reaper *reaper, struct lb_death *latest)
+static bool reap_ended(struct lb_tree_news *news, struct lb_death *latest)
 {
-    struct lb_tree_news *news = reaper->news;
     for (;;) {
         siginfo_t ended = {0};
         if (waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT | __WALL) != 0)
@@ -44,7 +43,6 @@ static bool reap_ended(const struct lb_reaper *reaper, struct lb_death *latest)
         if (is_first) {
             news->of_first.status = latest->status;
             news->of_first.at = latest->at;
-            (void)kill(reaper->lockbench, SIGCHLD); /* If it has gone, we soon learn of that. */
         }
     }
 }
@@ -55,7 +53,10 @@ void lb_reap(const struct lb_reaper *reaper)
         {.fd = signals, .events = POLLIN},
         {.fd = reaper->board ? reaper->board->listener : -1, .events = POLLIN}};
     struct lb_death latest = {0};
-    while (reap_ended(reaper, &latest)) {
+    for (bool has_told = false; reap_ended(reaper->news, &latest);) {
+        /* If the first process was the last, our own end tells lockbench. */
+        if (reaper->news->of_first.at && !has_told)
+            has_told = kill(reaper->lockbench, SIGCHLD) == 0;
         const bool is_orphan = getppid() != reaper->lockbench;
         if (is_orphan && !(reaper->is_detached && lb_signal_descendants(getpid(), SIGKILL)))
             _exit(0);

@@ -44,7 +44,8 @@ static const struct lb_death *await_end(struct lb_tree *tree, const struct lb_ti
     while (!(death = lb_end_of_program(&watch, tree)) && !waiting->was_suspended &&
            !lb_interrupted() && lb_now() < deadline) {
         const bool needs_looks = watch.is_daemon || !watch.expects_idling || timer->library;
-        const uint64_t until = needs_looks ? lb_now() + LB_ENDING_LOOK_NS : deadline;
+        const uint64_t until =
+            needs_looks ? lb_now() + lb_gap_for(tree, LB_ENDING_LOOK_NS) : deadline;
         lb_wait_until(waiting, LB_MIN(until, deadline));
         if (timer->library && lb_now() >= until)
             *unreached = lb_busy_unreached(tree, timer->library);

@@ -28,12 +28,17 @@ void lb_end_waiting(struct lb_waiting *waiting)
     LB_MUST(pthread_sigmask(SIG_SETMASK, &waiting->usual, NULL));
 }
 
+uint64_t lb_gap_for(const struct lb_tree *tree, uint64_t least_ns)
+{
+    return LB_MAX(least_ns, (lb_now() - tree->news->started_at) / 8);
+}
+
 uint64_t lb_idle_ns(struct lb_idleness *idleness, const struct lb_tree *tree, uint64_t gap_ns)
 {
     const double housekeeping_share = 0.02; /* of one CPU */
     const uint64_t now = lb_now();
     const uint64_t elapsed = now - LB_MAX(idleness->looked_at, tree->news->started_at);
-    if (elapsed < gap_ns)
+    if (elapsed < lb_gap_for(tree, gap_ns))
         return idleness->idle_ns;
     const double cpu_seconds = lb_cpu_seconds_of(tree);
     const bool is_idle =

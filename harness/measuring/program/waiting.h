@@ -19,6 +19,9 @@ void lb_wait_until(struct lb_waiting *waiting, uint64_t until);
 /* Unblocks the signals. */
 void lb_end_waiting(struct lb_waiting *waiting);
 
+/* The gap between looks at a tree. Each reads all of /proc, so they grow rarer with its age. */
+uint64_t lb_gap_for(const struct lb_tree *tree, uint64_t least_ns);
+
 /* How long a tree has been idle. All zeros will do to begin with. */
 struct lb_idleness {
     uint64_t looked_at, idle_ns;

@@ -24,8 +24,10 @@ static const char *prepare(const struct lb_race_run *run)
     const struct lb_command_line *command = &run->plan->race->prepare;
     if (!command->words.count)
         return NULL;
-    const struct lb_launch launch = {
-        .command = command, .environment = lb_plain_environment(), .output = run->prepare_output};
+    const struct lb_launch launch = {.command = command,
+                                     .environment = lb_plain_environment(),
+                                     .output =
+                                         run->prepare_output ? run->prepare_output : "/dev/null"};
     const struct lb_timer timer = {.timeout_ns = LB_MAX(run->timer.timeout_ns, HOUR_NS),
                                    .expects_idling = true};
     struct lb_timing timing;
@@ -36,7 +38,8 @@ static const char *prepare(const struct lb_race_run *run)
     if (timing.outcome.ending != LB_FINISHED && !lb_interrupted())
         return lb_format("--prepare failed: %s; its output is in %s", timing.outcome.cause,
                          launch.output);
-    (void)unlink(launch.output); /* A file left over does no harm. */
+    if (run->prepare_output)
+        (void)unlink(run->prepare_output); /* A file left over does no harm. */
     return timing.outcome.cause;
 }
 
@@ -62,14 +65,23 @@ static struct lb_timing time_once(const struct lb_race_run *run, const struct lb
                           launch, &run->timer);
 }
 
-/* The dynamic linker only complains, and the process runs on its own locks. */
-static void require_library_read(const char *output)
+static void tell_of_unreached(const struct lb_race_run *run, const struct lb_timing *timing)
 {
-    if (lb_has_line(output, "liblockbench-exec[.]so' .* cannot be preloaded [(]cannot open"))
-        lb_die(LB_EXIT_USAGE,
-               "the program changed its user or its root folder, and could then not read '%s'. "
-               "Install lockbench where all users can read it, or run it as that user",
-               lb_preload_path("exec"));
+    const struct lb_tally *tally = run->tally->memory;
+    /* The dynamic linker only complains, and the process runs on its own locks. */
+    if (lb_has_line(run->output, "liblockbench-exec[.]so' .* cannot be preloaded [(]cannot open")) {
+        const char *text = lb_format(
+            "a process of the program changed its user or its root folder, and could then not read "
+            "'%s'. Install lockbench where all users can read it, or run it as that user",
+            lb_preload_path("exec"));
+        if (timing->unreached || !(tally->of[LB_RWLOCKS].used || tally->of[LB_MUTEXES].used))
+            lb_die(LB_EXIT_USAGE, "%s", text);
+        lb_say_once(lb_format("warning: %s", text));
+    }
+    if (timing->unreached)
+        lb_say_once(lb_format("warning: most of the work was done by %s, whose locks could not be "
+                              "swapped, so the race says nothing of them",
+                              timing->unreached));
 }
 
 const char *lb_run_under(const struct lb_race_run *run, struct lb_lock_swap swap,
@@ -80,7 +92,8 @@ const char *lb_run_under(const struct lb_race_run *run, struct lb_lock_swap swap
                                      .environment = environment_for(run, swap),
                                      .board = run->tally,
                                      .cpus = run->plan->scenarios.at[0].cpus,
-                                     .output = run->output};
+                                     .output = run->output,
+                                     .drops_stdout = run->is_survey};
     do {
         const char *obstacle = prepare(run);
         if (obstacle)
@@ -90,13 +103,9 @@ const char *lb_run_under(const struct lb_race_run *run, struct lb_lock_swap swap
             return timing->outcome.cause;
     } while (timing->was_suspended);
     tell_of_killed("the program", timing, ", so that work is not timed");
-    if (timing->unreached)
-        lb_say_once(lb_format("warning: most of the work was done by %s, whose locks could not be "
-                              "swapped, so the race says nothing of them",
-                              timing->unreached));
-    if (run->is_survey || lb_swaps_any(swap))
-        require_library_read(run->output);
-    else if (tally->processes)
+    if (run->timer.library)
+        tell_of_unreached(run, timing);
+    if (!run->is_survey && !lb_swaps_any(swap) && tally->processes)
         lb_die(LB_EXIT_USAGE, "the command preloads " LB_SWAPPING_LIBRARY " by itself, so `native` "
                               "would not be glibc; take that out of it");
     return NULL;
@@ -119,7 +128,7 @@ struct lb_tally lb_survey_program(const struct lb_plan *plan)
                   .library = LB_SWAPPING_LIBRARY},
         .output = path,
         .client_output = "/dev/null",
-        .prepare_output = path,
+        .prepare_output = NULL,
         .is_survey = true};
     lb_say("running the program once, to see which locks it uses");
     struct lb_timing timing;

@@ -9,8 +9,9 @@ struct lb_race_run {
     const struct lb_plan *plan;
     const struct lb_board *tally;
     struct lb_timer timer;
-    const char *output, *client_output, *prepare_output;
-    bool is_survey; /* our library is loaded, though it swaps nothing */
+    const char *output, *client_output;
+    const char *prepare_output; /* NULL: it is not kept */
+    bool is_survey;             /* our library is loaded, though it swaps nothing */
 };
 
 /*

@@ -25,9 +25,11 @@ static void write_facts(FILE *page, const struct lb_advice *advice, const char *
         fprintf(page, "<li>Its worst case: %s.\n", lb_html(worst_case));
     fprintf(page, "<li>Its price: %s.\n<li>How sure: %s.\n", lb_html(advice->price),
             lb_html(advice->certainty));
-    if (*advice->omitted)
-        fprintf(page, "<li class=\"quiet\">Left out: %s.\n", lb_html(advice->omitted));
     fputs("</ul>\n", page);
+    if (*advice->omitted)
+        fprintf(page,
+                "<details class=\"quiet\"><summary>What was left out</summary>%s.</details>\n",
+                lb_html(advice->omitted));
     if (*advice->command)
         fprintf(page, "<pre>%s</pre>\n", lb_html(advice->command));
 }

@@ -23,11 +23,12 @@ static void write_scope(FILE *page, const struct lb_summary *summary)
             lb_add_once(&labels, key->label);
     }
     if (summary->trials)
-        fprintf(page, "<p class=\"quiet typed\">%s in %s, %s on %s.%s%s</p>\n",
+        fprintf(page, "<p class=\"quiet typed\">%s in %s, %s on the machine%s '%s'.%s%s</p>\n",
                 lb_counted(summary->locks.count, "lock"),
                 lb_counted(summary->scenarios.count, "scenario"),
-                lb_counted(summary->trials, "trial"), lb_html(lb_join(hosts, ", ")),
-                labels.count ? " Label: " : "", lb_html(lb_join(labels, "; ")));
+                lb_counted(summary->trials, "trial"), hosts.count > 1 ? "s" : "",
+                lb_html(lb_join(hosts, "', '")), labels.count ? " Label: " : "",
+                lb_html(lb_join(labels, "; ")));
     lb_write_list(page, "warnings", summary->warnings);
 }
 

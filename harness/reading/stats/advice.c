@@ -49,9 +49,9 @@ static const char *describe_alternative(const struct lb_candidate *candidate)
                 lb_format("at most %s behind", lb_behind_text(candidate->standing.behind_pct)));
     for (size_t i = 0; i < candidate->price.count; i++)
         LB_PUSH(notes, candidate->price.at[i]);
-    for (size_t i = 0; i < candidate->grave_drawbacks.count; i++)
-        if (!lb_contains(candidate->price, candidate->grave_drawbacks.at[i].text))
-            LB_PUSH(notes, lb_format("at worst %s", candidate->grave_drawbacks.at[i].text));
+    const lb_drawbacks grave = candidate->grave_drawbacks;
+    if (grave.count && !lb_contains(candidate->price, grave.at[0].text))
+        LB_PUSH(notes, lb_format("at worst %s", grave.at[0].text));
     return lb_format("%s (%s)", candidate->lock, lb_join(notes, ", "));
 }
 

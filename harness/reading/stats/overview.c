@@ -7,25 +7,32 @@
 #include "reading/stats/price.h"
 #include "support/order.h"
 
-/* A high mean is no comfort to one whose load happens to be where the lock collapses. */
-static void set_aside_fragile(const struct lb_summary *summary, struct lb_lineup *lineup)
+static double worst_of(const struct lb_lineup *lineup, const char *lock)
 {
-    double *worst = LB_NEW(double, lineup->locks.count);
+    return lb_worst_case_of(lineup->scenarios, lock).of_best;
+}
+
+/* A high mean is no comfort to one whose load happens to be where the lock collapses. */
+static struct lb_advice advise_on_all(const struct lb_summary *summary, struct lb_load all)
+{
+    const struct lb_lineup whole = lb_line_up(summary, all.scenarios);
     double safest = 0;
-    for (size_t i = 0; i < lineup->locks.count; i++) {
-        worst[i] = lb_worst_case_of(lineup->scenarios, lineup->locks.at[i]).of_best;
-        safest = fmax(safest, worst[i]);
-    }
-    lb_strings kept = {0};
+    for (size_t i = 0; i < whole.locks.count; i++)
+        safest = fmax(safest, worst_of(&whole, whole.locks.at[i]));
+    struct lb_advice advice = lb_advise_on(summary, all, whole);
     lb_strings fragile = {0};
-    for (size_t i = 0; i < lineup->locks.count; i++) {
-        if (worst[i] >= safest / 2 || lb_equal(lineup->locks.at[i], summary->baseline))
-            LB_PUSH(kept, lineup->locks.at[i]);
-        else if (!kept.count) /* The slower ones would not have been chosen anyway. */
-            LB_PUSH(fragile, lineup->locks.at[i]);
+    while (advice.choice && !advice.is_kept && worst_of(&whole, advice.choice) < safest / 2) {
+        LB_PUSH(fragile, advice.choice);
+        struct lb_lineup rest = whole;
+        rest.locks = (lb_strings){0};
+        for (size_t i = 0; i < whole.locks.count; i++)
+            if (!lb_contains(fragile, whole.locks.at[i]))
+                LB_PUSH(rest.locks, whole.locks.at[i]);
+        advice = lb_advise_on(summary, all, rest);
     }
-    lineup->locks = kept;
-    lb_note_omitted(lineup, "faster on average, but with a far lower worst case", fragile);
+    lb_note_omitted(&advice.lineup, "good on average, but with a far lower worst case", fragile);
+    advice.omitted = lb_join(advice.lineup.omitted, "; ");
+    return advice;
 }
 
 static const char *worst_case_text(const struct lb_summary *summary, lb_scenarios scenarios,
@@ -78,11 +85,8 @@ struct lb_overview lb_overview_of(const struct lb_summary *summary, lb_advice_li
         for (size_t s = 0; s < advice.at[i].load.scenarios.count; s++)
             LB_PUSH(all.scenarios, advice.at[i].load.scenarios.at[s]);
     }
-    if (overview.loads > 1) {
-        struct lb_lineup lineup = lb_line_up(summary, all.scenarios);
-        set_aside_fragile(summary, &lineup);
-        overview.advice = lb_advise_on(summary, all, lineup);
-    }
+    if (overview.loads > 1)
+        overview.advice = advise_on_all(summary, all);
     if (overview.advice.choice) {
         overview.worst_case = worst_case_text(summary, all.scenarios, overview.advice.choice);
         add_exceptions(&overview, advice, summary->margin_pct);
