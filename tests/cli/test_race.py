@@ -10,7 +10,7 @@ import subprocess
 from pathlib import Path
 
 from common import BUILD, CPUS, HOSTILE, LOCKBENCH, QUICK, SANITIZER, SOURCE, main, rows
-from programs import CONTRACT, KNOWN, ProgramCase, is_alive
+from programs import CONTRACT, DEFAULT_FIELD_STATUS, KNOWN, ProgramCase, is_alive
 
 LOCK = f'"{KNOWN}" brief 2>/dev/null'
 FIELD = ["--locks", "adaptive,mutex"]
@@ -134,7 +134,7 @@ pthread_rwlockattr_setpshared(&how, 1); pthread_rwlock_init(&lock, &how); return
     def test_the_field_follows_what_the_program_uses(self):
         for number, (scenes, kinds) in enumerate([(["only-mutexes"], {"mutex:"}), (["brief"], {""}),
                                                   (["brief", "only-mutexes"], {"", "mutex:", "+mutex:"})]):
-            self.race("--repeat", "1", KNOWN, *scenes, out=number)
+            self.race("--repeat", "1", KNOWN, *scenes, out=number, status=DEFAULT_FIELD_STATUS)
             locks = set(by_lock(f"{number}/trials.csv")) - {"native"}
             self.assertEqual({"".join(re.findall(r"\+?mutex:", lock)) for lock in locks}, kinds)
             self.assertEqual({"mutex:adaptive-mutex", "mutex:glibc-adaptive"} <= locks, "mutex:" in kinds)

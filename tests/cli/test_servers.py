@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 from common import BUILD, CPUS, HOSTILE, LOCKBENCH, main, rows
-from programs import KNOWN, ProgramCase, is_alive
+from programs import DEFAULT_FIELD_STATUS, KNOWN, ProgramCase, is_alive
 
 SERVER = BUILD / "tests/bin/program-server"
 READY = ["--ready", "rm ready"]
@@ -143,7 +143,7 @@ if [ $(wc -l < runs) = 4 ]; then rm stopped; touch stalled; exec sleep 1000; fi"
         ready = ["--ready", "redis-cli -s socket ping"]
         for out, more in ("plain", []), ("daemon", ["--daemonize", "yes", "--pidfile", f"{os.getcwd()}/pid"]):
             self.lockbench("race", "--out", out, "--no-report", "--repeat", "1", "--metric", "([0-9.]+) requests per", *load, *ready,
-                           *server, *more)
+                           *server, *more, status=DEFAULT_FIELD_STATUS)
             self.assertLess({("native", "ok"), ("mutex:adaptive-mutex", "ok")}, {(row["lock"], row["status"]) for row in rows(f"{out}/trials.csv")})
             self.assertFalse(Path("socket").exists())  # Redis removes it when it is stopped gently.
         self.lockbench("profile", "--out", "profiled", *load, *ready, *server)
