@@ -144,7 +144,7 @@ static void exclusion(void)
         const pthread_t outsider = start(add_through_glibc, NULL);
         run_together(THREADS, add_in_every_way, NULL);
         join(outsider);
-        EXPECT(count, (THREADS + 1L) * ROUNDS);
+        EXPECT((long)count, (THREADS + 1L) * ROUNDS);
         OK(pthread_mutex_destroy(&mutex));
     }
     OK(pthread_mutex_init(&mutex, NULL));
