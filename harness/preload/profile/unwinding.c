@@ -95,12 +95,21 @@ static bool has_readable_frame(LB_UNUSED struct _Unwind_Context *context)
 }
 #endif
 
+static uintptr_t stack_pointer_in(struct _Unwind_Context *context)
+{
+#ifdef __arm__
+    return _Unwind_GetGR(context, 13); /* In a backtrace, its _Unwind_GetCFA is uninitialised. */
+#else
+    return _Unwind_GetCFA(context);
+#endif
+}
+
 static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, void *argument)
 {
     struct walk *walk = argument;
     struct lb_known_stack *seen = walk->seen;
     const uintptr_t address = _Unwind_GetIP(context);
-    const uintptr_t stack_pointer = _Unwind_GetCFA(context);
+    const uintptr_t stack_pointer = stack_pointer_in(context);
     if (!address || ++walk->steps > MOST_STEPS)
         return _URC_END_OF_STACK;
     if (seen->count > 1 || stack_pointer > seen->origin.stack_pointer) {
