@@ -96,6 +96,13 @@ struct lb_outcome lb_outcome_of(int status)
                                : (struct lb_outcome){.ending = LB_FINISHED};
 }
 
+const char *lb_ending_text(struct lb_outcome outcome)
+{
+    if (outcome.signal)
+        return lb_format("was %s", outcome.cause);
+    return outcome.cause ? outcome.cause : exited_with(0).cause;
+}
+
 static void put_down(pid_t child)
 {
     LB_MUST_SYS(kill(child, SIGKILL));

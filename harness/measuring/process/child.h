@@ -33,6 +33,8 @@ struct lb_outcome lb_run_child(const struct lb_job *job);
 
 /* How a process ended, from the status that waitpid gave. Any exit status but 0 is a crash. */
 struct lb_outcome lb_outcome_of(int status);
+/* Such an outcome, to follow a subject: "exited with status 0", or "was killed by...". */
+const char *lb_ending_text(struct lb_outcome outcome);
 
 /* From any thread of the child: it is alive, and may be silent for `silence_ns` more than usual. */
 void lb_sign_of_life(uint64_t silence_ns);

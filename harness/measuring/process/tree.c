@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/message.h"
 #include "support/clock.h"
 
 /* A program may kill its parent, and the reaper has then had no time to write. */
@@ -118,6 +119,13 @@ bool lb_kill_tree(struct lb_tree *tree)
         (void)usleep(1000); /* Cut short, it only looks sooner. */
     }
     return true;
+}
+
+void lb_kill_all(struct lb_tree *tree)
+{
+    if (!lb_kill_tree(tree))
+        lb_die(LB_EXIT_FAILED, "a run left a process that we may not kill, as it is another "
+                               "user's; it would disturb the next run");
 }
 
 void lb_release_tree(struct lb_tree *tree)

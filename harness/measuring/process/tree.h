@@ -57,6 +57,8 @@ double lb_cpu_seconds_of(const struct lb_tree *tree);
 bool lb_signal_descendants(pid_t ancestor, int signal);
 /* Kills what is left. Returns false if there is a process that we may not kill. */
 bool lb_kill_tree(struct lb_tree *tree);
+/* The same, but such a process ends lockbench. */
+void lb_kill_all(struct lb_tree *tree);
 /* Frees the tree. What is left of it goes on running. */
 void lb_release_tree(struct lb_tree *tree);
 

@@ -75,8 +75,7 @@ struct lb_observed lb_observe_in_foreground(const struct lb_launch *launch,
         observed.outcome =
             (struct lb_outcome){.ending = lb_interrupted() ? LB_INTERRUPTED : LB_FINISHED};
     if (observed.outcome.ending == LB_CRASHED)
-        observed.outcome.cause = lb_format(
-            "the program %s%s", observed.outcome.signal ? "was " : "", observed.outcome.cause);
+        observed.outcome.cause = lb_format("the program %s", lb_ending_text(observed.outcome));
     if (lb_interrupted() || was_stopped || watch.has_idled)
         profile->may_be_server = true;
     return observed;

@@ -28,10 +28,7 @@ static void fail(struct lb_server *server, enum lb_ending ending, const char *ca
 
 static const char *ending_text(const struct lb_death *death)
 {
-    const struct lb_outcome outcome = lb_outcome_of(death->status);
-    return !outcome.cause   ? "exited with status 0"
-           : outcome.signal ? lb_format("was %s", outcome.cause)
-                            : outcome.cause;
+    return lb_ending_text(lb_outcome_of(death->status));
 }
 
 /* A first process that ends well may have left the work to a daemon. Otherwise returns NULL. */
@@ -162,13 +159,6 @@ void lb_give_up_load(struct lb_server *server, uint64_t timeout_ns)
                    lb_time_text((double)timeout_ns)));
 }
 
-void lb_kill_all(struct lb_tree *tree)
-{
-    if (!lb_kill_tree(tree))
-        lb_die(LB_EXIT_FAILED, "a run left a process that we may not kill, as it is another "
-                               "user's; it would disturb the next run");
-}
-
 static void end_load(struct lb_server *server)
 {
     const struct lb_death *death = &server->load.news->of_first;
@@ -182,10 +172,11 @@ static void end_load(struct lb_server *server)
                            ? ""
                            : " (if the server was not ready yet, give --ready)"));
     }
-    if (server->outcome.ending == LB_FINISHED && lb_names_in(&server->load).count)
+    const lb_strings left = lb_names_in(&server->load);
+    if (server->outcome.ending == LB_FINISHED && left.count)
         lb_say_once(lb_format("warning: the load left %s running, which was killed; have it wait "
                               "for its work",
-                              lb_join(lb_names_in(&server->load), ", ")));
+                              lb_join(left, ", ")));
     lb_kill_all(&server->load);
 }
 

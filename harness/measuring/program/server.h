@@ -33,7 +33,4 @@ void lb_give_up_load(struct lb_server *server, uint64_t timeout_ns);
 /* Ends the load and the server, the server gently first, and returns the outcome. */
 struct lb_outcome lb_stop_server(struct lb_server *server);
 
-/* Kills what is left of a tree, or ends lockbench. */
-void lb_kill_all(struct lb_tree *tree);
-
 #endif

@@ -219,9 +219,9 @@ void lb_continue_run(json_t *earlier, const json_t *now)
     require_same_code(json_object_get(earlier, "code"), json_object_get(now, "code"));
     for (const struct lb_machine_fact *fact = lb_machine_facts; fact->key; fact++)
         require_same(earlier, now, fact->key, "");
-    static const char *const renewed[] = {"settings", "reproduce", "plugins", "plugin_paths"};
-    if (json_object_get(now, "plugin_of"))
-        lb_json_set(earlier, "plugin_of", json_incref(json_object_get(now, "plugin_of")));
+    static const char *const renewed[] = {"settings", "reproduce", "plugins", "plugin_paths",
+                                          "plugin_of"};
     for (size_t i = 0; i < LB_COUNT(renewed); i++)
-        lb_json_set(earlier, renewed[i], json_incref(json_object_get(now, renewed[i])));
+        if (json_object_get(now, renewed[i]))
+            lb_json_set(earlier, renewed[i], json_incref(json_object_get(now, renewed[i])));
 }

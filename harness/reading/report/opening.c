@@ -26,10 +26,10 @@ static void write_facts(FILE *page, const struct lb_advice *advice, const char *
     fprintf(page, "<li>Its price: %s.\n<li>How sure: %s.\n", lb_html(advice->price),
             lb_html(advice->certainty));
     fputs("</ul>\n", page);
-    if (*advice->omitted)
+    if (advice->lineup.omitted.count)
         fprintf(page,
                 "<details class=\"quiet\"><summary>What was left out</summary>%s.</details>\n",
-                lb_html(advice->omitted));
+                lb_html(lb_join(advice->lineup.omitted, "; ")));
     if (*advice->command)
         fprintf(page, "<pre>%s</pre>\n", lb_html(advice->command));
 }

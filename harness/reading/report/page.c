@@ -47,7 +47,7 @@ static void write_advice(FILE *page, const char *against, const struct lb_advice
     fprintf(page, "<td data-title=\"Price\">%s%s<td data-title=\"Or\">%s%s\n",
             lb_html(advice->price), titled("Others", advice->other_prices),
             *advice->alternatives ? lb_html(advice->alternatives) : "-",
-            titled("Left out", advice->omitted));
+            titled("Left out", lb_join(advice->lineup.omitted, "; ")));
     if (*advice->command)
         fprintf(page, "<tr><td colspan=\"6\"><pre>%s</pre>\n", lb_html(advice->command));
 }

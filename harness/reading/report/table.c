@@ -94,7 +94,7 @@ static void print_advice(const struct lb_advice *advice)
            lb_one_line(advice->baseline), advice->gain, advice->price);
     print_detail("or", advice->alternatives);
     print_detail("others' prices here", advice->other_prices);
-    print_detail("left out", advice->omitted);
+    print_detail("left out", lb_join(advice->lineup.omitted, "; "));
     print_detail("to use it", advice->command);
     if (advice->is_kept)
         printf("      keep what you have: %s\n", advice->why_kept);

@@ -122,8 +122,7 @@ struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load l
                                .price = "-",
                                .alternatives = "",
                                .other_prices = "",
-                               .command = "",
-                               .omitted = lb_join(lineup.omitted, "; ")};
+                               .command = ""};
     if (!lineup.locks.count)
         return advice;
     const struct lb_candidate *candidates = lb_choose(summary, &lineup);

@@ -19,7 +19,6 @@ struct lb_advice {
     const char *alternatives; /* other locks that are, or may be, as good */
     const char *other_prices; /* the drawbacks here of the baseline and of other loads' choices */
     const char *command;      /* that runs a program on the choice */
-    const char *omitted;      /* the locks and scenarios that were left out */
 };
 
 typedef LB_LIST(struct lb_advice) lb_advice_list;

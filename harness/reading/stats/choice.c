@@ -6,7 +6,8 @@
 #include "reading/stats/price.h"
 #include "support/order.h"
 
-const char *lb_incumbent_of(const struct lb_summary *summary, lb_scenarios scenarios)
+/* The lock that the user has now: a program's own, or else the baseline. */
+static const char *incumbent_of(const struct lb_summary *summary, lb_scenarios scenarios)
 {
     return lb_is_race(&scenarios.at[0]->key) ? LB_NATIVE : summary->baseline;
 }
@@ -47,11 +48,6 @@ static bool is_near_best(const struct lb_candidate *candidate)
     return candidate->standing.verdict == LB_WINNER || candidate->standing.verdict == LB_TIED;
 }
 
-static int compare_counts(size_t a, size_t b)
-{
-    return (a > b) - (a < b);
-}
-
 /*
  * Locks shown to be near the best come first: the cheapest, and then the incumbent, since nobody
  * should change locks for nothing. Then come the contenders that risk least.
@@ -62,14 +58,16 @@ static int by_preference(const void *left, const void *right)
     const struct lb_candidate *b = right;
     int order = is_near_best(b) - is_near_best(a);
     if (is_near_best(a)) {
-        order = order ? order : compare_counts(a->price.count, b->price.count);
+        order = order ? order : lb_compare_numbers((double)a->price.count, (double)b->price.count);
         order = order ? order : b->is_incumbent - a->is_incumbent;
-        order = order ? order : compare_counts(a->grave_drawbacks.count, b->grave_drawbacks.count);
+        order = order ? order
+                      : lb_compare_numbers((double)a->grave_drawbacks.count,
+                                           (double)b->grave_drawbacks.count);
     }
     order = order ? order : b->standing.is_contender - a->standing.is_contender;
     order = order ? order : !isnan(b->standing.behind_pct) - !isnan(a->standing.behind_pct);
     order = order ? order : lb_compare_numbers(a->standing.behind_pct, b->standing.behind_pct);
-    return order ? order : compare_counts(a->place, b->place);
+    return order ? order : lb_compare_numbers((double)a->place, (double)b->place);
 }
 
 static bool may_be_advised(const struct lb_lineup *lineup, const struct lb_candidate *candidate,
@@ -111,7 +109,7 @@ struct lb_candidate *lb_choose(const struct lb_summary *summary, const struct lb
             .standing = standings[i],
             .price = lb_price_of(summary, lineup->all_scenarios, lock),
             .grave_drawbacks = lb_grave_drawbacks_of(summary, lineup->scenarios, lock),
-            .is_incumbent = lb_equal(lock, lb_incumbent_of(summary, lineup->scenarios)),
+            .is_incumbent = lb_equal(lock, incumbent_of(summary, lineup->scenarios)),
             .place = i};
     }
     qsort(candidates, lineup->locks.count, sizeof(*candidates), by_preference);

@@ -13,8 +13,6 @@ struct lb_candidate {
     size_t place; /* by speed, from 0 */
 };
 
-/* The lock that the user has now: a program's own, or else the baseline. */
-const char *lb_incumbent_of(const struct lb_summary *summary, lb_scenarios scenarios);
 /* A candidate for each lock of the line-up: the choice, and then the others by preference. */
 struct lb_candidate *lb_choose(const struct lb_summary *summary, const struct lb_lineup *lineup);
 

@@ -86,7 +86,7 @@ static void add_signs(struct signs *signs, double by_luck, size_t rounds)
 {
     signs->weakest = fmax(signs->weakest, by_luck);
     signs->product *= by_luck;
-    signs->has_exception |= by_luck > 1.5 * lb_binomial(0, rounds);
+    signs->has_exception |= by_luck > ldexp(1.5, -(int)rounds);
 }
 
 /* One scenario could outweigh all the others, so they add up only if no round at all went amiss. */

@@ -31,7 +31,6 @@ static struct lb_advice advise_on_all(const struct lb_summary *summary, struct l
         advice = lb_advise_on(summary, all, rest);
     }
     lb_note_omitted(&advice.lineup, "good on average, but with a far lower worst case", fragile);
-    advice.omitted = lb_join(advice.lineup.omitted, "; ");
     return advice;
 }
 
