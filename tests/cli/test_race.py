@@ -97,6 +97,8 @@ case $LOCKBENCH_LOCK in mutex) exit 3;; hoare) kill -SEGV $$;; terekhov) echo $$
     def test_prepare_comes_before_each_run_and_needs_no_shell(self):
         self.race(*FIELD, "--repeat", "2", "--prepare", r"""touch 'a b' "c\"; d" e\ f""",
                   "sh", "-c", f"""{LOCK} && rm 'a b' 'c"; d' 'e f'""")
+        self.race(*FIELD, "--repeat", "1", "--prepare", "touch caf\udce9", KNOWN, "brief", out="latin")
+        self.assertTrue(Path("caf\udce9").exists())
         self.refused(["race", "--prepare", "true; touch pwned", KNOWN], "needs a shell")
         self.refused(["race", "--prepare", "echo 'a", KNOWN], "not closed")
         self.refused(["race", "--prepare", "false", "--out", "bad", KNOWN], "--prepare failed", "--resume", status=1)

@@ -130,7 +130,7 @@ if [ $(wc -l < runs) = 4 ]; then rm stopped; touch stalled; exec sleep 1000; fi"
         for command in "race", "profile":
             for words, cause in [(["--ready", "true"], "goes with --load"), (["--load-cpus", "0"], "goes with --load"),
                                  (["--load", "a | b"], "--load: '|' needs a shell"), (["--load", ""], "it is empty"),
-                                 (["--load", "no-such-client"], "command not found"),
+                                 (["--load", "no-such-client"], "command not found"), (["--load", "true \udce9"], "not UTF-8"),
                                  (["--load", "true", "--load-cpus", "65535"], "--load-cpus: CPU 65535 is not available")]:
                 self.refused([command, *words, SERVER], cause)
         self.assertFalse(Path("results").exists())
