@@ -25,6 +25,14 @@ char *lb_copy(const char *text, size_t length)
     return memcpy(LB_NEW(char, length + 1), text, length);
 }
 
+bool lb_starts_with_any(const char *text, const char *const prefixes[], size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strncmp(text, prefixes[i], strlen(prefixes[i])) == 0)
+            return true;
+    return false;
+}
+
 char *lb_duplicate(const char *text)
 {
     return lb_copy(text, strlen(text));

@@ -16,6 +16,9 @@ static inline bool lb_equal(const char *a, const char *b)
     return strcmp(a, b) == 0;
 }
 
+/* Whether the text begins with one of so many prefixes. */
+bool lb_starts_with_any(const char *text, const char *const prefixes[], size_t count);
+
 /* Like sprintf, into a new string. */
 LB_PRINTF(1, 2) __attribute__((returns_nonnull)) char *lb_format(const char *format, ...);
 /* The first `length` bytes as a new string. */

@@ -89,7 +89,7 @@ const char *lb_exact_time(double ns, const char *gap)
     return ns > 0 ? lb_format("%.15g%s%s", ns, gap, units[unit]) : "0";
 }
 
-const char *lb_long_time_text(double ns)
+char *lb_long_time_text(double ns)
 {
     const double seconds = ceil(ns / 1e9);
     if (seconds >= 3600)

@@ -13,7 +13,7 @@ const char *lb_share_text(double percent);
 /* A time unrounded, with `gap` before the unit: "1.234us". */
 const char *lb_exact_time(double ns, const char *gap);
 /* "2 min 05 s", rounded up to a second. */
-const char *lb_long_time_text(double ns);
+char *lb_long_time_text(double ns);
 /* "1.25x", or "-" for NAN. */
 const char *lb_ratio_text(double ratio);
 /* "1 round" or "3 rounds". */

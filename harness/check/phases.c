@@ -1,12 +1,12 @@
 #include "check/phases.h"
 
 #include "base/message.h"
+#include "base/progress.h"
 #include "build_info.h"
 #include "check/history/notation.h"
 #include "check/history/story.h"
 #include "check/search/search.h"
 #include "measuring/process/child.h"
-#include "measuring/sweep/progress.h"
 #include "support/clock.h"
 
 enum {

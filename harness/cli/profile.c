@@ -1,13 +1,41 @@
 #include "base/file.h"
 #include "cli/commands.h"
 #include "cli/profiles.h"
+#include "measuring/outside/access.h"
 #include "measuring/plan/client.h"
 #include "measuring/plan/grid.h"
+#include "measuring/plan/make.h"
 #include "measuring/profile/profiler.h"
 #include "measuring/sweep/folder.h"
+#include "options/values.h"
+#include "support/clock.h"
+
+static struct lb_profile_request read_attachment(const struct lb_arguments *arguments)
+{
+    const char *given = arguments->given[LB_OPT_PID];
+    uint64_t process;
+    if (!lb_parse_count(given, 1, INT32_MAX, &process))
+        lb_refuse(LB_OPT_PID, given, "the number of one process");
+    if (arguments->operands.count)
+        lb_die(LB_EXIT_USAGE, "give either --pid or a command, not both");
+    for (enum lb_option option = 0; option < LB_OPTIONS; option++)
+        if (arguments->given[option] && option != LB_OPT_PID && option != LB_OPT_DURATION &&
+            option != LB_OPT_OUT)
+            lb_die(LB_EXIT_USAGE, "--%s goes with a command, not with --pid",
+                   lb_options[option].name);
+    const struct lb_profile_request request = {
+        .attached = (pid_t)process,
+        .duration_ns = arguments->given[LB_OPT_DURATION]
+                           ? lb_time_option(arguments, LB_OPT_DURATION, LB_MS)
+                           : 0};
+    lb_require_watchable(request.attached);
+    return request;
+}
 
 static struct lb_profile_request read_request(const struct lb_arguments *arguments)
 {
+    if (arguments->given[LB_OPT_DURATION])
+        lb_die(LB_EXIT_USAGE, "--duration goes with --pid; a command is profiled until it ends");
     struct lb_profile_request request = {.timeout_ns = lb_timeout_option(arguments)};
     /* hwloc may change the environment that the program inherits, so it is loaded only at need. */
     const bool names_cpus = arguments->given[LB_OPT_CPUS] || arguments->given[LB_OPT_LOAD_CPUS];
@@ -18,7 +46,7 @@ static struct lb_profile_request read_request(const struct lb_arguments *argumen
         lb_topology_destroy(&topology);
     if (request.timeout_ns && !request.client)
         lb_die(LB_EXIT_USAGE, "--timeout goes with --load, the client of a server");
-    request.program = lb_find_preloadable(arguments->operands);
+    request.program = lb_find_profilable(arguments->operands);
     return request;
 }
 
@@ -36,23 +64,25 @@ static const char *options_for_race(const struct lb_arguments *arguments)
 static enum lb_exit profile_program(const struct lb_arguments *arguments)
 {
     const char *folder = lb_choose_folder(arguments);
-    const struct lb_profile_request request = read_request(arguments);
+    struct lb_profile_request request =
+        arguments->given[LB_OPT_PID] ? read_attachment(arguments) : read_request(arguments);
+    request.folder = folder;
     /* Before the run, which may be long, and would be lost if the folder cannot be written. */
     lb_make_folder(folder);
-    struct lb_profile profile;
-    const struct lb_outcome outcome = lb_profile_program(&request, &profile);
-    profile.options = options_for_race(arguments);
-    lb_keep_profile(&profile, folder);
-    if (outcome.ending == LB_INTERRUPTED)
+    struct lb_profiled taken = lb_take_profile(&request);
+    taken.profile.options = request.attached ? NULL : options_for_race(arguments);
+    lb_keep_profile(&taken.profile, taken.notes, folder);
+    if (taken.ending == LB_INTERRUPTED)
         return LB_EXIT_INTERRUPTED;
-    return outcome.ending == LB_FINISHED ? LB_EXIT_OK : LB_EXIT_FAILED;
+    return taken.ending == LB_FINISHED ? LB_EXIT_OK : LB_EXIT_FAILED;
 }
 
 const struct lb_command lb_profile_command = {
     .name = "profile",
-    .operands = "-- COMMAND...",
+    .operands = "[-- COMMAND...]",
     .summary = "Show which locks slow an unmodified program down, and who holds them",
     .examples = "lockbench profile -- ./program --threads 8\n"
+                "lockbench profile --pid 1234 --duration 10s\n"
                 "lockbench profile --ready './client ping' --load './client bench' -- ./server",
     .runs_program = true,
     .run = profile_program,

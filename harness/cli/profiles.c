@@ -74,10 +74,9 @@ static void present(struct lb_findings findings, const char *folder)
     lb_print_profile(&findings, folder);
 }
 
-void lb_keep_profile(struct lb_profile *profile, const char *folder)
+void lb_keep_profile(struct lb_profile *profile, lb_strings notes, const char *folder)
 {
     const char *path = lb_path(folder, LB_PROFILE_FILE);
-    const lb_strings notes = lb_name_frames(profile, folder);
     lb_save_profile(profile, path);
     /* The file rounds its numbers, and `report` is to give the same answer. */
     *profile = lb_load_profile(path);

@@ -1,6 +1,24 @@
 #include "format/profile.h"
 
+#include <math.h>
+
 const char *const lb_primitive_names[LB_FIRST_GROUP] = {"", "rwlock", "mutex", "spinlock"};
+const char *const lb_futex_kind_names[LB_FUTEX_KINDS] = {"", "mutex", "rwlock", "condition",
+                                                         "futex"};
+const char *const lb_evidence_names[LB_EVIDENCES] = {"",      "layout", "name",
+                                                     "value", "turns",  "idleness"};
+
+const char *lb_kind_name_of(const struct lb_family *family)
+{
+    return family->primitive ? lb_primitive_names[family->primitive]
+                             : lb_futex_kind_names[family->meaning.kind];
+}
+
+double lb_period_length(const struct lb_profile *profile, size_t period)
+{
+    return fmin(profile->period_seconds,
+                profile->seconds - (double)period * profile->period_seconds);
+}
 
 enum lb_primitive lb_primitive_named(const char *name)
 {
@@ -12,17 +30,17 @@ enum lb_primitive lb_primitive_named(const char *name)
 
 bool lb_is_wrapper(struct lb_frame_name frame)
 {
-    static const char *const prefixes[] = {"std::", "__gthread_", "__glibcxx_", "__libc_start_"};
+    static const char *const prefixes[] = {
+        "std::",    "__gthread_", "__glibcxx_",  "__libc_start_",   "core::", "alloc::",
+        "pthread_", "__pthread_", "___pthread_", "__GI___pthread_", "lll_",   "__new_sem_"};
     static const char *const starters[] = {
         "_start", "start_thread", "thread_start", "clone",
         "clone3", "__clone",      "__clone3",     "execute_native_thread_routine"};
-    for (size_t i = 0; i < LB_COUNT(prefixes); i++)
-        if (strncmp(frame.function, prefixes[i], strlen(prefixes[i])) == 0)
-            return true;
     for (size_t i = 0; i < LB_COUNT(starters); i++)
         if (lb_equal(frame.function, starters[i]))
             return true;
-    return strstr(frame.place, "/c++/");
+    return lb_starts_with_any(frame.function, prefixes, LB_COUNT(prefixes)) ||
+           strstr(frame.place, "/c++/");
 }
 
 lb_site lb_names_of(const struct lb_profile *profile, lb_numbers stack)

@@ -10,6 +10,7 @@ struct lb_frame_name {
     const char *function; /* "" if it is unknown */
     const char *place;    /* "file.c:12", or else "libx.so+0x1a2b" */
     bool is_wrapper;      /* it belongs to the standard library */
+    bool is_in_libc;      /* known only while frames are being named; it is not stored */
 };
 
 typedef LB_LIST(struct lb_frame_name) lb_site;
@@ -46,6 +47,7 @@ struct lb_user {
     double outlasting[LB_HOLDER_STATES]; /* the part in holds that were seen going on after their
                                             tick */
     double timed_holds, timed_hold_ns;   /* and their geometric mean */
+    double threads;                      /* of a wait that was seen from outside */
 };
 
 /* What the program did in a period of the run. */
@@ -64,9 +66,45 @@ struct lb_loss {
     double quiet_seconds;  /* around the losses, when the program was not busy */
 };
 
-/* The locks that are used from the same code: a row of profile.csv. */
+enum lb_futex_kind {
+    LB_NO_FUTEX,
+    LB_MUTEX_FUTEX,
+    LB_RWLOCK_FUTEX,
+    LB_CONDITION_FUTEX,
+    LB_OTHER_FUTEX,
+    LB_FUTEX_KINDS
+};
+
+/* What threads wait for, and how that is known. docs/attach.md has the rules. */
+enum lb_purpose { LB_FOR_LOCK, LB_FOR_EITHER, LB_FOR_WORK, LB_PURPOSES };
+enum lb_evidence {
+    LB_BY_NOTHING,
+    LB_BY_LAYOUT,
+    LB_BY_NAME,
+    LB_BY_VALUE,
+    LB_BY_TURNS,
+    LB_BY_IDLENESS,
+    LB_EVIDENCES
+};
+
+#define LB_INTERPRETER_LOCK "interpreter lock"
+
+/* What a futex is taken for. */
+struct lb_meaning {
+    enum lb_futex_kind kind;
+    enum lb_purpose purpose;
+    const char *name; /* such as "Java monitor"; or "" */
+    enum lb_evidence evidence;
+};
+
+/*
+ * The locks that are used from the same code: a row of profile.csv. Futexes that were seen from
+ * outside form families too. Those have a meaning and no primitive, and no counts or holds.
+ */
 struct lb_family {
     enum lb_primitive primitive;
+    struct lb_meaning meaning;
+    double sightings;
     lb_numbers site;     /* its commonest stack; empty for locks that found no room */
     const char *process; /* "name (pid)" of the first that used it */
     double instances, threads;
@@ -84,8 +122,21 @@ struct lb_family {
     LB_LIST(struct lb_loss) losses; /* one for each period, or none */
 };
 
+struct lb_stuck_thread {
+    const char *name; /* "id (name)" */
+    const char *lock; /* the kind that it waits for, or "" for a join */
+    lb_numbers stack;
+};
+
+/* Each thread waits for the next, and the last for the first. */
+struct lb_deadlock {
+    LB_LIST(struct lb_stuck_thread) threads;
+    bool is_abandoned; /* Its one thread waits for a holder that is gone. */
+};
+
 struct lb_profile {
-    const char *command; /* quoted for a shell */
+    const char *command; /* quoted for a shell; or, if we attached to it, "Process 12 (name)" */
+    bool is_attached;
     const char *options; /* likewise: those that a race of it needs too, such as --load; or NULL */
     bool may_be_server;  /* it had no load, and idled or had to be stopped */
     LB_LIST(struct lb_family) families; /* by time lost, the most first */
@@ -98,11 +149,25 @@ struct lb_profile {
     double condition_seconds, futex_seconds; /* threads slept there, for work or for a lock */
     lb_strings unprofiled;                   /* processes, each with the cause */
     lb_strings notes;
+    bool is_watched; /* from outside, which gives the rest */
+    bool has_go;
+    LB_LIST(struct lb_family) waits; /* by purpose, and then by time */
+    LB_LIST(struct lb_deadlock) deadlocks;
+    double unplaced_seconds; /* in sleeps too brief to be seen */
+    lb_strings unwatched;
 };
 
 /* "rwlock", "mutex" and "spinlock", by primitive. */
 extern const char *const lb_primitive_names[LB_FIRST_GROUP];
 
+/* As waits.csv has them. */
+extern const char *const lb_futex_kind_names[LB_FUTEX_KINDS];
+extern const char *const lb_evidence_names[LB_EVIDENCES];
+
+/* The name of a family's primitive, or of its kind of futex. */
+const char *lb_kind_name_of(const struct lb_family *family);
+/* The seconds of a period, of which the last may be short. */
+double lb_period_length(const struct lb_profile *profile, size_t period);
 /* The primitive of that name, or 0. */
 enum lb_primitive lb_primitive_named(const char *name);
 /* Whether a function belongs to the standard library, going by its name and its whole path. */

@@ -55,6 +55,26 @@ static void line(struct record record, const char *key, const char **value)
     *value = lb_one_line(*value);
 }
 
+/* It is left out if it is false. */
+static void flag(struct record record, const char *key, bool *value)
+{
+    if (!record.path && *value)
+        lb_json_set(record.json, key, json_true());
+    *value = json_is_true(json_object_get(record.json, key));
+}
+
+/* Returns the place of a value among so many names. */
+static uint32_t choice(struct record record, const char *key, uint32_t value,
+                       const char *const names[], uint32_t count)
+{
+    const char *name = names[value];
+    text(record, key, &name);
+    for (value = 0; value < count; value++)
+        if (lb_equal(name, names[value]))
+            return value;
+    refuse(record, key, "one of the words that the manual lists");
+}
+
 static json_t *array(struct record record, const char *key)
 {
     if (!record.path)
@@ -136,9 +156,7 @@ static void name(struct record record, struct lb_frame_name *name)
 {
     line(record, "function", &name->function);
     line(record, "place", &name->place);
-    if (!record.path && name->is_wrapper)
-        lb_json_set(record.json, "wrapper", json_true());
-    name->is_wrapper = json_is_true(json_object_get(record.json, "wrapper"));
+    flag(record, "wrapper", &name->is_wrapper);
 }
 
 static void frame(struct record record, struct lb_stack_frame *frame)
@@ -221,35 +239,92 @@ static void kind(struct record record, enum lb_primitive *primitive)
         refuse(record, "kind", "rwlock, mutex or spinlock");
 }
 
-static void family(struct record record, struct lb_family *family)
+/* What a family of either kind has. */
+static void waiting(struct record record, struct lb_family *family)
 {
-    kind(record, &family->primitive);
     stack(record, "site", &family->site);
     line(record, "process", &family->process);
-    number(record, "instances", &family->instances);
     number(record, "threads", &family->threads);
-    number(record, "busy_threads", &family->busy_threads);
-    number(record, "reads", &family->acquisitions[LB_READ]);
-    number(record, "writes", &family->acquisitions[LB_WRITE]);
     number(record, "contended", &family->contended);
-    number(record, "refused", &family->refused);
-    number(record, "retakes", &family->retakes);
     number(record, "wait_seconds", &family->wait_seconds);
     number(record, "lost_seconds", &family->lost_seconds);
     number(record, "unfinished_waits", &family->unfinished_waits);
     number(record, "unfinished_seconds", &family->unfinished_seconds);
+    number(record, "cpu_share", &family->cpu_share);
+    RECORDS(record, "losses", family->losses, loss);
+    if (family->losses.count && family->losses.count != record.profile->periods.count)
+        refuse(record, "losses", "empty, or as long as 'periods'");
+}
+
+static void family(struct record record, struct lb_family *family)
+{
+    kind(record, &family->primitive);
+    waiting(record, family);
+    number(record, "instances", &family->instances);
+    number(record, "busy_threads", &family->busy_threads);
+    number(record, "reads", &family->acquisitions[LB_READ]);
+    number(record, "writes", &family->acquisitions[LB_WRITE]);
+    number(record, "refused", &family->refused);
+    number(record, "retakes", &family->retakes);
     number(record, "unheld_seconds", &family->unheld_seconds);
     number(record, "fetching_seconds", &family->fetching_seconds);
-    number(record, "cpu_share", &family->cpu_share);
     number(record, "stalled_pct", &family->stalled_pct);
     number(record, "empty_pct", &family->empty_pct);
     spread(inner(record, "read_hold_ns"), &family->hold[LB_READ]);
     spread(inner(record, "write_hold_ns"), &family->hold[LB_WRITE]);
     spread(inner(record, "think_ns"), &family->think);
     RECORDS(record, "users", family->users, user);
-    RECORDS(record, "losses", family->losses, loss);
-    if (family->losses.count && family->losses.count != record.profile->periods.count)
-        refuse(record, "losses", "empty, or as long as 'periods'");
+}
+
+static void sleeper(struct record record, struct lb_user *user)
+{
+    stack(record, "stack", &user->stack);
+    number(record, "lost_seconds", &user->lost_seconds);
+    number(record, "calls", &user->calls);
+    number(record, "threads", &user->threads);
+    by_state(inner(record, "blamed"), user->blamed);
+}
+
+static void futexes(struct record record, struct lb_family *family)
+{
+    static const char *const purposes[LB_PURPOSES] = {"lock", "either", "work"};
+    static const struct lb_spread unknown = {NAN, NAN, NAN};
+    if (record.path)
+        *family = (struct lb_family){.acquisitions = {NAN, NAN}, .hold = {unknown, unknown}};
+    struct lb_meaning *meaning = &family->meaning;
+    meaning->kind = choice(record, "kind", meaning->kind, lb_futex_kind_names, LB_FUTEX_KINDS);
+    meaning->purpose = choice(record, "purpose", meaning->purpose, purposes, LB_PURPOSES);
+    meaning->evidence =
+        choice(record, "evidence", meaning->evidence, lb_evidence_names, LB_EVIDENCES);
+    line(record, "name", &meaning->name);
+    number(record, "sightings", &family->sightings);
+    waiting(record, family);
+    RECORDS(record, "users", family->users, sleeper);
+}
+
+static void stuck_thread(struct record record, struct lb_stuck_thread *thread)
+{
+    line(record, "name", &thread->name);
+    line(record, "lock", &thread->lock);
+    stack(record, "stack", &thread->stack);
+}
+
+static void deadlock(struct record record, struct lb_deadlock *deadlock)
+{
+    flag(record, "abandoned", &deadlock->is_abandoned);
+    RECORDS(record, "threads", deadlock->threads, stuck_thread);
+    if (!deadlock->threads.count)
+        refuse(record, "threads", "a list of one or more");
+}
+
+static void outside(struct record record, struct lb_profile *profile)
+{
+    flag(record, "attached", &profile->is_attached);
+    flag(record, "go", &profile->has_go);
+    number(record, "unplaced_seconds", &profile->unplaced_seconds);
+    lines(record, "unwatched", &profile->unwatched);
+    RECORDS(record, "waits", profile->waits, futexes);
+    RECORDS(record, "deadlocks", profile->deadlocks, deadlock);
 }
 
 static void whole(struct record record, struct lb_profile *profile)
@@ -265,10 +340,7 @@ static void whole(struct record record, struct lb_profile *profile)
     /* Earlier files lack these two. */
     if (record.path ? json_object_get(record.json, "options") != NULL : profile->options != NULL)
         line(record, "options", &profile->options);
-    if (record.path)
-        profile->may_be_server = json_is_true(json_object_get(record.json, "may_be_server"));
-    else if (profile->may_be_server)
-        lb_json_set(record.json, "may_be_server", json_true());
+    flag(record, "may_be_server", &profile->may_be_server);
     number(record, "seconds", &profile->seconds);
     number(record, "cpu_seconds", &profile->cpu_seconds);
     number(record, "cpus", &profile->cpus);
@@ -286,7 +358,11 @@ static void whole(struct record record, struct lb_profile *profile)
         refuse(record, "modules", "at most 512");
     RECORDS(record, "frames", profile->frames, frame);
     RECORDS(record, "families", profile->families, family);
-    if (!profile->families.count)
+    if (record.path)
+        profile->is_watched = json_object_get(record.json, "outside");
+    if (profile->is_watched)
+        outside(inner(record, "outside"), profile);
+    else if (!profile->families.count)
         refuse(record, "families", "a list of one or more");
 }
 

@@ -21,7 +21,7 @@ const char *lb_option_help(const char *command, enum lb_option option)
         if (!lb_equal(use->commands, LB_EVERY_COMMAND) &&
             !lb_contains(lb_split(use->commands, ' '), command))
             continue;
-        if (!spec->fallback || !*spec->fallback)
+        if (!spec->fallback || !*spec->fallback || strstr(use->help, "(default: "))
             return use->help;
         return lb_format("%s (default: %s)", use->help, spec->fallback);
     }

@@ -1,10 +1,12 @@
 #include "measuring/process/procfs.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "measuring/machine/cpu_times.h"
@@ -14,10 +16,12 @@
 /* Fields of `stat`, as proc(5) numbers them. */
 enum { PARENT = 4, SESSION = 6, FLAGS = 9, SYSTEM = 15, CHILDREN_USER, CHILDREN_SYSTEM };
 enum { THREADS = 20, STACK_START = 28 };
-enum { FORKED_WITHOUT_EXEC = 0x40 }; /* among the flags; the kernel's PF_FORKNOEXEC */
+/* Among the flags: the kernel's PF_FORKNOEXEC and PF_KTHREAD. */
+enum { FORKED_WITHOUT_EXEC = 0x40, KERNEL_THREAD = 0x200000 };
 
 struct contents {
-    char text[1024];
+    int error;
+    char text[8192];
 };
 
 /* It is empty if the file cannot be read. */
@@ -25,7 +29,8 @@ static struct contents read_small(const char *path)
 {
     struct contents contents;
     const int file = open(path, O_RDONLY | O_CLOEXEC);
-    const ssize_t size = file >= 0 ? read(file, contents.text, sizeof(contents.text) - 1) : 0;
+    const ssize_t size = file >= 0 ? read(file, contents.text, sizeof(contents.text) - 1) : -1;
+    contents.error = size < 0 ? errno : 0;
     if (file >= 0)
         (void)close(file); /* only read from */
     contents.text[LB_MAX(size, 0)] = '\0';
@@ -60,12 +65,19 @@ struct lb_task_status lb_read_status(pid_t process, pid_t thread)
     status.parent = (pid_t)fields[PARENT];
     status.session = (pid_t)fields[SESSION];
     status.is_only_forked = fields[FLAGS] & FORKED_WITHOUT_EXEC;
+    status.is_of_kernel = fields[FLAGS] & KERNEL_THREAD;
     status.threads = (uint32_t)fields[THREADS];
     status.system_seconds = (double)fields[SYSTEM] * lb_cpu_times_tick();
     status.children_cpu_seconds =
         (double)(fields[CHILDREN_USER] + fields[CHILDREN_SYSTEM]) * lb_cpu_times_tick();
     status.stack_start = fields[STACK_START];
     return status;
+}
+
+bool lb_is_living(const struct lb_task_status *status)
+{
+    /* A process reads as a zombie as soon as its first thread has ended. */
+    return status->state && (status->state != 'Z' || status->threads > 1);
 }
 
 uint64_t lb_process_cpu_ns(pid_t process)
@@ -91,19 +103,46 @@ bool lb_has_own_socket(pid_t process)
     return is_found;
 }
 
+/* The first or the last number on a line of `status`, or 0 if there is no such line. */
+static uint64_t number_after(const char *status, const char *key, bool last)
+{
+    char *rest = strstr(status, key);
+    uint64_t number = rest ? strtoull(rest + strlen(key), &rest, 10) : 0;
+    while (last && rest && rest[0] == '\t' && rest[1] > ' ')
+        number = strtoull(rest + 1, &rest, 10);
+    return number;
+}
+
 bool lb_is_other_user(pid_t process)
 {
     const struct contents status = read_small(lb_proc_path(process, 0, "status").text);
-    const char *line = strstr(status.text, "\nUid:");
-    return line && strtoul(line + strlen("\nUid:"), NULL, 10) != getuid();
+    return !status.error && number_after(status.text, "\nUid:", false) != getuid();
+}
+
+struct lb_task_details lb_read_details(pid_t process, pid_t thread)
+{
+    const struct contents status = read_small(lb_proc_path(process, thread, "status").text);
+    const char *state = strstr(status.text, "\nState:\t");
+    if (!state)
+        return (struct lb_task_details){0};
+    const pid_t inner_id = (pid_t)number_after(state, "\nNSpid:", true);
+    return (struct lb_task_details){
+        .state = state[strlen("\nState:\t")],
+        .process = (pid_t)number_after(state, "\nTgid:", false),
+        .inner_id = inner_id ? inner_id : (pid_t)number_after(state, "\nPid:", false),
+        .tracer = (pid_t)number_after(state, "\nTracerPid:", false),
+        .voluntary_switches = number_after(state, "\nvoluntary_ctxt_switches:", false),
+        .involuntary_switches = number_after(state, "\nnonvoluntary_ctxt_switches:", false)};
 }
 
 struct lb_task_times lb_read_task_times(pid_t process, pid_t thread)
 {
-    struct contents times = read_small(lb_proc_path(process, thread, "schedstat").text);
+    struct contents line = read_small(lb_proc_path(process, thread, "schedstat").text);
     char *rest;
-    const uint64_t running_ns = strtoull(times.text, &rest, 10);
-    return (struct lb_task_times){running_ns, strtoull(rest, NULL, 10)};
+    struct lb_task_times times = {.running_ns = strtoull(line.text, &rest, 10)};
+    times.runnable_ns = strtoull(rest, &rest, 10);
+    times.timeslices = strtoull(rest, NULL, 10);
+    return times;
 }
 
 struct lb_system_call lb_read_system_call(pid_t process, pid_t thread)
@@ -112,10 +151,25 @@ struct lb_system_call lb_read_system_call(pid_t process, pid_t thread)
     char *rest;
     struct lb_system_call call = {.number = strtol(line.text, &rest, 10)};
     if (rest == line.text)
-        return (struct lb_system_call){.number = -1};
-    for (size_t i = 0; i < LB_COUNT(call.arguments); i++)
+        return (struct lb_system_call){.number = -1, .error = line.error};
+    for (size_t i = 0; call.number >= 0 && i < LB_COUNT(call.arguments); i++)
         call.arguments[i] = strtoull(rest, &rest, 16);
+    call.stack_pointer = strtoull(rest, &rest, 16);
+    call.program_counter = strtoull(rest, NULL, 16);
     return call;
+}
+
+bool lb_awaits_work(long call)
+{
+#ifdef SYS_epoll_wait
+    if (call == SYS_epoll_wait)
+        return true;
+#endif
+#ifdef SYS_epoll_pwait2
+    if (call == SYS_epoll_pwait2)
+        return true;
+#endif
+    return call == SYS_epoll_pwait || call == SYS_accept || call == SYS_accept4;
 }
 
 pid_t lb_latest_pid(void)

@@ -21,6 +21,7 @@ struct lb_task_status {
     char name[16];
     pid_t parent, session;
     bool is_only_forked; /* it has not called exec since its fork */
+    bool is_of_kernel;
     uint32_t threads;
     double system_seconds;
     double children_cpu_seconds; /* of those that it has reaped */
@@ -29,6 +30,8 @@ struct lb_task_status {
 
 /* Reads `stat`. */
 struct lb_task_status lb_read_status(pid_t process, pid_t thread);
+/* Whether a process with that status has a thread left. */
+bool lb_is_living(const struct lb_task_status *status);
 
 /* The CPU time of all its threads, living or not; or 0 if it is gone. */
 uint64_t lb_process_cpu_ns(pid_t process);
@@ -37,9 +40,21 @@ bool lb_has_own_socket(pid_t process);
 /* Whether it runs as another user than we do. */
 bool lb_is_other_user(pid_t process);
 
-/* Both are 0 if they are unknown. A wait for a CPU is added only when it ends. */
+struct lb_task_details {
+    char state;     /* as above */
+    pid_t process;  /* that it is a thread of */
+    pid_t inner_id; /* its number in its own PID namespace */
+    pid_t tracer;
+    uint64_t voluntary_switches, involuntary_switches;
+};
+
+/* Reads `status`. */
+struct lb_task_details lb_read_details(pid_t process, pid_t thread);
+
+/* All are 0 if they are unknown. A wait for a CPU is added only when it ends. */
 struct lb_task_times {
     uint64_t running_ns, runnable_ns;
+    uint64_t timeslices; /* how often it was put on a CPU */
 };
 
 /* Reads `schedstat`. */
@@ -47,8 +62,13 @@ struct lb_task_times lb_read_task_times(pid_t process, pid_t thread);
 
 struct lb_system_call {
     long number; /* -1 unless the thread sleeps in one, and we may see that */
-    uint64_t arguments[3];
+    int error;   /* why we may not, or 0 */
+    uint64_t arguments[6];
+    uint64_t stack_pointer, program_counter; /* 0 unless it sleeps, in a call or not */
 };
+
+/* Whether such a call is how an event loop or a server waits for work. */
+bool lb_awaits_work(long call);
 
 /* Reads `syscall`, which does not disturb the thread. */
 struct lb_system_call lb_read_system_call(pid_t process, pid_t thread);

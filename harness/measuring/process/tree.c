@@ -74,8 +74,7 @@ lb_strings lb_names_in(const struct lb_tree *tree)
     lb_strings names = {0};
     for (size_t i = 0; i < members.count; i++) {
         const struct lb_task_status status = lb_read_status(members.at[i], 0);
-        /* A process reads as a zombie as soon as its first thread has ended. */
-        if (status.state && (status.state != 'Z' || status.threads > 1))
+        if (lb_is_living(&status))
             lb_add_once(&names, lb_format("'%s'", lb_as_utf8(lb_one_line(status.name))));
     }
     lb_pool_free(members.at);

@@ -1,6 +1,6 @@
 #include "measuring/profile/families.h"
 
-#include "measuring/profile/frames.h"
+#include "measuring/program/frames.h"
 #include "support/buckets.h"
 #include "support/order.h"
 
@@ -131,7 +131,8 @@ static double fetching_seconds_of(const struct sums *sums)
     return fmax(sums->brief_hold_seconds - sums->family.acquisitions[LB_WRITE] * quick_ns / 1e9, 0);
 }
 
-static struct lb_family complete(const struct sums *sums, struct lb_frames *frames)
+static struct lb_family complete(const struct sums *sums, const struct lb_ledger *ledger,
+                                 struct lb_frames *frames)
 {
     struct lb_family family = sums->family;
     for (enum lb_side side = LB_READ; side < LB_SIDES; side++)
@@ -144,7 +145,7 @@ static struct lb_family complete(const struct sums *sums, struct lb_frames *fram
     family.cpu_share = cpu_share_of(sums);
     family.fetching_seconds = fetching_seconds_of(sums);
     family.think = spread_of(sums->times[LB_THINKING]);
-    family.busy_threads = busy_threads_of(sums, frames->ledger);
+    family.busy_threads = busy_threads_of(sums, ledger);
     family.process = lb_format("%s%s", family.process ? family.process : "",
                                sums->has_more_processes ? " and others" : "");
     if (sums->commonest)
@@ -184,10 +185,10 @@ static void add_stacks(struct sums sums[LB_GROUPS], const struct lb_ledger *ledg
 }
 
 static void add_user(struct lb_family *family, const struct lb_charge *charge,
-                     struct lb_frames *frames)
+                     const struct lb_ledger *ledger, struct lb_frames *frames)
 {
     struct lb_user user = charge->user;
-    user.stack = charge->stack ? lb_frames_of(frames, &frames->ledger->stacks[charge->stack - 1])
+    user.stack = charge->stack ? lb_frames_of(frames, &ledger->stacks[charge->stack - 1])
                                : lb_frames_at(frames, charge->caller);
     user.long_hold_ns = user.long_blamed > 0 ? user.long_hold_ns / user.long_blamed : 0;
     LB_PUSH(family->users, user);
@@ -204,16 +205,16 @@ void lb_add_families(struct lb_profile *profile, const struct lb_ledger *ledger,
         add_totals(family, &totals->groups[group], profile->periods.count);
     }
     add_stacks(sums, ledger, totals);
-    struct lb_frames frames = lb_begin_frames(profile, ledger);
+    struct lb_frames frames = lb_begin_frames(profile, ledger->modules);
     for (size_t i = 0; i < totals->charges.count; i++)
         add_user(&sums[lb_family_of(ledger, totals->charges.at[i].group)].family,
-                 &totals->charges.at[i], &frames);
+                 &totals->charges.at[i], ledger, &frames);
     for (uint32_t group = 1; group < groups; group++) {
         const struct lb_family *family = &sums[group].family;
         const double uses = family->acquisitions[LB_READ] + family->acquisitions[LB_WRITE] +
                             family->refused + family->retakes + family->unfinished_waits;
         if (family->primitive && uses > 0)
-            LB_PUSH(profile->families, complete(&sums[group], &frames));
+            LB_PUSH(profile->families, complete(&sums[group], ledger, &frames));
     }
     if (profile->families.count)
         qsort(profile->families.at, profile->families.count, sizeof(struct lb_family),

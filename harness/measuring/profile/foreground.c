@@ -2,7 +2,6 @@
 
 #include "base/message.h"
 #include "measuring/process/interrupts.h"
-#include "measuring/profile/observer.h"
 #include "measuring/program/ending.h"
 
 /* Some servers stop their workers with a SIGTERM to their whole process group, and so to us. */
@@ -56,12 +55,13 @@ struct lb_observed lb_observe_in_foreground(const struct lb_launch *launch,
 {
     struct lb_waiting waiting = lb_begin_waiting();
     struct lb_tree tree = {0};
-    struct lb_observer *observer = lb_start_observing(launch, &tree);
+    struct lb_observer *observer = lb_start_observing(
+        (struct lb_subject){.tree = &tree, .board = launch->board, .cpus = launch->cpus});
     tree = lb_launch(launch);
     struct lb_ending_watch watch = {0};
-    struct lb_observed observed = {.ledger = launch->board->memory};
-    observed.outcome = wait_for(&tree, &waiting.held, observer, &watch);
-    observed.totals = lb_stop_observing(observer, profile);
+    const struct lb_outcome outcome = wait_for(&tree, &waiting.held, observer, &watch);
+    struct lb_observed observed = lb_stop_observing(observer, profile);
+    observed.outcome = outcome;
     /* An interrupt that is still on its way must not cost the profile. */
     for (siginfo_t received; sigtimedwait(&waiting.held, &received, &(struct timespec){0}) > 0;)
         if (is_interrupt(&received, &tree))

@@ -7,19 +7,6 @@
 
 enum { SIGHTINGS_PER_LOOK = 4 };
 
-static bool awaits_work(long call)
-{
-#ifdef SYS_epoll_wait
-    if (call == SYS_epoll_wait)
-        return true;
-#endif
-#ifdef SYS_epoll_pwait2
-    if (call == SYS_epoll_pwait2)
-        return true;
-#endif
-    return call == SYS_epoll_pwait || call == SYS_accept || call == SYS_accept4;
-}
-
 /* Returns false unless the thread holds a lock, and is in no lock call. */
 static bool describe(struct lb_sighting *sighting, const struct lb_thread *thread)
 {
@@ -46,7 +33,7 @@ static bool sight(struct lb_sighting *sighting, const struct lb_thread *thread)
         return true;
     }
     const long call = lb_read_system_call(sighting->process, sighting->id).number;
-    sighting->state = awaits_work(call) ? LB_AWAITING_WORK : LB_BLOCKED;
+    sighting->state = lb_awaits_work(call) ? LB_AWAITING_WORK : LB_BLOCKED;
     sighting->is_on_futex = call == SYS_futex;
     /* It may have left the hold, and gone to sleep only then. */
     struct lb_sighting later;

@@ -7,7 +7,6 @@
 #include "format/scenario.h"
 #include "measuring/machine/cpu_times.h"
 #include "measuring/profile/blame.h"
-#include "measuring/profile/sleepers.h"
 #include "preload/common/ownership.h"
 #include "support/clock.h"
 
@@ -21,29 +20,31 @@ static const double least_busy_cpus = 0.05;
 /* CPU time so far. */
 struct reading {
     uint64_t at;
-    double used, idle;
+    double used, idle, stolen;
 };
 
 struct lb_observer {
     const struct lb_ledger *ledger;
     lb_numbers cpus;
-    uint64_t started_at, looked_at, own_cpu_ns, usual_cost_ns;
-    double thread_seconds, condition_seconds, futex_seconds, most_threads;
+    uint64_t started_at, looked_at, due_at, own_cpu_ns, usual_cost_ns;
+    double thread_seconds, condition_seconds, most_threads;
     double earlier_cpu_seconds;       /* that the program had used when we began */
     LB_LIST(struct reading) readings; /* from before the next slice on */
     struct lb_processes processes;
-    struct lb_sleepers sleepers;
+    struct lb_watcher *watcher;
     struct lb_holders holders;
     struct lb_spans spans;
     struct lb_slice slice;
     struct lb_span_totals totals;
 };
 
-static lb_numbers own_cpus(void)
+/* Those of a process, or our own if it has gone. */
+static lb_numbers cpus_of(pid_t process)
 {
     static cpu_set_t set[(LB_MAX_CPU + 1) / CPU_SETSIZE];
     lb_numbers cpus = {0};
-    LB_MUST_SYS(sched_getaffinity(0, sizeof(set), set));
+    if (sched_getaffinity(process, sizeof(set), set) != 0)
+        LB_MUST_SYS(sched_getaffinity(0, sizeof(set), set));
     for (uint32_t cpu = 0; cpu <= LB_MAX_CPU; cpu++)
         if (CPU_ISSET_S(cpu, sizeof(set), set))
             LB_PUSH(cpus, cpu);
@@ -52,27 +53,31 @@ static lb_numbers own_cpus(void)
 
 static void read_cpu_time(struct lb_observer *self, uint64_t now)
 {
+    const struct lb_cpu_times times = lb_cpu_times_so_far("", self->cpus);
     struct reading reading = {.at = now,
                               .used = lb_read_processes(&self->processes),
-                              .idle = lb_cpu_times_so_far("", self->cpus).idle};
+                              .idle = times.idle,
+                              .stolen = times.stolen};
     if (isnan(reading.idle)) /* Then all that the program does not use counts as idle. */
         reading.idle = (double)self->cpus.count * (double)now / 1e9 - reading.used;
     LB_PUSH(self->readings, reading);
 }
 
-struct lb_observer *lb_start_observing(const struct lb_launch *launch, const struct lb_tree *tree)
+struct lb_observer *lb_start_observing(struct lb_subject subject)
 {
-    const struct lb_ledger *ledger = launch->board->memory;
     struct lb_observer *self = LB_NEW(struct lb_observer, 1);
     struct timespec tick;
     LB_MUST_SYS(clock_getres(CLOCK_MONOTONIC_COARSE, &tick));
-    self->ledger = ledger;
-    self->cpus = launch->cpus.count ? launch->cpus : own_cpus();
-    self->processes = lb_begin_following(launch->board, tree);
+    self->processes = lb_begin_following(subject);
+    const struct lb_ledger *ledger = self->ledger = self->processes.ledger;
+    self->cpus = subject.cpus.count ? subject.cpus : cpus_of(subject.attached);
+    self->watcher = lb_new_watcher(slice_ns);
     self->holders.tick_ns = lb_ns_of(&tick);
     self->totals.slices_per_period = 1;
     self->totals.charge_numbers = lb_json_keep(json_object());
     self->started_at = self->looked_at = lb_now();
+    if (self->watcher)
+        self->watcher->look.tally->started_at = self->started_at;
     self->own_cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
     self->slice = (struct lb_slice){
         .ledger = ledger, .holders = &self->holders, .start = lb_clock_ns(CLOCK_MONOTONIC_COARSE)};
@@ -135,16 +140,12 @@ static void count_threads(struct lb_observer *self, uint64_t now)
 /* What is read once in a slice. */
 static void survey(struct lb_observer *self, uint64_t now)
 {
-    const double seconds = (double)(now - self->readings.at[self->readings.count - 1].at) / 1e9;
     read_cpu_time(self, now);
     lb_examine_losses(&self->spans, &self->totals, now);
     double threads = 0;
     for (size_t i = 0; i < self->processes.living.count; i++)
         threads += self->processes.living.at[i].status.threads;
     self->most_threads = fmax(self->most_threads, threads);
-    if (threads > 1)
-        self->futex_seconds +=
-            seconds * threads * lb_sample_sleepers(&self->sleepers, &self->processes);
 }
 
 static void look(struct lb_observer *self, uint64_t now, bool is_last)
@@ -161,30 +162,78 @@ static void look(struct lb_observer *self, uint64_t now, bool is_last)
         charge_next_slice(self, now, tick);
 }
 
-uint64_t lb_observe(struct lb_observer *self)
+/* What the host has taken in the last second or so, for each second in which a CPU worked. */
+static double stolen_share(const struct lb_observer *self)
 {
-    look(self, lb_now(), false);
-    const uint64_t own_cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
-    self->usual_cost_ns = (15 * self->usual_cost_ns + own_cpu_ns - self->own_cpu_ns) / 16;
-    self->own_cpu_ns = own_cpu_ns;
-    return LB_MIN(LB_MAX(100 * self->usual_cost_ns, shortest_pause_ns), longest_pause_ns);
+    const struct reading first = self->readings.at[0];
+    const struct reading last = self->readings.at[self->readings.count - 1];
+    const double stolen = last.stolen - first.stolen;
+    const double worked = (double)self->cpus.count * (double)(last.at - first.at) / 1e9 -
+                          (last.idle - first.idle) - stolen;
+    return stolen > 0 ? stolen / fmax(worked, stolen / 4) : 0;
 }
 
-struct lb_span_totals *lb_stop_observing(struct lb_observer *self, struct lb_profile *profile)
+/* The watcher keeps its own account of CPU time. */
+static void watch(struct lb_observer *self, bool is_last)
+{
+    const uint64_t before = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    for (size_t i = 0; i < self->processes.living.count; i++)
+        lb_watch_process(self->watcher, self->processes.living.at[i].id,
+                         &self->processes.living.at[i].status);
+    lb_look_at_threads(self->watcher, stolen_share(self), is_last);
+    self->own_cpu_ns += lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - before;
+}
+
+uint64_t lb_observe(struct lb_observer *self)
 {
     const uint64_t now = lb_now();
+    const bool is_attached = self->processes.subject.attached;
+    if (now >= self->due_at) {
+        look(self, now, false);
+        const uint64_t own_cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+        self->usual_cost_ns = (15 * self->usual_cost_ns + own_cpu_ns - self->own_cpu_ns) / 16;
+        self->own_cpu_ns = own_cpu_ns;
+        self->due_at = now + LB_MIN(LB_MAX(100 * self->usual_cost_ns,
+                                           is_attached ? slice_ns : shortest_pause_ns),
+                                    longest_pause_ns);
+    }
+    if (self->watcher && now >= self->watcher->due_at)
+        watch(self, false);
+    /* Beside the frequent looks at a ledger, the watcher needs no wake-ups of its own. */
+    const uint64_t due_at =
+        is_attached ? LB_MIN(self->due_at, self->watcher->due_at) : self->due_at;
+    return due_at - LB_MIN(due_at, lb_now());
+}
+
+bool lb_is_still_there(const struct lb_observer *self)
+{
+    for (size_t i = 0; i < self->processes.living.count; i++)
+        if (self->processes.living.at[i].id == self->processes.subject.attached)
+            return lb_is_living(&self->processes.living.at[i].status);
+    return false;
+}
+
+struct lb_observed lb_stop_observing(struct lb_observer *self, struct lb_profile *profile)
+{
+    if (self->watcher)
+        watch(self, true);
+    const uint64_t now = lb_now();
     look(self, now, true);
-    lb_leave_sleepers(&self->sleepers);
     lb_leave_processes(&self->processes);
     const struct lb_span_totals *totals = &self->totals;
     double losing_threads_seconds = 0;
+    double cpu_seconds = 0;
     for (uint64_t i = 0; i * totals->slices_per_period < totals->slices; i++) {
         LB_PUSH(profile->periods, totals->periods[i]);
         losing_threads_seconds += totals->periods[i].thread_seconds;
+        cpu_seconds += totals->periods[i].cpu_seconds;
     }
     profile->seconds = (double)(now - self->started_at) / 1e9;
+    /* A process that is not ours takes its CPU time with it when it ends. */
     profile->cpu_seconds =
-        self->readings.at[self->readings.count - 1].used - self->earlier_cpu_seconds;
+        self->processes.subject.attached
+            ? cpu_seconds
+            : self->readings.at[self->readings.count - 1].used - self->earlier_cpu_seconds;
     profile->cpus = (double)self->cpus.count;
     profile->period_seconds = (double)(totals->slices_per_period * slice_ns) / 1e9;
     profile->tick_seconds = (double)self->holders.tick_ns / 1e9;
@@ -197,7 +246,6 @@ struct lb_span_totals *lb_stop_observing(struct lb_observer *self, struct lb_pro
     /* The looks miss threads that never lock, and some that live only briefly. */
     profile->thread_seconds = fmax(fmax(self->thread_seconds + retaking, losing_threads_seconds),
                                    fmax(profile->seconds, profile->cpu_seconds));
-    profile->futex_seconds = self->futex_seconds;
     profile->unprofiled = self->processes.unprofiled;
     if (self->spans.dropped)
         LB_PUSH(profile->notes,
@@ -206,5 +254,6 @@ struct lb_span_totals *lb_stop_observing(struct lb_observer *self, struct lb_pro
     if (self->ledger->threads_used > LB_LISTED_THREADS)
         LB_PUSH(profile->notes, "More than 4,096 threads used locks at once. The others' waits are "
                                 "counted only if they ended.");
-    return &self->totals;
+    return (struct lb_observed){
+        .ledger = self->ledger, .totals = &self->totals, .watcher = self->watcher};
 }

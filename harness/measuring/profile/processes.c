@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "base/file.h"
 #include "measuring/program/environment.h"
@@ -10,21 +11,34 @@
 
 enum { MOST_NAMED = 50, MOST_NEW = 20000, EAGER_LOOKS = 8 };
 
+static pid_t root_of(const struct lb_subject *subject)
+{
+    return subject->tree ? subject->tree->reaper : subject->attached;
+}
+
+/* We descend from the shell that the user may have named. */
 static void add_if_ours(struct lb_processes *processes, pid_t id)
 {
     struct lb_process process = {.id = id};
     bool is_new = clock_getcpuclockid(id, &process.cpu_clock) == 0; /* A thread has none. */
     for (size_t i = 0; is_new && i < processes->living.count; i++)
         is_new = processes->living.at[i].id != id;
-    if (is_new && lb_descends_from(id, processes->tree->reaper))
+    if (is_new && id != getpid() &&
+        (id == processes->subject.attached || lb_descends_from(id, root_of(&processes->subject)))) {
+        process.status = lb_read_status(id, 0);
         LB_PUSH(processes->living, process);
+    }
 }
 
-struct lb_processes lb_begin_following(const struct lb_board *board, const struct lb_tree *tree)
+struct lb_processes lb_begin_following(struct lb_subject subject)
 {
-    struct lb_processes processes = {
-        .ledger = board->memory, .tree = tree, .board = board->name, .latest = lb_latest_pid()};
-    const lb_pids members = lb_descendants_of(tree->reaper);
+    struct lb_processes processes = {.subject = subject,
+                                     .ledger = subject.board ? subject.board->memory
+                                                             : LB_NEW(struct lb_ledger, 1),
+                                     .latest = lb_latest_pid()};
+    if (subject.attached)
+        add_if_ours(&processes, subject.attached);
+    const lb_pids members = lb_descendants_of(root_of(&subject));
     for (size_t i = 0; i < members.count; i++)
         add_if_ours(&processes, members.at[i]);
     return processes;
@@ -80,7 +94,7 @@ static void check(struct lb_processes *processes, struct lb_process *process, ui
     const bool is_hidden = !map && errno == EACCES;
     process->is_profiled = is_hidden
                                ? processes->ledger->reached_at[process->id % LB_LISTED_THREADS] != 0
-                               : map && strstr(map, processes->board);
+                               : map && strstr(map, processes->subject.board->name);
     if (!process->is_profiled && (is_hidden || (map && *map))) {
         process->missed_at = now;
         if (++process->misses >= 2 && process->misses <= EAGER_LOOKS)
@@ -92,7 +106,7 @@ static void check(struct lb_processes *processes, struct lb_process *process, ui
 void lb_follow_processes(struct lb_processes *processes, uint64_t now)
 {
     add_new(processes);
-    for (size_t i = 0; i < processes->living.count; i++) {
+    for (size_t i = 0; processes->subject.board && i < processes->living.count; i++) {
         struct lb_process *process = &processes->living.at[i];
         if (!process->is_profiled && process->status.state != 'Z' &&
             (process->misses < EAGER_LOOKS || now - process->missed_at > LB_SECOND))
@@ -102,7 +116,7 @@ void lb_follow_processes(struct lb_processes *processes, uint64_t now)
 
 double lb_read_processes(struct lb_processes *processes)
 {
-    double seconds = lb_reaped_cpu_seconds(processes->tree);
+    double seconds = processes->subject.tree ? lb_reaped_cpu_seconds(processes->subject.tree) : 0;
     for (size_t i = processes->living.count; i-- > 0;) {
         struct lb_process *process = &processes->living.at[i];
         read_status(processes, process);

@@ -17,17 +17,24 @@ struct lb_process {
     const char *cause; /* of those, once there are two */
 };
 
+/* What is profiled: a tree that we have started, or a process that was running already. */
+struct lb_subject {
+    const struct lb_tree *tree;   /* It may be running already, or be filled in just afterwards. */
+    const struct lb_board *board; /* its ledger */
+    pid_t attached;               /* instead of those two */
+    lb_numbers cpus;              /* none: all that it may use */
+};
+
 struct lb_processes {
-    const struct lb_ledger *ledger;
-    const struct lb_tree *tree;
-    const char *board; /* the ledger's name in a memory map */
-    pid_t latest;      /* the last number that was looked at */
+    struct lb_subject subject;
+    const struct lb_ledger *ledger; /* an empty one, if we have attached */
+    pid_t latest;                   /* the last number that was looked at */
     LB_LIST(struct lb_process) living;
     lb_strings unprofiled; /* names, each with the cause */
 };
 
-/* Begins with the processes that are in the tree now. */
-struct lb_processes lb_begin_following(const struct lb_board *board, const struct lb_tree *tree);
+/* Begins with the processes that are there now. */
+struct lb_processes lb_begin_following(struct lb_subject subject);
 /* Finds new descendants, and checks those that are not yet known to be profiled. */
 void lb_follow_processes(struct lb_processes *processes, uint64_t now);
 /* Reads each one's status again. Returns the CPU time that all have used, living or not. */

@@ -5,12 +5,15 @@
 
 #include "base/file.h"
 #include "base/message.h"
+#include "measuring/outside/waits.h"
 #include "measuring/process/interrupts.h"
+#include "measuring/profile/attached.h"
 #include "measuring/profile/families.h"
 #include "measuring/profile/foreground.h"
-#include "measuring/profile/observer.h"
 #include "measuring/profile/window.h"
 #include "measuring/program/environment.h"
+#include "measuring/program/libdw.h"
+#include "measuring/program/symbols.h"
 #include "preload/common/board.h"
 #include "preload/common/ownership.h"
 #include "support/clock.h"
@@ -75,17 +78,19 @@ static struct lb_observed observe_server(const struct lb_profile_request *reques
         lb_die(lb_interrupted() ? LB_EXIT_INTERRUPTED : LB_EXIT_FAILED, "%s", outcome.cause);
     }
     const struct lb_ledger *before = lb_copy_ledger(launch->board->memory);
-    struct lb_observer *observer = lb_start_observing(launch, &server.tree);
+    struct lb_observer *observer = lb_start_observing(
+        (struct lb_subject){.tree = &server.tree, .board = launch->board, .cpus = launch->cpus});
     lb_start_load(&server);
     const uint64_t deadline = request->timeout_ns ? lb_now() + request->timeout_ns : LB_FOREVER;
     while (!lb_await_load(&server, lb_now() + lb_observe(observer)))
         if (lb_now() >= deadline)
             lb_give_up_load(&server, request->timeout_ns);
-    struct lb_span_totals *totals = lb_stop_observing(observer, profile);
+    struct lb_observed observed = lb_stop_observing(observer, profile);
     struct lb_ledger *during = lb_copy_ledger(launch->board->memory);
     lb_subtract_ledger(during, before);
-    return (struct lb_observed){
-        .outcome = lb_stop_server(&server), .ledger = during, .totals = totals};
+    observed.ledger = during;
+    observed.outcome = lb_stop_server(&server);
+    return observed;
 }
 
 static const char *cause_of_nothing(const struct lb_command_line *command,
@@ -133,12 +138,17 @@ static void add_notes(struct lb_profile *profile, const struct lb_profile_reques
         LB_PUSH(profile->notes,
                 lb_format("The program left processes running (%s), and the profile ends here. %s",
                           lb_join(observed->left_running, ", "), LB_BACKGROUND_REMEDY));
+    if (observed->watcher)
+        return;
     if (*request->program.suspicion)
         LB_PUSH(profile->notes, request->program.suspicion);
+    LB_PUSH(profile->notes, lb_format("Waits on other futexes, such as a library's own locks, were "
+                                      "not watched. For those, %s.",
+                                      lb_load_libdw()));
 }
 
-struct lb_outcome lb_profile_program(const struct lb_profile_request *request,
-                                     struct lb_profile *profile)
+static struct lb_observed observe_program(const struct lb_profile_request *request,
+                                          struct lb_profile *profile)
 {
     const struct lb_board board = lb_make_board(sizeof(struct lb_ledger));
     open_ledger(board.memory);
@@ -149,13 +159,37 @@ struct lb_outcome lb_profile_program(const struct lb_profile_request *request,
                                .shares_terminal = !request->client};
     lb_add_preload(&launch.environment, "profile");
     lb_set_variable(&launch.environment, LB_PROFILE_VARIABLE, board.address);
-    *profile = (struct lb_profile){.command = lb_command_text(request->program.words)};
-    const struct lb_observed observed = request->client
-                                            ? observe_server(request, &launch, profile)
-                                            : lb_observe_in_foreground(&launch, profile);
+    profile->command = lb_command_text(request->program.words);
+    return request->client ? observe_server(request, &launch, profile)
+                           : lb_observe_in_foreground(&launch, profile);
+}
+
+/* That a static program never waited is an answer. Of a plain one, the user expected locks. */
+static bool is_empty(const struct lb_profile *profile, const struct lb_profile_request *request,
+                     const struct lb_observed *observed)
+{
+    const bool is_answer = request->attached || (*request->program.suspicion &&
+                                                 observed->outcome.ending == LB_FINISHED &&
+                                                 !observed->left_running.count);
+    return !profile->families.count && !profile->waits.count && !(is_answer && profile->is_watched);
+}
+
+struct lb_profiled lb_take_profile(const struct lb_profile_request *request)
+{
+    struct lb_profiled result = {0};
+    struct lb_profile *profile = &result.profile;
+    const struct lb_observed observed =
+        request->attached ? lb_observe_attached(request->attached, request->duration_ns, profile)
+                          : observe_program(request, profile);
+    result.ending = observed.outcome.ending;
     lb_add_families(profile, observed.ledger, observed.totals);
-    if (!profile->families.count)
+    const lb_numbers *stacks =
+        observed.watcher ? lb_add_watched_frames(profile, observed.watcher) : NULL;
+    result.notes = lb_name_frames(profile, request->folder);
+    if (stacks)
+        lb_add_waits(profile, observed.watcher, stacks);
+    if (is_empty(profile, request, &observed))
         refuse_empty_profile(request, &observed, profile->unprofiled);
     add_notes(profile, request, &observed);
-    return observed.outcome;
+    return result;
 }

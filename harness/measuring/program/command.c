@@ -11,6 +11,7 @@
 #include "base/file.h"
 #include "base/message.h"
 #include "measuring/program/elf.h"
+#include "measuring/program/libdw.h"
 
 static int why_not_executable(const char *path)
 {
@@ -97,7 +98,7 @@ static void require_unprivileged(const char *path)
                lb_one_line(path), what);
 }
 
-struct lb_command_line lb_find_preloadable(lb_strings words)
+static struct lb_command_line find_program(lb_strings words, bool is_watched)
 {
     struct lb_command_line command = lb_find_command(words);
     const char *interpreter = interpreter_of(command.path);
@@ -111,9 +112,9 @@ struct lb_command_line lb_find_preloadable(lb_strings words)
     if (facts.is_foreign)
         lb_die(LB_EXIT_USAGE, "'%s' is built for another CPU or word size than this lockbench",
                name);
-    if (facts.is_static && own_locks)
+    if (facts.is_static && own_locks && !is_watched)
         lb_die(LB_EXIT_USAGE, "%s, and it is statically linked", own_locks);
-    if (facts.is_static)
+    if (facts.is_static && !is_watched)
         lb_die(LB_EXIT_USAGE,
                "'%s' is statically linked, so no library can be preloaded into it; link it "
                "dynamically",
@@ -126,9 +127,21 @@ struct lb_command_line lb_find_preloadable(lb_strings words)
     require_unprivileged(path);
     if (own_locks)
         command.suspicion = lb_format("%s; only those of its C and C++ libraries do.", own_locks);
-    if (own_locks)
+    else if (facts.is_static)
+        command.suspicion = lb_format("'%s' is statically linked.", name);
+    if (own_locks && !is_watched)
         lb_say("note: %s", command.suspicion);
     return command;
+}
+
+struct lb_command_line lb_find_preloadable(lb_strings words)
+{
+    return find_program(words, false);
+}
+
+struct lb_command_line lb_find_profilable(lb_strings words)
+{
+    return find_program(words, !lb_load_libdw());
 }
 
 const char *lb_command_text(lb_strings words)

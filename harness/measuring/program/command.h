@@ -24,6 +24,8 @@ struct lb_command_line lb_find_command(lb_strings words);
  * preloaded into.
  */
 struct lb_command_line lb_find_preloadable(lb_strings words);
+/* The same, but a static program will do, if it can be watched from outside. */
+struct lb_command_line lb_find_profilable(lb_strings words);
 
 /* Ends lockbench, saying why the program could not be started. */
 __attribute__((noreturn)) void lb_refuse_command(const struct lb_command_line *command, int error);

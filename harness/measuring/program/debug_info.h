@@ -1,7 +1,4 @@
-/*
- * What a module's symbols and debug information say, through elfutils' libdw. That is loaded only
- * when it is needed, since every library that lockbench links makes each trial's fork slower.
- */
+/* What a module's symbols and debug information say. */
 #ifndef LB_PROGRAM_DEBUG_INFO_H
 #define LB_PROGRAM_DEBUG_INFO_H
 
@@ -10,8 +7,6 @@
 /* As the size of a module's build id: the file is not checked against one. */
 #define LB_ANY_BUILD UINT32_MAX
 
-/* Loads libdw, unless that has been tried. Returns NULL, or why there is none. */
-const char *lb_load_libdw(void);
 /*
  * Appends the frames at an address of the ledger's `number`th module, innermost first: any inlined
  * functions, and then the real one. Functions are as the linker names them, and places are whole

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "measuring/program/debug_info.h"
+#include "measuring/program/libdw.h"
 
 typedef char *demangler(const char *name, char *buffer, size_t *size, int *status);
 
@@ -61,6 +62,21 @@ static const char *shortened(const char *name)
     return plain;
 }
 
+static bool is_system_library(const struct lb_module *module)
+{
+    static const char *const names[] = {"libc.so", "libc-", "libpthread", "ld-", "[vdso]"};
+    return module && lb_starts_with_any(basename(lb_path_of(module, 0)), names, LB_COUNT(names));
+}
+
+/* In a static program, only their names give the C library's functions away. */
+static bool is_libc_function(const char *function)
+{
+    static const char *const names[] = {
+        "__futex_",   "__lll_",    "__syscall_", "__internal_syscall",
+        "__new_sem_", "do_futex_", "syscall"};
+    return lb_starts_with_any(function, names, LB_COUNT(names));
+}
+
 /* Returns whether the module's file was there. */
 static bool name_address(const struct lb_module *module, size_t number, uint64_t address,
                          lb_site *site)
@@ -73,6 +89,7 @@ static bool name_address(const struct lb_module *module, size_t number, uint64_t
     for (struct lb_frame_name *name = site->at; name < site->at + site->count; name++) {
         name->function = lb_one_line(lb_as_utf8(shortened(demangled(name->function))));
         name->is_wrapper = lb_is_wrapper(*name);
+        name->is_in_libc = is_system_library(module) || is_libc_function(name->function);
         name->place = lb_one_line(lb_as_utf8(
             *name->place ? basename(name->place)
                          : lb_format("%s+0x%" PRIx64, module ? basename(lb_path_of(module, 0)) : "",
@@ -127,8 +144,7 @@ static const char *modules_with(const struct lb_profile *profile, const enum gap
         const struct lb_module *module = &profile->modules.at[i];
         const char *name = lb_one_line(lb_as_utf8(basename(lb_path_of(module, 0))));
         /* Every stack ends in the C library's start-up code, which nobody needs named. */
-        if (gaps[i] != gap || strncmp(name, "libc.so", strlen("libc.so")) == 0 ||
-            strncmp(name, "ld-", strlen("ld-")) == 0)
+        if (gaps[i] != gap || is_system_library(module))
             continue;
         const char *id = lb_build_id_of(module);
         (void)lb_add_once(&modules, *id ? lb_format("%s (build id %s)", name, id) : name);

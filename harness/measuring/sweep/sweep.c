@@ -1,8 +1,8 @@
 #include "measuring/sweep/sweep.h"
 
 #include "base/message.h"
+#include "base/progress.h"
 #include "base/wording.h"
-#include "measuring/sweep/progress.h"
 #include "support/clock.h"
 
 /* The trials so far of one lock in one scenario. */

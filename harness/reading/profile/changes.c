@@ -30,7 +30,7 @@ static size_t likeness(const struct lb_finding *one, lb_strings callers,
     const bool has_same_site =
         lb_equal(lb_functions_text(one->site, SIZE_MAX), lb_functions_text(other->site, SIZE_MAX));
     return 4 * shared + (has_same_site ? 2 : 0) +
-           (one->family->primitive == other->family->primitive);
+           lb_equal(lb_kind_name_of(one->family), lb_kind_name_of(other->family));
 }
 
 /* The likest family of `others` that is not yet taken, which it then is; or NULL. */
@@ -41,22 +41,23 @@ static const struct lb_finding *match(const struct lb_findings *own,
     const lb_strings callers = callers_of(own->profile, finding);
     size_t best = 0;
     size_t most = 0;
-    for (size_t i = 0; i < others->families.count; i++) {
-        const struct lb_finding *other = &others->families.at[i];
+    for (size_t i = 0; i < others->locks.count; i++) {
+        const struct lb_finding *other = &others->locks.at[i];
         const size_t score =
             is_taken[i] ? 0 : likeness(finding, callers, other, callers_of(others->profile, other));
         best = score > most ? i : best;
         most = LB_MAX(score, most);
     }
-    is_taken[best] |= most > 0;
-    return most ? &others->families.at[best] : NULL;
+    if (most)
+        is_taken[best] = true;
+    return most ? &others->locks.at[best] : NULL;
 }
 
 /* `shown` is one of the two. The other may be NULL. */
 static void print_pair(const struct lb_finding *shown, const struct lb_finding *old,
                        const struct lb_finding *new)
 {
-    const char *kind = lb_primitive_names[shown->family->primitive];
+    const char *kind = lb_kind_name_of(shown->family);
     const char *site = lb_short_site_text(shown->site);
     static const size_t columns[] = {LOST, GAIN, TAKEN};
     for (size_t c = 0; c < LB_COUNT(columns); c++)
@@ -65,18 +66,18 @@ static void print_pair(const struct lb_finding *shown, const struct lb_finding *
     printf("  %s%s\n%11s%s\n", kind,
            !old   ? ", new"
            : !new ? ", gone"
-           : old->family->primitive == new->family->primitive
+           : lb_equal(lb_kind_name_of(old->family), lb_kind_name_of(new->family))
                ? ""
-               : lb_format(", now %s", lb_primitive_names[new->family->primitive]),
+               : lb_format(", now %s", lb_kind_name_of(new->family)),
            "", site);
 }
 
 static double lost_in(const struct lb_findings *findings)
 {
     double seconds = 0;
-    for (size_t i = 0; i < findings->families.count; i++)
-        if (findings->families.at[i].waiting != LB_PARKED)
-            seconds += findings->families.at[i].family->lost_seconds;
+    for (size_t i = 0; i < findings->locks.count; i++)
+        if (findings->locks.at[i].waiting != LB_PARKED)
+            seconds += findings->locks.at[i].family->lost_seconds;
     return seconds;
 }
 
@@ -95,15 +96,15 @@ void lb_print_profile_changes(const struct lb_findings *old, const struct lb_fin
     print_time("lost to locks", lost_in(old), lost_in(new));
     printf("\n %9s %9s %9s %9s %9s %9s\n", "old lost", "new lost", "old gain", "new gain",
            "old taken", "new taken");
-    bool *is_old_shown = LB_NEW(bool, old->families.count);
-    bool *is_new_shown = LB_NEW(bool, new->families.count);
-    for (size_t i = 0; i < lb_notable_rows(old, MOST_ROWS); i++) {
-        const struct lb_finding *finding = &old->families.at[i];
+    bool *is_old_shown = LB_NEW(bool, old->locks.count);
+    bool *is_new_shown = LB_NEW(bool, new->locks.count);
+    for (size_t i = 0; i < lb_notable_rows(old->locks, MOST_ROWS); i++) {
+        const struct lb_finding *finding = &old->locks.at[i];
         is_old_shown[i] = true;
         print_pair(finding, finding, match(old, finding, new, is_new_shown));
     }
-    for (size_t i = 0; i < lb_notable_rows(new, MOST_ROWS); i++) {
-        const struct lb_finding *finding = &new->families.at[i];
+    for (size_t i = 0; i < lb_notable_rows(new->locks, MOST_ROWS); i++) {
+        const struct lb_finding *finding = &new->locks.at[i];
         if (!is_new_shown[i])
             print_pair(finding, match(new, finding, old, is_old_shown), finding);
     }

@@ -25,8 +25,8 @@ static const char *program_of(const struct lb_family *family)
 lb_folded lb_fold(const struct lb_findings *findings, bool holders)
 {
     lb_folded stacks = {0};
-    for (size_t f = 0; f < findings->families.count; f++) {
-        const struct lb_finding *finding = &findings->families.at[f];
+    for (size_t f = 0; f < findings->locks.count; f++) {
+        const struct lb_finding *finding = &findings->locks.at[f];
         const lb_parties parties = holders ? finding->holders : finding->waiters;
         for (size_t i = 0; finding->waiting != LB_PARKED && i < parties.count; i++) {
             const lb_site site = lb_names_of(findings->profile, parties.at[i].stack);
@@ -35,7 +35,7 @@ lb_folded lb_fold(const struct lb_findings *findings, bool holders)
                                             .cause = holders ? parties.at[i].cause : LB_CAUSES};
             for (size_t frame = site.count; frame-- > 0;)
                 LB_PUSH(stack.names, lb_function_text(site.at[frame]));
-            LB_PUSH(stack.names, lb_format("[%s]", lb_primitive_names[finding->family->primitive]));
+            LB_PUSH(stack.names, lb_format("[%s]", lb_kind_name_of(finding->family)));
             LB_PUSH(stacks, stack);
         }
     }

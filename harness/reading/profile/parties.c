@@ -47,6 +47,7 @@ static void add_user(struct lb_user *sum, const struct lb_user *user)
                                        log1p(user->timed_hold_ns), user->timed_holds));
     sum->lost_seconds += user->lost_seconds;
     sum->calls += user->calls;
+    sum->threads = fmax(sum->threads, user->threads);
     sum->long_blamed += user->long_blamed;
     sum->timed_holds += user->timed_holds;
     for (enum lb_holder_state state = 0; state < LB_HOLDER_STATES; state++) {
@@ -84,8 +85,9 @@ static users merged(const struct lb_profile *profile, const struct lb_family *fa
     for (size_t i = 0; i < family->users.count; i++) {
         const struct lb_user *user = &family->users.at[i];
         const lb_numbers stack = completed(profile, family, user->stack);
+        /* From outside, a holder is seen anywhere in its hold, and not at the call that locks. */
         const size_t number = lb_number_of(
-            numbers, lb_format("%u %s", stack.count ? stack.at[0] : 0,
+            numbers, lb_format("%u %s", stack.count && family->primitive ? stack.at[0] : 0,
                                lb_functions_text(lb_names_of(profile, stack), SIZE_MAX)));
         sums.count = json_object_size(numbers);
         add_user(&sums.at[number], user);
@@ -157,8 +159,9 @@ static struct lb_party holder_of(const struct lb_family *family, const struct lb
         /* Ticks measure a hold only roughly, so they count where it is unlike the timed ones. */
         if (!(user->timed_holds > 0 && holder.hold_ns > user->long_hold_ns / 2))
             holder.hold_ns = user->long_hold_ns;
-    } else if (user->timed_holds <= 0 && (sum_of(user->outlasting) > 0 ||
-                                          holder.seconds > fmax(0.1, family->lost_seconds / 10))) {
+    } else if (family->primitive && user->timed_holds <= 0 &&
+               (sum_of(user->outlasting) > 0 ||
+                holder.seconds > fmax(0.1, family->lost_seconds / 10))) {
         /* A frequent hold would have been timed. The others from its call say nothing of it. */
         holder.hold_ns = NAN;
         by_state = user->outlasting;
@@ -206,10 +209,10 @@ lb_parties lb_waiters_of(const struct lb_profile *profile, const struct lb_famil
     const double scale = scale_of(family);
     for (const struct lb_user *user = all.at; user < all.at + all.count; user++)
         if (user->lost_seconds > 0)
-            LB_PUSH(waiters,
-                    ((struct lb_party){.stack = user->stack,
-                                       .seconds = scale * user->lost_seconds,
-                                       .calls = contended * user->calls / fmax(calls, 1)}));
+            LB_PUSH(waiters, ((struct lb_party){.stack = user->stack,
+                                                .seconds = scale * user->lost_seconds,
+                                                .calls = contended * user->calls / fmax(calls, 1),
+                                                .threads = user->threads}));
     /* No tick fell into its waits. */
     if (!waiters.count && family->lost_seconds > 0)
         LB_PUSH(waiters,

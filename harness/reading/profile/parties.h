@@ -22,6 +22,7 @@ struct lb_party {
     lb_numbers stack; /* the weightiest of them */
     double seconds;   /* that it was blamed for, or that it lost */
     double calls;     /* a waiter's; about how many of them were contended */
+    double threads;   /* a waiter's, if it was seen from outside */
     double hold_ns;   /* these three are a holder's */
     enum lb_cause cause;
     bool awaits_work;

@@ -92,12 +92,6 @@ void lb_draw_flames(FILE *page, lb_folded stacks)
     fputc('\n', page);
 }
 
-static double length_of(const struct lb_profile *profile, size_t period)
-{
-    return fmin(profile->period_seconds,
-                profile->seconds - (double)period * profile->period_seconds);
-}
-
 /* The mean number of threads that lost time in a period, to each coloured lock and to the rest. */
 struct bar {
     double threads[COLOURED_LOCKS + 1], all;
@@ -108,8 +102,8 @@ static struct bar *bars_of(FILE *page, const struct lb_findings *findings, size_
     struct bar *bars = LB_NEW(struct bar, count);
     size_t drawn = 0;
     fputs("<p class=\"legend\">", page);
-    for (size_t f = 0; f < findings->families.count; f++) {
-        const struct lb_finding *finding = &findings->families.at[f];
+    for (size_t f = 0; f < findings->locks.count; f++) {
+        const struct lb_finding *finding = &findings->locks.at[f];
         if (finding->waiting == LB_PARKED || !finding->family->losses.count)
             continue;
         const size_t colour = LB_MIN(drawn, COLOURED_LOCKS);
@@ -119,7 +113,7 @@ static struct bar *bars_of(FILE *page, const struct lb_findings *findings, size_
                                             : "other locks");
         for (size_t i = 0; i < count; i++) {
             const double threads =
-                finding->family->losses.at[i].seconds / length_of(findings->profile, i);
+                finding->family->losses.at[i].seconds / lb_period_length(findings->profile, i);
             bars[i].threads[colour] += threads;
             bars[i].all += threads;
         }
@@ -133,12 +127,12 @@ void lb_draw_timeline(FILE *page, const struct lb_findings *findings)
     const struct lb_profile *profile = findings->profile;
     size_t count = profile->periods.count;
     /* A sliver of a period at the end has too few ticks. */
-    count -= count > 1 && !(length_of(profile, count - 1) > profile->period_seconds / 2);
+    count -= count > 1 && !(lb_period_length(profile, count - 1) > profile->period_seconds / 2);
     const struct bar *bars = bars_of(page, findings, count);
     double *cpus = LB_NEW(double, count);
     double top = 1;
     for (size_t i = 0; i < count; i++) {
-        cpus[i] = profile->periods.at[i].cpu_seconds / length_of(profile, i);
+        cpus[i] = profile->periods.at[i].cpu_seconds / lb_period_length(profile, i);
         top = fmax(top, ceil(fmax(bars[i].all, cpus[i])));
     }
     fprintf(page, "<p class=\"quiet\">%.0f threads</p><div id=\"timeline\">", top);

@@ -125,8 +125,7 @@ static void add_samples(struct writer *writer, const struct lb_finding *finding)
             add_number(&sample, LOCATION_IDS, waiter->stack.at[frame] + 1);
         add_number(&sample, VALUES, whole(waiter->calls));
         add_number(&sample, VALUES, whole(waiter->seconds * 1e9));
-        add_message(&sample, LABEL,
-                    pair_of(writer, "kind", lb_primitive_names[finding->family->primitive]));
+        add_message(&sample, LABEL, pair_of(writer, "kind", lb_kind_name_of(finding->family)));
         add_message(&sample, LABEL, pair_of(writer, "lock", lb_short_site_text(finding->site)));
         add_message(&writer->profile, SAMPLE, sample);
     }
@@ -162,7 +161,7 @@ void lb_write_pprof(const struct lb_findings *findings, const char *path)
     add_number(&writer.profile, PERIOD, 1);
     add_number(&writer.profile, DURATION, whole(findings->profile->seconds * 1e9));
     add_locations(&writer, findings->profile);
-    for (size_t i = 0; i < findings->families.count; i++)
-        add_samples(&writer, &findings->families.at[i]);
+    for (size_t i = 0; i < findings->locks.count; i++)
+        add_samples(&writer, &findings->locks.at[i]);
     write_gzipped(writer.profile, path);
 }

@@ -28,9 +28,10 @@ struct lb_profile_row lb_profile_row(const struct lb_finding *finding)
     const char *waited = waited_pct > 0 ? lb_share_text(waited_pct) : "never";
     const double holds[] = {family->hold[LB_READ].median, family->hold[LB_WRITE].median};
     return (struct lb_profile_row){
+        LB_PROFILE_COLUMNS,
         {{"lost", lb_time_text(family->lost_seconds * 1e9), family->lost_seconds},
          {"gain", gain_text(finding), finding->saving},
-         {"kind", lb_primitive_names[family->primitive], family->primitive},
+         {"kind", lb_kind_name_of(family), family->primitive},
          {"locks", lb_rate_text(family->instances), family->instances},
          {"threads", lb_rate_text(family->threads), family->threads},
          {"taken", lb_rate_text(all), all},
@@ -41,15 +42,31 @@ struct lb_profile_row lb_profile_row(const struct lb_finding *finding)
          {"think", lb_time_text(family->think.median), family->think.median}}};
 }
 
-size_t lb_notable_rows(const struct lb_findings *findings, size_t most)
+struct lb_profile_row lb_wait_row(const struct lb_finding *finding)
+{
+    static const char *const purposes[LB_WAITINGS] = {"a lock", "work", "a lock", "unclear"};
+    const struct lb_family *family = finding->family;
+    const bool is_lock = finding->waiting == LB_CONTENTION || finding->waiting == LB_UNFINISHED;
+    return (struct lb_profile_row){
+        6,
+        {{"waited", lb_time_text(family->wait_seconds * 1e9), family->wait_seconds},
+         {"for", purposes[finding->waiting], finding->waiting},
+         {"gain", is_lock ? gain_text(finding) : "-", finding->saving},
+         {"threads", lb_rate_text(family->threads), family->threads},
+         {"sleeps", lb_rate_text(family->contended), family->contended},
+         {"kind", lb_kind_name_of(family), family->meaning.kind}}};
+}
+
+size_t lb_notable_rows(lb_finding_list findings, size_t most)
 {
     double lost = 0;
-    for (size_t i = 0; i < findings->families.count; i++)
-        if (findings->families.at[i].waiting == LB_CONTENTION)
-            lost += findings->families.at[i].family->lost_seconds;
+    for (size_t i = 0; i < findings.count; i++)
+        if (findings.at[i].waiting == LB_CONTENTION)
+            lost += findings.at[i].family->lost_seconds;
     size_t count = 0;
-    while (count < LB_MIN(findings->families.count, most) &&
-           (count < LEAST_ROWS || findings->families.at[count].family->lost_seconds > lost / 100))
+    while (count < LB_MIN(findings.count, most) &&
+           (count < LEAST_ROWS || (findings.at[count].family->meaning.purpose == LB_FOR_LOCK &&
+                                   findings.at[count].family->lost_seconds > lost / 100)))
         count++;
     return count;
 }

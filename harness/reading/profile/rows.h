@@ -7,6 +7,7 @@
 enum { LB_PROFILE_COLUMNS = 11 };
 
 struct lb_profile_row {
+    size_t columns;
     struct {
         const char *title, *text;
         double value;
@@ -15,7 +16,9 @@ struct lb_profile_row {
 
 /* The row of a family. */
 struct lb_profile_row lb_profile_row(const struct lb_finding *finding);
-/* How many of the first families are worth a row in plain view. It is 1 to `most`. */
-size_t lb_notable_rows(const struct lb_findings *findings, size_t most);
+/* The row of a wait that was seen from outside. */
+struct lb_profile_row lb_wait_row(const struct lb_finding *finding);
+/* How many of the first findings are worth a row in plain view. */
+size_t lb_notable_rows(lb_finding_list findings, size_t most);
 
 #endif

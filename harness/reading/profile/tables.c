@@ -9,7 +9,7 @@
 
 static void write_lock(struct lb_csv_line *line, const struct lb_finding *finding)
 {
-    lb_text_field(line, "kind", lb_primitive_names[finding->family->primitive]);
+    lb_text_field(line, "kind", lb_kind_name_of(finding->family));
     lb_text_field(line, "site", lb_site_text(finding->site));
 }
 
@@ -22,7 +22,6 @@ static void write_spread(struct lb_csv_line *line, const char *name, struct lb_s
 static void write_family(struct lb_csv_line line, const struct lb_profile *profile,
                          const struct lb_finding *finding)
 {
-    static const char *const waitings[] = {"contention", "parked", "unfinished"};
     const struct lb_family *family = finding->family;
     const double speed = lb_speed_with(finding->saving);
     write_lock(&line, finding);
@@ -44,7 +43,8 @@ static void write_family(struct lb_csv_line line, const struct lb_profile *profi
     write_spread(&line, "think", family->think);
     lb_exact_field(&line, "retakes", family->retakes);
     lb_exact_field(&line, "still_waiting", family->unfinished_waits);
-    lb_text_field(&line, "waiting", profile->periods.count ? waitings[finding->waiting] : "");
+    lb_text_field(&line, "waiting",
+                  profile->periods.count ? lb_waiting_names[finding->waiting] : "");
     lb_rounded_field(&line, "speedup", isinf(speed) ? NAN : speed);
     lb_text_field(&line, "process", family->process);
     fputc('\n', line.stream);
@@ -61,18 +61,55 @@ static void write_holder(struct lb_csv_line line, const struct lb_profile *profi
     fputc('\n', line.stream);
 }
 
+static void write_wait(struct lb_csv_line line, const struct lb_profile *profile,
+                       const struct lb_finding *finding, struct lb_party waiter, size_t number)
+{
+    const struct lb_family *family = finding->family;
+    const lb_numbers holder =
+        finding->holders.count ? finding->holders.at[0].stack : (lb_numbers){0};
+    lb_text_field(&line, "kind", lb_kind_name_of(family));
+    lb_text_field(&line, "site", lb_site_text(lb_names_of(profile, waiter.stack)));
+    lb_exact_field(&line, "threads", waiter.threads);
+    lb_rounded_field(&line, "wait_seconds",
+                     waiter.seconds * family->wait_seconds / family->lost_seconds);
+    lb_text_field(&line, "holder", holder.count ? lb_site_text(lb_names_of(profile, holder)) : "");
+    lb_text_field(&line, "waiting", lb_waiting_names[finding->waiting]);
+    lb_text_field(&line, "evidence", lb_evidence_names[family->meaning.evidence]);
+    lb_text_field(&line, "name", family->meaning.name);
+    lb_exact_field(&line, "family", (double)number);
+    lb_exact_field(&line, "sleeps", round(waiter.calls));
+    lb_text_field(&line, "process", family->process);
+    fputc('\n', line.stream);
+}
+
+static void write_waits(const struct lb_findings *findings, const struct lb_finding *blank,
+                        const char *path)
+{
+    const struct lb_output output = lb_output_open(path);
+    write_wait((struct lb_csv_line){.stream = output.stream, .is_header = true}, findings->profile,
+               blank, (struct lb_party){0}, 0);
+    for (size_t f = 0; f < findings->waits.count; f++) {
+        const struct lb_finding *finding = &findings->waits.at[f];
+        for (size_t i = 0; i < finding->waiters.count; i++)
+            write_wait((struct lb_csv_line){.stream = output.stream}, findings->profile, finding,
+                       finding->waiters.at[i], f + 1);
+    }
+    lb_output_close(output);
+}
+
 void lb_write_profile_tables(const struct lb_findings *findings, const char *folder)
 {
     const struct lb_profile *profile = findings->profile;
-    const struct lb_finding *first = findings->families.at;
+    static const struct lb_family nothing = {.meaning.name = "", .process = ""};
+    const struct lb_finding blank = {.family = &nothing}; /* for the headers */
     const struct lb_output families = lb_output_open(lb_path(folder, "profile.csv"));
     const struct lb_output blame = lb_output_open(lb_path(folder, "blame.csv"));
     write_family((struct lb_csv_line){.stream = families.stream, .is_header = true}, profile,
-                 first);
-    write_holder((struct lb_csv_line){.stream = blame.stream, .is_header = true}, profile, first,
+                 &blank);
+    write_holder((struct lb_csv_line){.stream = blame.stream, .is_header = true}, profile, &blank,
                  (struct lb_party){0});
-    for (const struct lb_finding *finding = first; finding < first + findings->families.count;
-         finding++) {
+    for (size_t f = 0; f < findings->families.count; f++) {
+        const struct lb_finding *finding = &findings->families.at[f];
         write_family((struct lb_csv_line){.stream = families.stream}, profile, finding);
         for (size_t i = 0; i < finding->holders.count; i++)
             write_holder((struct lb_csv_line){.stream = blame.stream}, profile, finding,
@@ -80,4 +117,6 @@ void lb_write_profile_tables(const struct lb_findings *findings, const char *fol
     }
     lb_output_close(families);
     lb_output_close(blame);
+    if (profile->is_watched)
+        write_waits(findings, &blank, lb_path(folder, "waits.csv"));
 }

@@ -1,6 +1,7 @@
 #include "reading/profile/terminal.h"
 
 #include "base/file.h"
+#include "reading/profile/outside.h"
 #include "reading/profile/rows.h"
 #include "reading/profile/stacks.h"
 
@@ -8,7 +9,7 @@ enum { MOST_PRINTED = 6 };
 
 static void print_row(struct lb_profile_row row, bool titles)
 {
-    for (size_t c = 0; c < LB_PROFILE_COLUMNS; c++)
+    for (size_t c = 0; c < row.columns; c++)
         printf(" %8s", titles ? row.cells[c].title : row.cells[c].text);
     putchar('\n');
 }
@@ -21,9 +22,40 @@ static void print_lines(lb_strings lines)
 
 static void print_step(struct lb_next_step step)
 {
-    printf("%s\n", step.purpose);
-    if (*step.command)
+    if (step.purpose)
+        printf("%s\n", step.purpose);
+    if (step.purpose && *step.command)
         printf("  %s\n", step.command);
+}
+
+static void print_table(lb_finding_list findings, size_t most,
+                        struct lb_profile_row row_of(const struct lb_finding *))
+{
+    if (!findings.count)
+        return;
+    print_row(row_of(&findings.at[0]), true);
+    const size_t shown = lb_notable_rows(findings, most);
+    for (size_t i = 0; i < shown; i++) {
+        print_row(row_of(&findings.at[i]), false);
+        printf("%11s%s\n", "", lb_short_site_text(findings.at[i].site));
+    }
+    if (findings.count > shown)
+        printf("The files have %zu more.\n", findings.count - shown);
+    putchar('\n');
+}
+
+static void print_deadlocks(const struct lb_profile *profile)
+{
+    for (size_t d = 0; d < profile->deadlocks.count; d++) {
+        const struct lb_deadlock *deadlock = &profile->deadlocks.at[d];
+        for (size_t t = 0; t < deadlock->threads.count; t++) {
+            printf("%s:\n", lb_stuck_text(deadlock, t));
+            const lb_site site = lb_names_of(profile, deadlock->threads.at[t].stack);
+            for (size_t i = 0; i < site.count; i++)
+                printf("    %s\n", lb_frame_text(site.at[i]));
+        }
+        putchar('\n');
+    }
 }
 
 void lb_print_profile(const struct lb_findings *findings, const char *folder)
@@ -31,17 +63,14 @@ void lb_print_profile(const struct lb_findings *findings, const char *folder)
     printf("\n%s\n", findings->summary);
     print_lines(findings->answer);
     putchar('\n');
-    print_row(lb_profile_row(&findings->families.at[0]), true);
-    const size_t shown = lb_notable_rows(findings, MOST_PRINTED);
-    for (size_t i = 0; i < shown; i++) {
-        print_row(lb_profile_row(&findings->families.at[i]), false);
-        printf("%11s%s\n", "", lb_short_site_text(findings->families.at[i].site));
-    }
-    if (findings->families.count > shown)
-        printf("The files have %zu more.\n", findings->families.count - shown);
-    putchar('\n');
+    print_deadlocks(findings->profile);
+    print_table(findings->families, MOST_PRINTED, lb_profile_row);
+    /* Beside the locks that were counted, idle threads are left to the files. */
+    if (!findings->families.count || lb_has_telling_wait(findings))
+        print_table(findings->waits, MOST_PRINTED, lb_wait_row);
     print_lines(findings->notes);
-    printf("Profile: %s, and the files beside it\n\n", lb_path(folder, "index.html"));
+    printf("Profile: %s, and the files beside it\n%s", lb_path(folder, "index.html"),
+           findings->race.purpose ? "\n" : "");
     print_step(findings->race);
     print_step(findings->run);
 }

@@ -1,25 +1,28 @@
-#include "measuring/profile/frames.h"
+#include "measuring/program/frames.h"
 
 #include <inttypes.h>
 
 static const uint64_t address_mask = (UINT64_C(1) << LB_FRAME_ADDRESS_BITS) - 1;
 
-struct lb_frames lb_begin_frames(struct lb_profile *profile, const struct lb_ledger *ledger)
+struct lb_frames lb_begin_frames(struct lb_profile *profile, const struct lb_module source[])
 {
-    return (struct lb_frames){
-        .profile = profile, .ledger = ledger, .numbers = lb_json_keep(json_object())};
+    return (struct lb_frames){.profile = profile,
+                              .source = source,
+                              .first = profile->frames.count,
+                              .numbers = lb_json_keep(json_object())};
 }
 
 static uint32_t add_frame(struct lb_frames *frames, uint64_t frame)
 {
     struct lb_profile *profile = frames->profile;
-    const size_t number = lb_number_of(frames->numbers, lb_format("%" PRIx64, frame));
+    const size_t number =
+        frames->first + lb_number_of(frames->numbers, lb_format("%" PRIx64, frame));
     if (number < profile->frames.count)
         return (uint32_t)number;
     const size_t named = (size_t)(frame >> LB_FRAME_ADDRESS_BITS);
     const size_t module = named <= LB_MODULES ? named : 0;
-    if (module && !frames->modules[module]) {
-        LB_PUSH(profile->modules, frames->ledger->modules[module - 1]);
+    if (module && !frames->modules[module] && profile->modules.count < LB_MODULES) {
+        LB_PUSH(profile->modules, frames->source[module - 1]);
         frames->modules[module] = (uint32_t)profile->modules.count;
     }
     LB_PUSH(profile->frames, ((struct lb_stack_frame){.module = frames->modules[module],
@@ -40,7 +43,7 @@ lb_numbers lb_frames_at(struct lb_frames *frames, uintptr_t address)
     struct lb_stack stack = {.frames = {address & address_mask}};
     size_t matches = 0;
     for (uint64_t i = 0; i < LB_MODULES; i++) {
-        const struct lb_module *module = &frames->ledger->modules[i];
+        const struct lb_module *module = &frames->source[i];
         if (address < module->code_start || address >= module->code_end)
             continue;
         /* Two programs may have had their code at one address, and then it stays a number. */

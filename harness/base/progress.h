@@ -1,6 +1,6 @@
-/* A progress bar on stderr, if that is a terminal. It is drawn between trials only. */
-#ifndef LB_SWEEP_PROGRESS_H
-#define LB_SWEEP_PROGRESS_H
+/* A progress bar on stderr, if that is a terminal. */
+#ifndef LB_BASE_PROGRESS_H
+#define LB_BASE_PROGRESS_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -12,7 +12,7 @@ struct lb_progress {
     bool visible;
 };
 
-/* A bar for `total` trials, of which none is done. The caller counts `done` up. */
+/* A bar for `total` trials or other steps, or 0 if there is no end. The caller counts `done` up. */
 struct lb_progress lb_progress_start(uint64_t total, uint64_t trial_ns);
 /* Draws the bar, unless it was drawn within the last half second. */
 void lb_progress_draw(struct lb_progress *progress);

@@ -1,0 +1,213 @@
+#include "measuring/outside/visit.h"
+
+#include <errno.h>
+#include <math.h>
+#include <sys/syscall.h>
+
+#include "support/clock.h"
+
+/* A preempted thread waits for a whole timeslice of another, and a woken one for half of one. */
+static const double preemption_weight = 2;
+/* The most time in the kernel that is put down to one sleep and the wake-up that it needs. */
+static const double sleep_cost_seconds = 10e-6;
+
+static const uint64_t dormant_ns = 200 * LB_MS;
+static const double least_busy_share = 0.02;
+enum { FEW_TIMESLICES = 20 };
+
+static double seconds_between(uint64_t from, uint64_t to)
+{
+    return (double)(int64_t)(to - from) / 1e9;
+}
+
+static bool awaits_input(long call)
+{
+    static const long calls[] = {
+#ifdef SYS_poll
+        SYS_poll,
+#endif
+#ifdef SYS_select
+        SYS_select,
+#endif
+        SYS_ppoll,  SYS_pselect6, SYS_read, SYS_recvfrom, SYS_recvmsg};
+    for (size_t i = 0; i < LB_COUNT(calls); i++)
+        if (call == calls[i])
+            return true;
+    return lb_awaits_work(call);
+}
+
+/* The counters of a running thread lag, so a part may be negative. The next makes up for it. */
+static void add_time(struct lb_look *look, struct lb_member member, struct lb_task_times times,
+                     const struct lb_task_details *details, uint64_t now)
+{
+    struct lb_watched_thread *thread = member.thread;
+    struct lb_watched_process *process = member.process;
+    const double seconds = seconds_between(thread->visited_at, now);
+    const double running = seconds_between(thread->times.running_ns, times.running_ns);
+    const double runnable = seconds_between(thread->times.runnable_ns, times.runnable_ns);
+    const double sleeps = (double)(details->voluntary_switches - thread->voluntary_switches);
+    const double preemptions =
+        (double)(details->involuntary_switches - thread->involuntary_switches);
+    process->cpu_seconds += running;
+    const double kernel_share = fmin(
+        (process->status.system_seconds - process->first_system_seconds) / process->cpu_seconds, 1);
+    /* A kernel without those counters leaves only sampling. */
+    if (times.timeslices || details->state != 'R')
+        thread->unbooked.seconds += seconds - running * (1 + look->stolen_share) - runnable;
+    thread->unbooked.seconds +=
+        runnable * sleeps / fmax(sleeps + preemption_weight * preemptions, 1);
+    thread->unbooked.kernel_seconds +=
+        fmax(fmin(kernel_share * running, sleeps * sleep_cost_seconds), 0);
+    thread->unbooked.sleeps += sleeps;
+    struct lb_thread_totals *totals = &look->tally->threads[thread->number];
+    totals->seconds += seconds;
+    totals->cpu_seconds += running;
+    totals->sleeps += sleeps;
+    thread->liveliness = running + runnable >= least_busy_share * seconds ? LB_BUSY : LB_STIRRING;
+}
+
+static void book(struct lb_look *look, struct lb_watched_thread *thread,
+                 const struct lb_sleep *sleep, uint64_t now)
+{
+    const struct lb_sleep_time time = thread->unbooked;
+    if (time.seconds <= 0)
+        return;
+    const struct lb_sleep_time half = {time.seconds / 2, time.kernel_seconds / 2, time.sleeps / 2};
+    const uint64_t middle = thread->booked_at + (now - thread->booked_at) / 2;
+    lb_tally_time(look->tally, thread->number, thread->sleep.on ? &thread->sleep : sleep, half,
+                  thread->booked_at, middle);
+    lb_tally_time(look->tally, thread->number, sleep, half, middle, now);
+    thread->unbooked = (struct lb_sleep_time){0};
+    thread->booked_at = now;
+}
+
+void lb_take_leave(struct lb_look *look, struct lb_watched_thread *thread)
+{
+    const uint64_t now = lb_now();
+    if (!thread->visited_at)
+        return;
+    /* It ended at some time since the last visit. */
+    if (thread->has_ended && thread->asleep_since) {
+        const double seconds = seconds_between(thread->visited_at, now) / 2;
+        thread->unbooked.seconds += seconds;
+        look->tally->threads[thread->number].seconds += seconds;
+    }
+    if (thread->asleep_since || thread->unbooked.sleeps > 0)
+        book(look, thread, &thread->sleep, now);
+    if (thread->sleep.on != LB_ON_FUTEX || !thread->asleep_since)
+        return;
+    const uint64_t long_ns = LB_MAX((now - look->tally->started_at) / 2, dormant_ns);
+    if (thread->is_deadlocked || (!thread->has_ended && now - thread->asleep_since > long_ns)) {
+        struct lb_place *place = &look->tally->places[thread->sleep.stack];
+        place->unfinished_waits++;
+        place->unfinished_seconds += seconds_between(thread->asleep_since, now);
+    }
+}
+
+static void sight(struct lb_look *look, struct lb_member member)
+{
+    struct lb_watched_thread *thread = member.thread;
+    struct lb_place *place = lb_tally_sighting(look->tally, member.process->id, thread->number,
+                                               &thread->sleep, &thread->futex);
+    place->is_in_go |= member.process->is_go;
+    if (place->process == member.process->id)
+        memcpy(place->program, member.process->status.name, sizeof(place->program));
+}
+
+static void go_on_sleeping(struct lb_look *look, struct lb_member member, uint64_t now)
+{
+    struct lb_watched_thread *thread = member.thread;
+    const double seconds = seconds_between(thread->visited_at, now);
+    thread->unbooked.seconds += seconds;
+    look->tally->threads[thread->number].seconds += seconds;
+    thread->visited_at = now;
+    thread->liveliness = now - thread->asleep_since > dormant_ns ? LB_DORMANT : thread->liveliness;
+    book(look, thread, &thread->sleep, now);
+    if (thread->sleep.on != LB_ON_FUTEX)
+        return;
+    /* A lock may change hands while its waiter sleeps. */
+    if (thread->futex.shape != LB_PLAIN_SHAPE)
+        thread->futex = lb_inspect_futex(thread->id, &thread->sleep.futex);
+    sight(look, member);
+}
+
+/* Its `on` is LB_NOT_SEEN if the thread is awake, or woke before its stack was copied. */
+static struct lb_sleep find_sleep(struct lb_look *look, struct lb_member member,
+                                  const struct lb_system_call *call, struct lb_task_times times)
+{
+    struct lb_sleep sleep = {.on = LB_NOT_SEEN};
+    if (!lb_decode_futex(call, &sleep.futex)) {
+        if (call->stack_pointer)
+            sleep.on = awaits_input(call->number) ? LB_ON_INPUT : LB_ON_OTHER;
+        return sleep;
+    }
+    lb_copy_sleeper(&look->snapshot, member.process->id, member.thread->id, call);
+    member.thread->futex = lb_inspect_futex(member.thread->id, &sleep.futex);
+    const bool is_whole = look->snapshot.size && lb_has_not_run(member, times);
+    sleep.stack = lb_stack_of(look->stacks, &member.process->map, &look->snapshot, is_whole);
+    sleep.on = sleep.stack || is_whole ? LB_ON_FUTEX : LB_NOT_SEEN;
+    return sleep;
+}
+
+static void begin(struct lb_look *look, struct lb_watched_thread *thread, bool is_asleep,
+                  struct lb_task_times times, uint64_t now)
+{
+    thread->booked_at = now;
+    thread->liveliness = !is_asleep                          ? LB_BUSY
+                         : times.timeslices < FEW_TIMESLICES ? LB_DORMANT
+                                                             : LB_STIRRING;
+    /* It began at some time since the last look. */
+    if (is_asleep && look->previous_at) {
+        thread->booked_at = look->previous_at;
+        thread->unbooked.seconds = seconds_between(look->previous_at, now) / 2;
+        look->tally->threads[thread->number].seconds += thread->unbooked.seconds;
+    }
+}
+
+int lb_visit(struct lb_look *look, struct lb_member member)
+{
+    struct lb_watched_thread *thread = member.thread;
+    const pid_t process = member.process->id;
+    const struct lb_task_times times = lb_read_task_times(process, thread->id);
+    const uint64_t now = lb_now();
+    if (thread->asleep_since && times.timeslices && times.timeslices == thread->times.timeslices) {
+        go_on_sleeping(look, member, now);
+        return 0;
+    }
+    const struct lb_system_call call = lb_read_system_call(process, thread->id);
+    struct lb_sleep sleep = find_sleep(look, member, &call, times);
+    const struct lb_task_details details = lb_read_details(process, thread->id);
+    thread->has_ended = !details.state || details.state == 'Z' || details.state == 'X';
+    if (thread->has_ended) {
+        lb_take_leave(look, thread);
+        return 0;
+    }
+    /* A stopped thread still shows the call that it was in. */
+    if (details.state == 'T' || details.state == 't') {
+        sleep.on = LB_ON_OTHER;
+        look->saw_stopped = true;
+    }
+    if (thread->asleep_since && thread->sleep.on == LB_ON_FUTEX)
+        look->tally->places[thread->sleep.stack].ended++;
+    /* The counters go back if another thread has called exec, and so taken this one's id. */
+    if (thread->visited_at && times.running_ns >= thread->times.running_ns &&
+        details.voluntary_switches >= thread->voluntary_switches &&
+        details.involuntary_switches >= thread->involuntary_switches)
+        add_time(look, member, times, &details, now);
+    else
+        begin(look, thread, sleep.on != LB_NOT_SEEN, times, now);
+    thread->inner_id = details.inner_id;
+    thread->visited_at = now;
+    thread->times = times;
+    thread->voluntary_switches = details.voluntary_switches;
+    thread->involuntary_switches = details.involuntary_switches;
+    thread->asleep_since = sleep.on ? now : 0;
+    thread->is_deadlocked = false;
+    if (sleep.on) {
+        book(look, thread, &sleep, now);
+        thread->sleep = sleep;
+    }
+    if (sleep.on == LB_ON_FUTEX)
+        sight(look, member);
+    return call.error == EPERM || call.error == EACCES ? call.error : 0;
+}

@@ -1,0 +1,25 @@
+/*
+ * One visit to a thread. The scheduler's counters give how long it has slept since the last, and
+ * the visits that find it asleep give where: the time between two of those goes half to each.
+ */
+#ifndef LB_OUTSIDE_VISIT_H
+#define LB_OUTSIDE_VISIT_H
+
+#include "measuring/outside/threads.h"
+
+/* What the visits of a look share. */
+struct lb_look {
+    struct lb_stacks *stacks;
+    struct lb_sleep_tally *tally;
+    uint64_t previous_at; /* 0 in the first look */
+    double stolen_share;  /* what the host has lately taken, for each second that a thread ran */
+    bool saw_stopped;
+    struct lb_snapshot snapshot;
+};
+
+/* Books a thread's time, and sees where it sleeps. Returns 0, or why we may not see that. */
+int lb_visit(struct lb_look *look, struct lb_member member);
+/* Books what is left of a thread that has ended, or that is watched no longer. */
+void lb_take_leave(struct lb_look *look, struct lb_watched_thread *thread);
+
+#endif

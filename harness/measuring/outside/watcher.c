@@ -1,0 +1,155 @@
+#include "measuring/outside/watcher.h"
+
+#include <math.h>
+
+#include "engine/random.h"
+#include "measuring/outside/access.h"
+#include "measuring/program/elf.h"
+#include "measuring/program/libdw.h"
+#include "support/clock.h"
+
+enum { MOST_NAMED = 50 };
+
+/* Pauses are random, so that they cannot fall into step with the program. */
+static const uint64_t mean_pause_ns = 8 * LB_MS;
+static const double cpu_share = 0.01;
+static const double most_credit_ns = 20e6;
+static const uint64_t search_gap_ns = 250 * LB_MS;
+static const size_t visits_per_look[LB_LIVELINESSES] = {32, 16, 16};
+
+struct lb_watcher *lb_new_watcher(uint64_t period_ns)
+{
+    if (lb_load_libdw())
+        return NULL;
+    struct lb_watcher *self = LB_NEW(struct lb_watcher, 1);
+    self->look.stacks = lb_new_stacks();
+    self->look.tally = LB_NEW(struct lb_sleep_tally, 1);
+    self->searched_at = self->random = lb_now();
+    self->look.tally->period_ns = period_ns;
+    self->credit_ns = most_credit_ns;
+    return self;
+}
+
+void lb_watch_process(struct lb_watcher *self, pid_t id, const struct lb_task_status *status)
+{
+    size_t i = 0;
+    while (i < self->processes.count && self->processes.at[i].id != id)
+        i++;
+    if (i == self->processes.count)
+        LB_PUSH(self->processes, ((struct lb_watched_process){
+                                     .id = id, .first_system_seconds = status->system_seconds}));
+    struct lb_watched_process *process = &self->processes.at[i];
+    if (status->stack_start != process->status.stack_start) {
+        process->map.at = 0;
+        process->is_examined = process->is_hidden = false;
+    }
+    process->status = *status;
+}
+
+static void hide(struct lb_watcher *self, struct lb_watched_process *process, const char *cause)
+{
+    process->is_hidden = true;
+    char *entry = lb_format("%s (%s)", process->status.name, cause);
+    if (self->hidden.count < MOST_NAMED && !lb_contains(self->hidden, entry))
+        LB_PUSH(self->hidden, entry);
+    else
+        lb_pool_free(entry);
+}
+
+/* That takes a while, and a process with one thread is neither Go's nor of much interest. */
+static void examine(struct lb_watcher *self, struct lb_watched_process *process)
+{
+    if (process->is_examined || process->threads.count < 2)
+        return;
+    const struct lb_elf_facts facts = lb_read_elf(lb_proc_path(process->id, 0, "exe").text);
+    process->is_examined = true;
+    process->is_go = facts.language && lb_equal(facts.language, "Go");
+    self->saw_go |= process->is_go;
+    if (facts.is_foreign)
+        hide(self, process, "it is built for another word size");
+}
+
+/* Of each class, every so many threads are visited. */
+static void list_threads(struct lb_watcher *self, size_t strides[LB_LIVELINESSES])
+{
+    const pid_t latest_pid = lb_latest_pid();
+    size_t counts[LB_LIVELINESSES] = {0};
+    for (size_t i = self->processes.count; i-- > 0;) {
+        struct lb_watched_process *process = &self->processes.at[i];
+        lb_list_threads(process, latest_pid, &self->numbered);
+        examine(self, process);
+        for (size_t t = 0; t < process->threads.count; t++)
+            counts[process->threads.at[t].liveliness] += process->threads.at[t].visited_at != 0;
+        if (!process->threads.count) {
+            lb_pool_free(process->threads.at);
+            *process = self->processes.at[--self->processes.count];
+        }
+    }
+    for (enum lb_liveliness kind = 0; kind < LB_LIVELINESSES; kind++)
+        strides[kind] = 1 + counts[kind] / (visits_per_look[kind] + 1);
+}
+
+typedef LB_LIST(struct lb_member) members;
+
+static members choose_threads(struct lb_watcher *self, bool is_last)
+{
+    size_t strides[LB_LIVELINESSES];
+    list_threads(self, strides);
+    members chosen = {0};
+    for (size_t p = 0; p < self->processes.count; p++) {
+        struct lb_watched_process *process = &self->processes.at[p];
+        for (size_t t = 0; t < process->threads.count; t++) {
+            struct lb_watched_thread *thread = &process->threads.at[t];
+            if (is_last || (!process->is_hidden &&
+                            (!thread->visited_at ||
+                             (self->looks + thread->number) % strides[thread->liveliness] == 0)))
+                LB_PUSH(chosen, ((struct lb_member){process, thread}));
+        }
+    }
+    return chosen;
+}
+
+static void visit_threads(struct lb_watcher *self, bool is_last)
+{
+    const members chosen = choose_threads(self, is_last);
+    /* Our coming disturbs the program, so all are visited before the slow search for holders. */
+    double *weights = LB_NEW(double, chosen.count);
+    const size_t first = (size_t)(lb_random(&self->random) % LB_MAX(chosen.count, 1));
+    for (size_t i = 0; i < chosen.count; i++) {
+        const struct lb_member member = chosen.at[(first + i) % chosen.count];
+        const uint64_t before = member.thread->visited_at;
+        if (!member.process->is_hidden && lb_visit(&self->look, member) != 0)
+            hide(self, member.process, lb_why_hidden(member.process->id));
+        weights[i] = (double)(before ? member.thread->visited_at - before : mean_pause_ns);
+    }
+    self->owners.count = 0;
+    self->owners.has_sampled = false;
+    for (size_t i = 0; i < chosen.count; i++)
+        lb_blame_owner(&self->owners, &self->look, self->processes,
+                       chosen.at[(first + i) % chosen.count], weights[i]);
+    if (is_last || lb_now() - self->searched_at > search_gap_ns) {
+        lb_search_circles(&self->circles, self->processes, is_last);
+        self->searched_at = lb_now();
+    }
+    for (size_t i = 0; is_last && i < chosen.count; i++)
+        if (!chosen.at[i].thread->has_ended)
+            lb_take_leave(&self->look, chosen.at[i].thread);
+    lb_pool_free(weights);
+    lb_pool_free(chosen.at);
+}
+
+void lb_look_at_threads(struct lb_watcher *self, double stolen_share, bool is_last)
+{
+    const uint64_t cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    const uint64_t now = lb_now();
+    self->look.stolen_share = stolen_share;
+    visit_threads(self, is_last);
+    /* The first look has every stack to unwind, and a debt for that would blind a short watch. */
+    if (self->looks++)
+        self->credit_ns = fmin(self->credit_ns + cpu_share * (double)(now - self->look.previous_at),
+                               most_credit_ns) -
+                          (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
+    self->look.previous_at = now;
+    const double pause_ns = fmax((double)mean_pause_ns, -self->credit_ns / cpu_share);
+    self->due_at = now + (uint64_t)(pause_ns * (0.5 + lb_random_below(&self->random, 1000) / 1e3));
+}
