@@ -7,7 +7,7 @@ build_packages=(gcc g++ libc6-dev cmake ninja-build libhwloc-dev libjansson-dev 
     libdw-dev libzydis-dev zlib1g-dev)
 # shellcheck disable=SC2034
 test_packages=(libcmocka-dev python3 procps locales parallel spin relacy-dev kyotocabinet-utils
-    libjemalloc2 libssl-dev libsqlite3-dev redis-tools)
+    libjemalloc2 libssl-dev libsqlite3-dev redis-tools libglib2.0-dev pkg-config)
 
 # Installs those of its arguments that are missing. Where it cannot, it names them and goes on:
 # most are optional, and CMake will say if one is not.

@@ -31,8 +31,8 @@ enum lb_primitive lb_primitive_named(const char *name)
 bool lb_is_wrapper(struct lb_frame_name frame)
 {
     static const char *const prefixes[] = {
-        "std::",    "__gthread_", "__glibcxx_",  "__libc_start_",   "core::", "alloc::",
-        "pthread_", "__pthread_", "___pthread_", "__GI___pthread_", "lll_",   "__new_sem_"};
+        "std::",    "__gthread_", "__glibcxx_",  "__libc_start_",   "core::",    "alloc::",
+        "pthread_", "__pthread_", "___pthread_", "__GI___pthread_", "__new_sem_"};
     static const char *const starters[] = {
         "_start", "start_thread", "thread_start", "clone",
         "clone3", "__clone",      "__clone3",     "execute_native_thread_routine"};

@@ -104,7 +104,7 @@ struct lb_meaning {
 struct lb_family {
     enum lb_primitive primitive;
     struct lb_meaning meaning;
-    double sightings;
+    double sleeps;       /* roughly; its `contended` are the looks that found a thread there */
     lb_numbers site;     /* its commonest stack; empty for locks that found no room */
     const char *process; /* "name (pid)" of the first that used it */
     double instances, threads;

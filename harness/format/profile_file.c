@@ -297,7 +297,7 @@ static void futexes(struct record record, struct lb_family *family)
     meaning->evidence =
         choice(record, "evidence", meaning->evidence, lb_evidence_names, LB_EVIDENCES);
     line(record, "name", &meaning->name);
-    number(record, "sightings", &family->sightings);
+    number(record, "sleeps", &family->sleeps);
     waiting(record, family);
     RECORDS(record, "users", family->users, sleeper);
 }

@@ -4,6 +4,7 @@
  *   s, z  sleep through the hold, or the thinking, and do not compute
  *   r, w  take an rwlock, for reading or writing; p, a spinlock; otherwise a mutex
  *   m     come only after each million empty holds
+ *   i     take no lock, but idle on a condition, and wake after each THINK_US unless that is 0
  *   b     run only until the other roles are done
  * An argument "fixed" gives each thread a lock of its own. It prints the seconds waited, and how
  * many of those each role's holds account for. Empty holds count as the last role's.
@@ -104,6 +105,19 @@ static void *act(void *argument)
     return NULL;
 }
 
+static void *idle(void *period_us)
+{
+    static pthread_cond_t never = PTHREAD_COND_INITIALIZER;
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    const uint64_t period_ns = *(const uint64_t *)period_us * LB_US;
+    OK(pthread_mutex_lock(&mutex));
+    for (;;) {
+        const struct timespec until = in(CLOCK_REALTIME, period_ns ? period_ns : 1000 * LB_SECOND);
+        EXPECT(pthread_cond_timedwait(&never, &mutex, &until), ETIMEDOUT);
+    }
+    return NULL;
+}
+
 static int by_time(const void *left, const void *right)
 {
     const struct event *a = left;
@@ -138,6 +152,10 @@ int main(int argc, char *argv[])
         char *rest = argv[role + 1];
         for (size_t i = 0; i < LB_COUNT(numbers); i++, rest += *rest == ':')
             numbers[i] = strtoull(rest, &rest, 10);
+        static uint64_t periods_us[ROLES];
+        periods_us[role] = numbers[3];
+        for (; strchr(rest, 'i') && numbers[0]; numbers[0]--)
+            (void)start(idle, &periods_us[role]);
         for (uint64_t i = 0; i < numbers[0] && count < MOST_THREADS; i++, count++) {
             OK(pthread_spin_init(&locks[count].spinlock, PTHREAD_PROCESS_PRIVATE));
             actors[count] = (struct actor){.locks = &locks[is_fixed ? count : 0],

@@ -43,6 +43,7 @@ endif()
 
 add_executable(program-known known.c)
 add_executable(program-culprits culprits.c)
+add_executable(program-sleepers sleepers.c)
 add_executable(program-mutex-scripts mutex_scripts.c)
 add_executable(program-mutexes-with-allocator mutexes.c allocator.c)
 add_library(program-allocator SHARED allocator.c)

@@ -8,13 +8,6 @@
 #include "programs/scenes.h"
 
 #define HOLD_NS (300 * LB_MS)
-/* Its name stays in the stacks, even if its code is like another's or ends in a call. */
-#define NAMED(name, ...)                                                                           \
-    static LB_NOINLINE void name(void)                                                             \
-    {                                                                                              \
-        __VA_ARGS__;                                                                               \
-        __asm__ volatile("# " #name);                                                              \
-    }
 
 static pthread_mutex_t own_mutex = PTHREAD_MUTEX_INITIALIZER, inner = PTHREAD_MUTEX_INITIALIZER;
 static pthread_mutex_t *mutex = &own_mutex;

@@ -21,6 +21,14 @@ static inline void expect(const char *call, long result, long expected, int line
     _exit(1);
 }
 
+/* Its name stays in the stacks, even if its code is like another's or ends in a call. */
+#define NAMED(name, ...)                                                                           \
+    static LB_NOINLINE void name(void)                                                             \
+    {                                                                                              \
+        __VA_ARGS__;                                                                               \
+        __asm__ volatile("# " #name);                                                              \
+    }
+
 struct scene {
     const char *name;
     void (*play)(void);

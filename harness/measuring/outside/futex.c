@@ -96,7 +96,8 @@ static bool read_rwlock(pid_t thread, const struct lb_futex_wait *wait,
     return true;
 }
 
-/* Other locks, such as InnoDB's, have a flag in the top bit and a small count below it. */
+/* Other locks, such as the writers of InnoDB's, have a flag in the top bit and a small count below
+ * it. */
 static bool is_lock_value(uint32_t value)
 {
     return value == CONTENDED || value >> 16 == 0x8000;
@@ -114,6 +115,10 @@ struct lb_futex_state lb_inspect_futex(pid_t thread, const struct lb_futex_wait 
         state.awaited = (pid_t)wait->value;
     } else if (is_lock_value(wait->value)) {
         state.shape = LB_LOCK_SHAPE;
+    } else if (wait->value && wait->value <= UINT16_MAX &&
+               lb_read_memory(thread, wait->address, (unsigned char *)&state.word,
+                              sizeof(state.word))) {
+        state.shape = LB_COUNT_SHAPE;
     }
     return state;
 }

@@ -17,7 +17,8 @@ bool lb_decode_futex(const struct lb_system_call *call, struct lb_futex_wait *wa
 /* What a futex looks like. Names decide first, but a stripped program has none. */
 enum lb_shape {
     LB_PLAIN_SHAPE,
-    LB_LOCK_SHAPE, /* its value is one that locks use for "held, with waiters" */
+    LB_LOCK_SHAPE,  /* its value is one that locks use for "held, with waiters" */
+    LB_COUNT_SHAPE, /* its value is another small number, but not 0 */
     LB_MUTEX_SHAPE,
     LB_RWLOCK_SHAPE,
     LB_JOIN_SHAPE, /* it is shared, and its value could be a thread's number */
@@ -27,7 +28,7 @@ enum lb_shape {
 struct lb_futex_state {
     enum lb_shape shape;
     uint64_t lock; /* the address of the whole lock */
-    uint32_t word;
+    uint32_t word; /* as it is now; 0 for a plain futex */
     pid_t awaited; /* the holder or the joined thread, as its own namespace numbers it; or 0 */
 };
 

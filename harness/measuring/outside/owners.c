@@ -38,7 +38,9 @@ static enum lb_holder_state state_in(pid_t thread, const struct lb_system_call *
     if (!lb_decode_futex(call, &wait))
         return lb_awaits_work(call->number) ? LB_AWAITING_WORK : LB_BLOCKED;
     const enum lb_shape shape = lb_inspect_futex(thread, &wait).shape;
-    return shape == LB_PLAIN_SHAPE || shape == LB_JOIN_SHAPE ? LB_BLOCKED : LB_ON_OTHER_LOCK;
+    return shape == LB_LOCK_SHAPE || shape == LB_MUTEX_SHAPE || shape == LB_RWLOCK_SHAPE
+               ? LB_ON_OTHER_LOCK
+               : LB_BLOCKED;
 }
 
 /* Returns false if the owner runs, and this look has had its sample. */

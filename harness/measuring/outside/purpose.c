@@ -125,6 +125,7 @@ static void add_thread(struct lb_thread_totals *sum, const struct lb_thread_tota
     sum->seconds += thread->seconds;
     sum->cpu_seconds += thread->cpu_seconds;
     sum->sleeps += thread->sleeps;
+    sum->futex_seconds += thread->futex_seconds;
     sum->input_seconds += thread->input_seconds;
 }
 
@@ -139,23 +140,29 @@ struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_p
 {
     if (meaning.purpose != LB_FOR_EITHER)
         return meaning;
-    /* A condition's counter passes through a lock's value too, but moves on with each wake-up. */
-    if (meaning.kind == LB_OTHER_FUTEX && sum->by_shape[LB_LOCK_SHAPE] > 0.9 * sum->sightings &&
-        sum->timed <= 0)
+    const double threads = lb_threads_in(&sum->threads);
+    const double lock_values = sum->by_shape[LB_LOCK_SHAPE];
+    const bool may_be_lock_word = meaning.kind == LB_OTHER_FUTEX && sum->timed <= 0;
+    /* A word that counts a lock's waiters goes up and down. A condition's counter only goes up. */
+    if (may_be_lock_word && threads > 1 && sum->falls >= 2 &&
+        lock_values + sum->by_shape[LB_COUNT_SHAPE] > 0.9 * sum->sightings)
+        return settled(meaning, LB_FOR_LOCK, LB_BY_VALUE);
+    /* That counter passes through a lock's value too, but moves on with each wake-up. */
+    if (may_be_lock_word && lock_values > 0.9 * sum->sightings)
         return sum->ended >= 2 ? settled(meaning, LB_FOR_LOCK, LB_BY_VALUE)
                                : settled(meaning, LB_FOR_EITHER, LB_BY_NOTHING);
     struct lb_thread_totals own = {0};
     struct lb_thread_totals others = {0};
     for (size_t i = 0; i < LB_THREAD_NUMBERS; i++)
         add_thread(lb_has_thread(&sum->threads, i) ? &own : &others, &tally->threads[i]);
-    const double threads = lb_threads_in(&sum->threads);
     const double elsewhere = (own.seconds - sum->time.seconds) / seconds;
     /* No other thread stirs often enough to wake them, so they wake each other. */
     const bool wake_each_other = sum->timed < sum->sightings / 2 && sum->shared <= 0 &&
                                  sum->time.sleeps > 10 + 2 * threads * others.sleeps &&
                                  others.cpu_seconds < 0.2 * seconds;
-    if (threads > 1 && wake_each_other && elsewhere > 0.7 && elsewhere < 1.5 &&
-        own.input_seconds < 0.2 * seconds)
+    const double working = (own.seconds - own.futex_seconds) / seconds;
+    if (threads > 1 && wake_each_other && working > 0.7 && working < 1.5 &&
+        sum->time.seconds > own.futex_seconds / 2 && own.input_seconds < 0.2 * seconds)
         return settled(meaning, LB_FOR_LOCK, LB_BY_TURNS);
     /* A lock that threads wait for has a holder, which is not waiting there. */
     if (elsewhere < 0.25 || (threads < 2 && sum->timed >= sum->sightings))

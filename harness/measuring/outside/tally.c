@@ -57,13 +57,15 @@ uint32_t lb_first_place_of(const struct lb_sleep_tally *tally, uint32_t place)
 }
 
 /* Some runtimes give each thread one futex for all its waits, so that says nothing of the lock. */
-static void join_places(struct lb_sleep_tally *tally, struct lb_known_futex now,
-                        enum lb_shape shape)
+static void compare_with_last(struct lb_sleep_tally *tally, struct lb_known_futex now,
+                              enum lb_shape shape)
 {
     struct lb_known_futex *before =
         &tally->futexes[lb_mix(now.lock + (uint64_t)now.process) % LB_KNOWN_FUTEXES];
     const bool is_whole_lock = shape == LB_MUTEX_SHAPE || shape == LB_RWLOCK_SHAPE;
-    if (before->lock == now.lock && before->process == now.process && before->stack && now.stack &&
+    const bool is_same = before->lock == now.lock && before->process == now.process;
+    tally->places[now.stack].falls += is_same && now.word && now.word < before->word;
+    if (is_same && before->stack && now.stack &&
         (is_whole_lock || (before->thread != now.thread && before->command == now.command))) {
         const uint32_t one = lb_first_place_of(tally, before->stack);
         const uint32_t other = lb_first_place_of(tally, now.stack);
@@ -84,10 +86,10 @@ struct lb_place *lb_tally_sighting(struct lb_sleep_tally *tally, pid_t process, 
     place->timed += sleep->futex.is_timed;
     place->shared += !sleep->futex.is_private;
     place->threads.bits[thread / 64] |= UINT64_C(1) << thread % 64;
-    join_places(
-        tally,
-        (struct lb_known_futex){state->lock, process, sleep->stack, thread, sleep->futex.command},
-        state->shape);
+    compare_with_last(tally,
+                      (struct lb_known_futex){state->lock, process, sleep->stack, thread,
+                                              state->word, sleep->futex.command},
+                      state->shape);
     return place;
 }
 

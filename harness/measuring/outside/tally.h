@@ -41,6 +41,7 @@ struct lb_place {
     struct lb_sleep_time time;
     double sightings, by_shape[LB_SHAPES], timed, shared;
     double ended; /* sleeps that were seen, and then seen to be over */
+    double falls; /* how often its word was lower than at the sighting before */
     double unfinished_waits, unfinished_seconds;
     double *by_period; /* the seconds of both kinds */
     LB_LIST(struct lb_holder_weight) holders;
@@ -61,7 +62,7 @@ struct lb_sleep_tally {
     struct lb_known_futex {
         uint64_t lock;
         pid_t process;
-        uint32_t stack, thread;
+        uint32_t stack, thread, word;
         int command;
     } futexes[LB_KNOWN_FUTEXES];
 };

@@ -49,6 +49,7 @@ static void add_place(struct lb_place *sum, const struct lb_place *place)
     sum->sightings += place->sightings;
     sum->timed += place->timed;
     sum->shared += place->shared;
+    sum->falls += place->falls;
     sum->ended += place->ended;
     sum->unfinished_waits += place->unfinished_waits;
     sum->unfinished_seconds += place->unfinished_seconds;
@@ -143,7 +144,7 @@ static void add_users(struct lb_family *family, const struct lb_profile *profile
 {
     LB_PUSH(family->users, ((struct lb_user){.stack = stack,
                                              .lost_seconds = lost_at(place),
-                                             .calls = place->time.sleeps,
+                                             .calls = place->sightings,
                                              .threads = lb_threads_in(&place->threads)}));
     double weights = 0;
     for (size_t i = 0; i < place->holders.count; i++)
@@ -168,8 +169,8 @@ static struct lb_family family_of(const struct lb_profile *profile, const struct
         .process = lb_format("%s (%d)%s", tally->places[group->places.at[0]].program, sum->process,
                              sum->has_more_processes ? " and others" : ""),
         .threads = lb_threads_in(&sum->threads),
-        .contended = round(sum->time.sleeps),
-        .sightings = sum->sightings,
+        .contended = sum->sightings,
+        .sleeps = sum->time.sleeps,
         /* The other half of the time in the kernel is that of the wake-ups. */
         .wait_seconds = sum->time.seconds + sum->time.kernel_seconds / 2,
         .lost_seconds = lost_at(sum),

@@ -12,12 +12,11 @@ enum { MOST_NAMED = 50 };
 
 /* Pauses are random, so that they cannot fall into step with the program. */
 static const uint64_t mean_pause_ns = 8 * LB_MS;
-static const double cpu_share = 0.01;
 static const double most_credit_ns = 20e6;
 static const uint64_t search_gap_ns = 250 * LB_MS;
 static const size_t visits_per_look[LB_LIVELINESSES] = {32, 16, 16};
 
-struct lb_watcher *lb_new_watcher(uint64_t period_ns)
+struct lb_watcher *lb_new_watcher(uint64_t period_ns, size_t cpus)
 {
     if (lb_load_libdw())
         return NULL;
@@ -26,6 +25,7 @@ struct lb_watcher *lb_new_watcher(uint64_t period_ns)
     self->look.tally = LB_NEW(struct lb_sleep_tally, 1);
     self->searched_at = self->random = lb_now();
     self->look.tally->period_ns = period_ns;
+    self->cpu_share = cpus > 1 ? 0.015 : 0.0075;
     self->credit_ns = most_credit_ns;
     return self;
 }
@@ -146,10 +146,11 @@ void lb_look_at_threads(struct lb_watcher *self, double stolen_share, bool is_la
     visit_threads(self, is_last);
     /* The first look has every stack to unwind, and a debt for that would blind a short watch. */
     if (self->looks++)
-        self->credit_ns = fmin(self->credit_ns + cpu_share * (double)(now - self->look.previous_at),
-                               most_credit_ns) -
-                          (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
+        self->credit_ns =
+            fmin(self->credit_ns + self->cpu_share * (double)(now - self->look.previous_at),
+                 most_credit_ns) -
+            (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
     self->look.previous_at = now;
-    const double pause_ns = fmax((double)mean_pause_ns, -self->credit_ns / cpu_share);
+    const double pause_ns = fmax((double)mean_pause_ns, -self->credit_ns / self->cpu_share);
     self->due_at = now + (uint64_t)(pause_ns * (0.5 + lb_random_below(&self->random, 1000) / 1e3));
 }

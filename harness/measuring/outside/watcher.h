@@ -18,11 +18,11 @@ struct lb_watcher {
     bool saw_go;
     uint32_t numbered;
     uint64_t looks, searched_at, random;
-    double credit_ns; /* of CPU time */
+    double cpu_share, credit_ns; /* how much of a CPU it may use, and what it has saved of that */
 };
 
 /* Returns NULL if there is no libdw. The caller sets when the tally's first period begins. */
-struct lb_watcher *lb_new_watcher(uint64_t period_ns);
+struct lb_watcher *lb_new_watcher(uint64_t period_ns, size_t cpus);
 /* Adds a process, or renews what is known of it. It is dropped when it ends. */
 void lb_watch_process(struct lb_watcher *watcher, pid_t id, const struct lb_task_status *status);
 /* Takes a look, and sets when the next is due. `stolen_share` is as in a look. */

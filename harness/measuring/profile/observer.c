@@ -71,7 +71,7 @@ struct lb_observer *lb_start_observing(struct lb_subject subject)
     self->processes = lb_begin_following(subject);
     const struct lb_ledger *ledger = self->ledger = self->processes.ledger;
     self->cpus = subject.cpus.count ? subject.cpus : cpus_of(subject.attached);
-    self->watcher = lb_new_watcher(slice_ns);
+    self->watcher = lb_new_watcher(slice_ns, self->cpus.count);
     self->holders.tick_ns = lb_ns_of(&tick);
     self->totals.slices_per_period = 1;
     self->totals.charge_numbers = lb_json_keep(json_object());

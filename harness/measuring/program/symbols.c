@@ -4,63 +4,11 @@
 #include <inttypes.h>
 #include <link.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "measuring/program/debug_info.h"
+#include "measuring/program/demangle.h"
 #include "measuring/program/libdw.h"
-
-typedef char *demangler(const char *name, char *buffer, size_t *size, int *status);
-
-/* Any machine that runs C++ programs has the library, but lockbench must start without it. */
-static const char *demangled(const char *name)
-{
-    static demangler *demangle;
-    if (strncmp(name, "_Z", 2) != 0)
-        return name;
-    if (!demangle) {
-        void *library = dlopen("libstdc++.so.6", RTLD_NOW);
-        void *address = library ? dlsym(library, "__cxa_demangle") : NULL;
-        memcpy(&demangle, &address, sizeof(address));
-    }
-    int status;
-    char *plain = demangle ? demangle(name, NULL, NULL, &status) : NULL;
-    name = plain ? lb_duplicate(plain) : name;
-    free(plain);
-    return name;
-}
-
-/* "void a::b<int>(char) const" becomes "a::b", and "work.constprop.0" becomes "work". */
-static const char *shortened(const char *name)
-{
-    static const char anonymous[] = "(anonymous namespace)::";
-    char *plain = LB_NEW(char, strlen(name) + 1);
-    char *end = plain;
-    for (size_t depth = 0; *name && (depth || *name != '.'); name++) {
-        if (strncmp(name, anonymous, strlen(anonymous)) == 0) {
-            name += strlen(anonymous) - 1;
-        } else if (!depth && strncmp(name, "operator", strlen("operator")) == 0 &&
-                   (end == plain || end[-1] == ':')) {
-            const size_t length =
-                strlen("operator") + 1 + strcspn(name + strnlen(name, strlen("operator") + 1), "(");
-            end = stpncpy(end, name, strnlen(name, length));
-            break;
-        } else if (strchr("(<[", *name)) {
-            depth++;
-        } else if (depth) {
-            depth -= strchr(")>]", *name) != NULL;
-        } else if (*name == ' ' && strncmp(name, " const", strlen(" const")) == 0) {
-            name += strlen(" const") - 1;
-        } else if (*name == ' ') {
-            end = name[1] && name[1] != '[' && name[1] != '&' ? plain
-                                                              : end; /* It was the result's type. */
-        } else {
-            *end++ = *name;
-        }
-    }
-    *end = '\0';
-    return plain;
-}
 
 static bool is_system_library(const struct lb_module *module)
 {
@@ -72,8 +20,9 @@ static bool is_system_library(const struct lb_module *module)
 static bool is_libc_function(const char *function)
 {
     static const char *const names[] = {
-        "__futex_",   "__lll_",    "__syscall_", "__internal_syscall",
-        "__new_sem_", "do_futex_", "syscall"};
+        "__futex_",   "__lll_",      "__syscall_",        "__internal_syscall",
+        "__new_sem_", "do_futex_",   "syscall",           "pthread_",
+        "__pthread_", "___pthread_", "__clock_nanosleep", "__nanosleep"};
     return lb_starts_with_any(function, names, LB_COUNT(names));
 }
 
@@ -87,9 +36,10 @@ static bool name_address(const struct lb_module *module, size_t number, uint64_t
     if (!has_file)
         LB_PUSH(*site, ((struct lb_frame_name){.function = "", .place = ""}));
     for (struct lb_frame_name *name = site->at; name < site->at + site->count; name++) {
-        name->function = lb_one_line(lb_as_utf8(shortened(demangled(name->function))));
-        name->is_wrapper = lb_is_wrapper(*name);
+        name->function = lb_one_line(lb_as_utf8(lb_plain_function_name(name->function)));
         name->is_in_libc = is_system_library(module) || is_libc_function(name->function);
+        const bool is_inlined = name + 1 < site->at + site->count;
+        name->is_wrapper = lb_is_wrapper(*name) || (name->is_in_libc && is_inlined);
         name->place = lb_one_line(lb_as_utf8(
             *name->place ? basename(name->place)
                          : lb_format("%s+0x%" PRIx64, module ? basename(lb_path_of(module, 0)) : "",

@@ -35,10 +35,11 @@ static bool add_unfinished(lb_strings *answer, const struct lb_findings *finding
     return told > 0;
 }
 
+/* Of mutexes that serve as gates. */
 static void add_parked(lb_strings *answer, const struct lb_findings *findings)
 {
-    for (size_t i = 0; i < LB_MIN(findings->families.count, MOST_OTHERS); i++) {
-        const struct lb_finding *finding = &findings->families.at[i];
+    for (size_t i = 0; i < LB_MIN(findings->locks.count, MOST_OTHERS); i++) {
+        const struct lb_finding *finding = &findings->locks.at[i];
         const double seconds = finding->family->wait_seconds;
         if (finding->waiting == LB_PARKED && seconds >= LB_NEGLIGIBLE * findings->profile->seconds)
             LB_PUSH(*answer,
@@ -148,9 +149,9 @@ lb_strings lb_answer_of(const struct lb_findings *findings)
     lb_strings answer = lb_deadlock_verdicts(profile);
     const bool matters = add_culprits(&answer, findings);
     const bool is_hung = profile->deadlocks.count;
-    const bool is_open = (!is_hung && add_unfinished(&answer, findings)) || unmeasured.count ||
-                         doubts.count || is_partly_counted;
-    if (!matters && !is_hung)
+    const bool is_waiting = is_hung || add_unfinished(&answer, findings);
+    const bool is_open = is_waiting || unmeasured.count || doubts.count || is_partly_counted;
+    if (!matters && !(findings->families.count ? is_hung : is_waiting))
         LB_PUSH(answer, acquittal(findings, is_open));
     add_parked(&answer, findings);
     if (unmeasured.count)

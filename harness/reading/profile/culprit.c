@@ -111,7 +111,9 @@ static void add_holders(lb_strings *answer, const struct lb_profile *profile,
                             (finding->family->primitive ? waited : finding->family->lost_seconds)),
                         lb_party_text(profile, holder), reason_text(holder)));
     }
-    if (finding->waiters.count > (finding->family->primitive ? 0 : 1))
+    if (finding->waiters.count &&
+        (finding->family->primitive ||
+         finding->waiters.at[0].seconds < 0.9 * finding->family->lost_seconds))
         LB_PUSH(*answer, lb_format("%s suffers most, with %s of the loss.",
                                    lb_party_text(profile, &finding->waiters.at[0]),
                                    lb_share_text(100 * finding->waiters.at[0].seconds /
@@ -149,7 +151,7 @@ void lb_add_culprit(lb_strings *answer, const struct lb_findings *findings,
             "It is taken for a lock since its threads wake each other, and work one at a time.");
     add_holders(answer, profile, worst);
     if (family->primitive ? worst->saving * profile->seconds < FEW_TICKS * profile->tick_seconds
-                          : family->sightings < FEW_SIGHTINGS)
+                          : family->contended < FEW_SIGHTINGS)
         LB_PUSH(*answer, "This rests on few samples; profile a longer run to be sure.");
     if (worst->saving >= LB_NEGLIGIBLE &&
         lb_speed_with(joint_saving) > 1.2 * lb_speed_with(worst->saving) &&

@@ -117,7 +117,7 @@ static void add_waits(struct lb_findings *findings)
         LB_PUSH(*list, finding);
         if (finding.waiting == LB_CONTENTION)
             add_to_sum(sum, profile, finding.family);
-        if (finding.waiting == LB_CONTENTION || finding.waiting == LB_UNFINISHED)
+        if (finding.family->meaning.purpose == LB_FOR_LOCK)
             LB_PUSH(findings->locks, finding);
     }
     for (size_t i = 0; i < parked.count; i++)

@@ -1,5 +1,7 @@
 #include "reading/profile/outside.h"
 
+#include <math.h>
+
 #include "reading/profile/culprit.h"
 #include "reading/profile/stacks.h"
 
@@ -45,11 +47,15 @@ const struct lb_finding *lb_worst_wait(const struct lb_findings *findings)
     const struct lb_finding *first = NULL;
     for (size_t i = 0; i < findings->waits.count; i++) {
         const struct lb_finding *wait = &findings->waits.at[i];
-        if (wait->waiting == LB_CONTENTION && lb_matters(findings->profile, wait))
+        if (wait->waiting == LB_CONTENTION && wait->saving >= LB_NEGLIGIBLE &&
+            lb_matters(findings->profile, wait))
             return wait;
         first = !first && wait->waiting == LB_CONTENTION ? wait : first;
     }
-    return lb_matters(findings->profile, &findings->contention) ? first : NULL;
+    return first && (lb_matters(findings->profile, first) ||
+                     lb_matters(findings->profile, &findings->contention))
+               ? first
+               : NULL;
 }
 
 void lb_add_worst_wait(lb_strings *answer, const struct lb_findings *findings,
@@ -83,6 +89,19 @@ bool lb_has_telling_wait(const struct lb_findings *findings)
     return false;
 }
 
+/* glibc's locks sleep at once. Others spin first, and so sleep only for a few of their waits. */
+static const struct lb_finding *spinning_suspect(const struct lb_findings *findings)
+{
+    const double least_sleeps_per_second = 50;
+    for (size_t i = 0; i < findings->waits.count && !lb_worst_wait(findings); i++) {
+        const struct lb_finding *wait = &findings->waits.at[i];
+        if (wait->waiting == LB_CONTENTION && wait->family->meaning.kind > LB_RWLOCK_FUTEX &&
+            wait->family->sleeps >= least_sleeps_per_second * fmax(findings->profile->seconds, 1))
+            return wait;
+    }
+    return NULL;
+}
+
 lb_strings lb_doubts_of(const struct lb_findings *findings)
 {
     const struct lb_profile *profile = findings->profile;
@@ -95,6 +114,12 @@ lb_strings lb_doubts_of(const struct lb_findings *findings)
                               "whether they waited for a lock or for work.",
                               lb_seconds_text(wait->family->wait_seconds), lb_lock_text(wait)));
     }
+    const struct lb_finding *suspect = spinning_suspect(findings);
+    if (suspect)
+        LB_PUSH(doubts,
+                lb_format("Threads slept often, though briefly, on the %s. If that lock "
+                          "spins first, it costs more than is seen; a CPU profile would tell.",
+                          lb_lock_text(suspect)));
     if (is_long(findings, profile->unplaced_seconds / 2))
         LB_PUSH(doubts,
                 lb_format("Threads slept for about %s in waits too brief to be seen; profile "

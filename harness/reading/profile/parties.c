@@ -205,7 +205,7 @@ lb_parties lb_waiters_of(const struct lb_profile *profile, const struct lb_famil
     double calls = 0;
     for (size_t i = 0; i < all.count; i++)
         calls += all.at[i].calls;
-    const double contended = family->contended + family->unfinished_waits;
+    const double contended = family->contended + (family->primitive ? family->unfinished_waits : 0);
     const double scale = scale_of(family);
     for (const struct lb_user *user = all.at; user < all.at + all.count; user++)
         if (user->lost_seconds > 0)

@@ -53,7 +53,7 @@ struct lb_profile_row lb_wait_row(const struct lb_finding *finding)
          {"for", purposes[finding->waiting], finding->waiting},
          {"gain", is_lock ? gain_text(finding) : "-", finding->saving},
          {"threads", lb_rate_text(family->threads), family->threads},
-         {"sleeps", lb_rate_text(family->contended), family->contended},
+         {"samples", lb_rate_text(family->contended), family->contended},
          {"kind", lb_kind_name_of(family), family->meaning.kind}}};
 }
 

@@ -77,7 +77,7 @@ static void write_wait(struct lb_csv_line line, const struct lb_profile *profile
     lb_text_field(&line, "evidence", lb_evidence_names[family->meaning.evidence]);
     lb_text_field(&line, "name", family->meaning.name);
     lb_exact_field(&line, "family", (double)number);
-    lb_exact_field(&line, "sleeps", round(waiter.calls));
+    lb_exact_field(&line, "samples", round(waiter.calls));
     lb_text_field(&line, "process", family->process);
     fputc('\n', line.stream);
 }
