@@ -13,6 +13,7 @@ enum { MOST_NAMED = 50 };
 /* Pauses are random, so that they cannot fall into step with the program. */
 static const uint64_t mean_pause_ns = 8 * LB_MS;
 static const double most_credit_ns = 20e6;
+static const double first_visit_ns = 50e3;
 static const uint64_t search_gap_ns = 250 * LB_MS;
 static const size_t visits_per_look[LB_LIVELINESSES] = {32, 16, 16};
 
@@ -143,12 +144,14 @@ void lb_look_at_threads(struct lb_watcher *self, double stolen_share, bool is_la
     const uint64_t cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
     const uint64_t now = lb_now();
     self->look.stolen_share = stolen_share;
+    const uint32_t known = LB_MIN(self->numbered, LB_THREAD_NUMBERS);
     visit_threads(self, is_last);
-    /* The first look has every stack to unwind, and a debt for that would blind a short watch. */
+    /* A debt for the first look, or for meeting the first threads, would blind a short watch. */
+    const double allowance_ns = first_visit_ns * (LB_MIN(self->numbered, LB_THREAD_NUMBERS) - known);
     if (self->looks++)
         self->credit_ns =
             fmin(self->credit_ns + self->cpu_share * (double)(now - self->look.previous_at),
-                 most_credit_ns) -
+                 most_credit_ns) + allowance_ns -
             (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
     self->look.previous_at = now;
     const double pause_ns = fmax((double)mean_pause_ns, -self->credit_ns / self->cpu_share);
