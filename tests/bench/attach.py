@@ -49,7 +49,7 @@ VERDICTS: dict[str, tuple[str, str, str | None]] = {
 # The roles of planted.c. Each takes about 5 s.
 CLOCKED = {
     "sleeping holders": "4:1000:1000:500:sz",
-    "sleeping holders, seldom met": "4:450:1000:10000:sz",
+    "sleeping holders, seldom met": "3:900:1000:4000:sz 2:0:300:2700:sbz",
     "computing holders": "4:1200:1000:1000:",
     "holds of 20 us": "4:50000:20:20:",
     "holds of 20 us, two threads": "2:100000:20:20:",

@@ -13,6 +13,7 @@ MUTEXES = BUILD / "tests/bin/program-mutexes"
 MUTEX_SCRIPTS = BUILD / "tests/bin/program-mutex-scripts"
 KNOWN = BUILD / "tests/bin/program-known"
 CULPRITS = BUILD / "tests/bin/program-culprits"
+SLEEPERS = BUILD / "tests/bin/program-sleepers"
 SHARED_MUTEX = BUILD / "tests/bin/program-shared-mutex"
 EARLY = BUILD / "tests/bin/libprogram-early.so"
 JEMALLOC = next(Path("/usr/lib").glob("*/libjemalloc.so.2"), None)

@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 from common import BUILD, LOCKBENCH, SANITIZER, main, plugin
-from programs import BEYOND, CONTRACT, EARLY, JEMALLOC, KNOWN, KYOTO, NOT_DROP_IN, SCRIPTS, SHARED_MUTEX, ProgramCase
+from programs import BEYOND, CONTRACT, EARLY, HAS_NAMES, JEMALLOC, KNOWN, KYOTO, NOT_DROP_IN, SCRIPTS, SHARED_MUTEX, ProgramCase
 
 EXCLUSIVE = {"mutex", "adaptive-mutex", "glibc-adaptive", "pthread-spin", "ck-ticket", "ck-mcs"}
 QUICK_SCENES = "recursion own-lock giving-up handing-over interruptions initialisers between-processes forking".split()
@@ -177,17 +177,18 @@ class Exec(ProgramCase):
 
 
 class Unreachable(ProgramCase):
-    def all_refuse(self, program, *phrases):
-        for command in ["exec", "--lock", "mutex"], ["profile"], ["race", "--locks", "mutex"]:
+    def all_refuse(self, program, *phrases, is_watchable=False):
+        profile = [] if is_watchable and HAS_NAMES else [["profile"]]
+        for command in ["exec", "--lock", "mutex"], *profile, ["race", "--locks", "mutex"]:
             self.refused([*command, "--", program], *phrases)
         self.assertFalse(Path("results").exists())
 
     def test_static(self):
-        self.all_refuse(self.compile("static", "-static"), "statically linked")
-        self.all_refuse(self.compile("pie", "-static-pie"), "statically linked")
+        self.all_refuse(self.compile("static", "-static"), "statically linked", is_watchable=True)
+        self.all_refuse(self.compile("pie", "-static-pie"), "statically linked", is_watchable=True)
         Path("script").write_text(f"#!{os.getcwd()}/static\n")
         os.chmod("script", 0o755)
-        self.all_refuse("./script", "statically linked")
+        self.all_refuse("./script", "statically linked", is_watchable=True)
 
     def test_sanitizers(self):
         self.all_refuse(self.compile("asan", "-fsanitize=address"), "AddressSanitizer")
@@ -203,9 +204,8 @@ class Unreachable(ProgramCase):
     def test_go_and_rust(self):
         """C programs with the marks that those compilers leave."""
         go = '__attribute__((section(".go.buildinfo"), used)) static const char mark[] = "Go"; int main(void) { return 0; }'
-        self.all_refuse(self.compile("go", "-static", source=go), "Go program")
+        self.all_refuse(self.compile("go", "-static", source=go), "Go program", is_watchable=True)
         rust = self.compile("rust", source='__asm__(".ident \\"rustc version 1\\""); int main(void) { return 0; }')
-        self.refused(["profile", rust], "took no", "Rust program")
         self.refused(["race", "--locks", "mutex", rust], "took no", "Rust program")
 
     def test_damaged_programs(self):

@@ -1,6 +1,8 @@
 """lockbench profile finds who makes others wait. Times are checked against the run's own, or from below."""
+import json
 import re
 import shutil
+from pathlib import Path
 
 from common import SANITIZER, main, rows
 from programs import CULPRITS, HAS_NAMES, KNOWN, ProgramCase
@@ -109,13 +111,16 @@ class Verdict(ProgramCase):
         self.assertNotIn("Without this lock", self.done.stdout)
 
     def test_it_says_what_it_left_out(self):
+        self.need(HAS_NAMES, "libdw-dev")
         self.profile(CULPRITS, "unmeasured")
-        self.assertRegex(self.done.stdout, "Left out: .* on other futexes")
-        self.assertNotIn("not your problem", self.done.stdout)
-        self.profile(CULPRITS, "retaking")
-        self.assertRegex(self.done.stdout, "Left out: .* on conditions")
-        self.profile(CULPRITS, "sleeper")
-        self.assertNotIn("other futexes", self.done.stdout)
+        self.assertIn("seemingly for want of work", self.done.stdout)
+        self.assertIn("futex", [row["kind"] for row in rows("out/waits.csv")])
+        raw = self.raw()
+        del raw["outside"]  # as an earlier release saved it
+        Path("out/profile.json").write_text(json.dumps(raw))
+        said = self.lockbench("report", "out").stdout
+        self.assertRegex(said, "Left out: .* on other futexes")
+        self.assertNotIn("not your problem", said)
 
     def test_it_names_the_processes_that_it_could_not_reach(self):
         self.need(not SANITIZER, "a build with no sanitizer")

@@ -116,6 +116,16 @@ static void fed(void)
     keep_doing(1, feed);
 }
 
+/* Its victims do as little as an idle pool. */
+NAMED(linger, go_in(); nap(20 * LB_MS); go_out(); nap(LB_MS))
+NAMED(hurry, go_in(); go_out(); nap(LB_MS))
+
+static void lingering(void)
+{
+    keep_doing(1, linger);
+    keep_doing(3, hurry);
+}
+
 static void tick(void)
 {
     static sem_t never;
@@ -314,24 +324,17 @@ static void hidden(void)
 
 int main(int argc, char *argv[])
 {
-    static const struct scene scenes[] = {{"sleeping", sleeping},
-                                          {"computing", computing},
-                                          {"writing", writing},
-                                          {"printing", printing},
-                                          {"turnstile", turnstile},
-                                          {"fed", fed},
-                                          {"idle", idle},
-                                          {"crowd", crowd},
-                                          {"gate", gate},
-                                          {"delicate", delicate},
-                                          {"churn", churn},
-                                          {"circle", circle},
-                                          {"timed-circle", timed_circle},
-                                          {"relocking", relocking},
-                                          {"abandoned", abandoned},
-                                          {"leaderless", leaderless},
-                                          {"forking", forking},
-                                          {"hidden", hidden}};
+    static const struct scene scenes[] = {
+        {"sleeping", sleeping},     {"computing", computing},
+        {"writing", writing},       {"printing", printing},
+        {"turnstile", turnstile},   {"fed", fed},
+        {"lingering", lingering},   {"idle", idle},
+        {"crowd", crowd},           {"gate", gate},
+        {"delicate", delicate},     {"churn", churn},
+        {"circle", circle},         {"timed-circle", timed_circle},
+        {"relocking", relocking},   {"abandoned", abandoned},
+        {"leaderless", leaderless}, {"forking", forking},
+        {"hidden", hidden}};
     program = argv[0];
     /* Under Yama, lockbench is no ancestor of ours. Without Yama this fails, and is not needed. */
     (void)prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY);

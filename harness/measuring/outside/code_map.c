@@ -30,8 +30,7 @@ static char *after_field(char *text)
     return text + strspn(text, " ");
 }
 
-/* A line is "START-END PERMISSIONS OFFSET DEVICE INODE PATH". `file` is that of the lines before.
- */
+/* A line is "START-END PERMISSIONS OFFSET DEVICE INODE PATH". `file` is that of the last. */
 static void add_line(struct lb_code_map *map, char *line, struct lb_mapping *file)
 {
     char *permissions = after_field(line);
@@ -44,8 +43,7 @@ static void add_line(struct lb_code_map *map, char *line, struct lb_mapping *fil
     const uint64_t start = strtoull(line, &rest, 16);
     const uint64_t end = strtoull(rest + 1, NULL, 16);
     const uint64_t id = hash_of(device);
-    /* A program that maps a library as data, to read its symbols, may put it beside the real one.
-     */
+    /* A program that maps a library to read its symbols may put it beside the real one. */
     if (id != file->file_id ||
         (file->end && strtoull(offset, NULL, 16) == 0 && start > file->end)) {
         const size_t length = strlen(path) - LB_MIN(strlen(path), strlen(deleted));

@@ -84,8 +84,8 @@ static bool read_rwlock(pid_t thread, const struct lb_futex_wait *wait,
         return false;
     const uint32_t writer = (uint32_t)lock.__data.__cur_writer;
     if (!(lock.__data.__readers & WRITE_BITS) || lock.__data.__wrphase_futex > 3 ||
-        lock.__data.__writers_futex > 3 || lock.__data.__pad3 || lock.__data.__pad4 ||
-        !lock.__data.__writers_futex || writer >= LARGEST_THREAD_ID ||
+        lock.__data.__writers_futex > 3 || lock.__data.__pad3 || !lock.__data.__writers_futex ||
+        writer >= LARGEST_THREAD_ID ||
         lock.__data.__flags > PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP)
         return false;
     *state = (struct lb_futex_state){.shape = LB_RWLOCK_SHAPE,

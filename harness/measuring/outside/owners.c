@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "measuring/outside/sampling.h"
 #include "support/clock.h"
 
 static const struct lb_holder_weight unseen = {.state = LB_UNSEEN};

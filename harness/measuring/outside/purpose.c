@@ -156,16 +156,18 @@ struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_p
     for (size_t i = 0; i < LB_THREAD_NUMBERS; i++)
         add_thread(lb_has_thread(&sum->threads, i) ? &own : &others, &tally->threads[i]);
     const double elsewhere = (own.seconds - sum->time.seconds) / seconds;
+    const bool is_timed = sum->timed > sum->sightings / 2;
     /* No other thread stirs often enough to wake them, so they wake each other. */
-    const bool wake_each_other = sum->timed < sum->sightings / 2 && sum->shared <= 0 &&
+    const bool wake_each_other = !is_timed && sum->shared <= 0 &&
                                  sum->time.sleeps > 10 + 2 * threads * others.sleeps &&
                                  others.cpu_seconds < 0.2 * seconds;
     const double working = (own.seconds - own.futex_seconds) / seconds;
     if (threads > 1 && wake_each_other && working > 0.7 && working < 1.5 &&
         sum->time.seconds > own.futex_seconds / 2 && own.input_seconds < 0.2 * seconds)
         return settled(meaning, LB_FOR_LOCK, LB_BY_TURNS);
-    /* A lock that threads wait for has a holder, which is not waiting there. */
-    if (elsewhere < 0.25 || (threads < 2 && sum->timed >= sum->sightings))
+    /* Threads that often get through, if only briefly, may as well be a slow holder's victims. */
+    const bool seldom_wake = sum->ended <= 2 * threads * (1 + seconds);
+    if ((elsewhere < 0.25 && (is_timed || seldom_wake)) || (threads < 2 && is_timed))
         return settled(meaning, LB_FOR_WORK, LB_BY_IDLENESS);
     return meaning.evidence == LB_BY_NAME ? settled(meaning, LB_FOR_WORK, LB_BY_NAME) : meaning;
 }

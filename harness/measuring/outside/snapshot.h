@@ -12,7 +12,7 @@ enum { LB_SNAPSHOT_BYTES = 16384 };
 struct lb_snapshot {
     pid_t process, thread;
     uint64_t program_counter, stack_pointer;
-    uint64_t frame_pointer; /* only of a thread that was running */
+    uint64_t frame_pointer; /* 0 if it is unknown */
     bool was_running;
     size_t size;
     unsigned char stack[LB_SNAPSHOT_BYTES];
@@ -26,10 +26,5 @@ bool lb_read_word(const struct lb_snapshot *snapshot, uint64_t address, uint64_t
 /* Copies the stack of a thread that sleeps in `call`. It may wake meanwhile. */
 void lb_copy_sleeper(struct lb_snapshot *snapshot, pid_t process, pid_t thread,
                      const struct lb_system_call *call);
-/*
- * Has the kernel take one sample of a running thread, by a software timer. Returns 0, ETIMEDOUT if
- * the thread did not run soon, or the error of perf_event_open.
- */
-int lb_sample_runner(struct lb_snapshot *snapshot, pid_t process, pid_t thread);
 
 #endif

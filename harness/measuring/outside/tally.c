@@ -43,6 +43,7 @@ void lb_tally_time(struct lb_sleep_tally *tally, uint32_t thread, const struct l
         return;
     struct lb_place *place = &tally->places[sleep->stack];
     tally->threads[thread].futex_seconds += time.seconds + time.kernel_seconds;
+    place->threads.bits[thread / 64] |= UINT64_C(1) << thread % 64;
     place->time.seconds += time.seconds;
     place->time.kernel_seconds += time.kernel_seconds;
     place->time.sleeps += time.sleeps;
@@ -56,12 +57,23 @@ uint32_t lb_first_place_of(const struct lb_sleep_tally *tally, uint32_t place)
     return place;
 }
 
+/* The futexes of an rwlock share a word of 8 bytes, and so an entry. */
+static size_t entry_for(pid_t process, uint64_t address)
+{
+    return (size_t)(lb_mix(address / 8 + (uint64_t)process) % LB_KNOWN_FUTEXES);
+}
+
+uint32_t lb_last_stack_on(const struct lb_sleep_tally *tally, pid_t process, uint64_t address)
+{
+    const struct lb_known_futex *known = &tally->futexes[entry_for(process, address)];
+    return known->address == address && known->process == process ? known->stack : 0;
+}
+
 /* Some runtimes give each thread one futex for all its waits, so that says nothing of the lock. */
 static void compare_with_last(struct lb_sleep_tally *tally, struct lb_known_futex now,
                               enum lb_shape shape)
 {
-    struct lb_known_futex *before =
-        &tally->futexes[lb_mix(now.lock + (uint64_t)now.process) % LB_KNOWN_FUTEXES];
+    struct lb_known_futex *before = &tally->futexes[entry_for(now.process, now.address)];
     const bool is_whole_lock = shape == LB_MUTEX_SHAPE || shape == LB_RWLOCK_SHAPE;
     const bool is_same = before->lock == now.lock && before->process == now.process;
     tally->places[now.stack].falls += is_same && now.word && now.word < before->word;
@@ -85,10 +97,10 @@ struct lb_place *lb_tally_sighting(struct lb_sleep_tally *tally, pid_t process, 
     place->by_shape[state->shape]++;
     place->timed += sleep->futex.is_timed;
     place->shared += !sleep->futex.is_private;
-    place->threads.bits[thread / 64] |= UINT64_C(1) << thread % 64;
     compare_with_last(tally,
-                      (struct lb_known_futex){state->lock, process, sleep->stack, thread,
-                                              state->word, sleep->futex.command},
+                      (struct lb_known_futex){sleep->futex.address, state->lock, process,
+                                              sleep->stack, thread, state->word,
+                                              sleep->futex.command},
                       state->shape);
     return place;
 }

@@ -60,7 +60,7 @@ struct lb_sleep_tally {
     struct lb_place places[LB_WATCHED_STACKS];
     struct lb_thread_totals threads[LB_THREAD_NUMBERS];
     struct lb_known_futex {
-        uint64_t lock;
+        uint64_t address, lock;
         pid_t process;
         uint32_t stack, thread, word;
         int command;
@@ -74,6 +74,8 @@ void lb_tally_time(struct lb_sleep_tally *tally, uint32_t thread, const struct l
 struct lb_place *lb_tally_sighting(struct lb_sleep_tally *tally, pid_t process, uint32_t thread,
                                    const struct lb_sleep *sleep,
                                    const struct lb_futex_state *state);
+/* The stack that was last seen to wait on a futex, or 0. */
+uint32_t lb_last_stack_on(const struct lb_sleep_tally *tally, pid_t process, uint64_t address);
 /* Books a holder that a place waited for. Its state is LB_UNSEEN if it got away. */
 void lb_tally_holder(struct lb_sleep_tally *tally, uint32_t place, struct lb_holder_weight holder);
 /* The place that stands for all those which have shared a futex with this one. */

@@ -33,8 +33,7 @@ void lb_list_threads(struct lb_watched_process *process, pid_t latest_pid, uint3
     drop_ended(process);
     if (latest_pid && latest_pid == process->latest_pid && process->threads.count)
         return;
-    /* The folder has a link for each thread. A new one may have replaced one that we think lives.
-     */
+    /* The folder has a link for each thread. A new one may hide the end of a dormant one. */
     const struct lb_proc_path path = lb_proc_path(process->id, 0, "task");
     const size_t known = process->threads.count;
     struct stat folder;

@@ -18,6 +18,7 @@ struct lb_watched_thread {
     uint64_t voluntary_switches, involuntary_switches;
     struct lb_sleep sleep; /* the latest that was seen */
     struct lb_futex_state futex;
+    struct lb_sleep sample;        /* the latest that time was booked to */
     struct lb_sleep_time unbooked; /* since then */
     uint64_t booked_at;
 };

@@ -197,7 +197,7 @@ static void walk_stack(struct walk *walk, uint64_t frame_pointer)
 static void walk_whole_stack(struct walk *walk)
 {
     const struct lb_snapshot *snapshot = walk->snapshot;
-    walk_stack(walk, snapshot->was_running ? snapshot->frame_pointer : unknown_pointer);
+    walk_stack(walk, snapshot->frame_pointer ? snapshot->frame_pointer : unknown_pointer);
     if (!walk->lacks_frame_pointer)
         return;
     uint64_t lowest = snapshot->stack_pointer;

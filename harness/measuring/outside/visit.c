@@ -4,6 +4,7 @@
 #include <math.h>
 #include <sys/syscall.h>
 
+#include "measuring/outside/sampling.h"
 #include "support/clock.h"
 
 /* A preempted thread waits for a whole timeslice of another, and a woken one for half of one. */
@@ -74,11 +75,12 @@ static void book(struct lb_look *look, struct lb_watched_thread *thread,
         return;
     const struct lb_sleep_time half = {time.seconds / 2, time.kernel_seconds / 2, time.sleeps / 2};
     const uint64_t middle = thread->booked_at + (now - thread->booked_at) / 2;
-    lb_tally_time(look->tally, thread->number, thread->sleep.on ? &thread->sleep : sleep, half,
+    lb_tally_time(look->tally, thread->number, thread->sample.on ? &thread->sample : sleep, half,
                   thread->booked_at, middle);
     lb_tally_time(look->tally, thread->number, sleep, half, middle, now);
     thread->unbooked = (struct lb_sleep_time){0};
     thread->booked_at = now;
+    thread->sample = *sleep;
 }
 
 void lb_take_leave(struct lb_look *look, struct lb_watched_thread *thread)
@@ -93,7 +95,8 @@ void lb_take_leave(struct lb_look *look, struct lb_watched_thread *thread)
         look->tally->threads[thread->number].seconds += seconds;
     }
     if (thread->asleep_since || thread->unbooked.sleeps > 0)
-        book(look, thread, &thread->sleep, now);
+        book(look, thread,
+             thread->asleep_since || !thread->sample.on ? &thread->sleep : &thread->sample, now);
     if (thread->sleep.on != LB_ON_FUTEX || !thread->asleep_since)
         return;
     const uint64_t long_ns = LB_MAX((now - look->tally->started_at) / 2, dormant_ns);
@@ -104,14 +107,15 @@ void lb_take_leave(struct lb_look *look, struct lb_watched_thread *thread)
     }
 }
 
-static void sight(struct lb_look *look, struct lb_member member)
+static struct lb_place *sight(struct lb_look *look, struct lb_member member,
+                              const struct lb_sleep *sleep, const struct lb_futex_state *futex)
 {
-    struct lb_watched_thread *thread = member.thread;
-    struct lb_place *place = lb_tally_sighting(look->tally, member.process->id, thread->number,
-                                               &thread->sleep, &thread->futex);
+    struct lb_place *place =
+        lb_tally_sighting(look->tally, member.process->id, member.thread->number, sleep, futex);
     place->is_in_go |= member.process->is_go;
     if (place->process == member.process->id)
         memcpy(place->program, member.process->status.name, sizeof(place->program));
+    return place;
 }
 
 static void go_on_sleeping(struct lb_look *look, struct lb_member member, uint64_t now)
@@ -128,19 +132,49 @@ static void go_on_sleeping(struct lb_look *look, struct lb_member member, uint64
     /* A lock may change hands while its waiter sleeps. */
     if (thread->futex.shape != LB_PLAIN_SHAPE)
         thread->futex = lb_inspect_futex(thread->id, &thread->sleep.futex);
-    sight(look, member);
+    (void)sight(look, member, &thread->sleep, &thread->futex);
+}
+
+static struct lb_sleep sleep_in(const struct lb_system_call *call)
+{
+    struct lb_sleep sleep = {.on = LB_NOT_SEEN};
+    if (lb_decode_futex(call, &sleep.futex))
+        sleep.on = LB_ON_FUTEX;
+    else if (call->stack_pointer)
+        sleep.on = awaits_input(call->number) ? LB_ON_INPUT : LB_ON_OTHER;
+    return sleep;
+}
+
+/* A wait that has ended since, uncopied, is taken to have had the stack of its futex's last. */
+static struct lb_sleep sleep_at_glance(struct lb_look *look, struct lb_member member,
+                                       const struct lb_glance *glance)
+{
+    const struct lb_sleep *own = &member.thread->sleep;
+    struct lb_sleep sleep = sleep_in(&glance->call);
+    if (sleep.on != LB_ON_FUTEX)
+        return sleep;
+    if (own->on == LB_ON_FUTEX && own->futex.address == sleep.futex.address &&
+        member.thread->asleep_since)
+        return *own;
+    const struct lb_glances *glances = &look->glances;
+    if (glances->snapshot.thread == glance->thread)
+        sleep.stack =
+            lb_stack_of(look->stacks, &member.process->map, &glances->snapshot, glances->is_whole);
+    if (sleep.stack)
+        sight(look, member, &sleep, &glances->futex)->ended++;
+    else
+        sleep.stack = lb_last_stack_on(look->tally, member.process->id, sleep.futex.address);
+    sleep.on = sleep.stack ? LB_ON_FUTEX : LB_NOT_SEEN;
+    return sleep;
 }
 
 /* Its `on` is LB_NOT_SEEN if the thread is awake, or woke before its stack was copied. */
 static struct lb_sleep find_sleep(struct lb_look *look, struct lb_member member,
                                   const struct lb_system_call *call, struct lb_task_times times)
 {
-    struct lb_sleep sleep = {.on = LB_NOT_SEEN};
-    if (!lb_decode_futex(call, &sleep.futex)) {
-        if (call->stack_pointer)
-            sleep.on = awaits_input(call->number) ? LB_ON_INPUT : LB_ON_OTHER;
+    struct lb_sleep sleep = sleep_in(call);
+    if (sleep.on != LB_ON_FUTEX)
         return sleep;
-    }
     lb_copy_sleeper(&look->snapshot, member.process->id, member.thread->id, call);
     member.thread->futex = lb_inspect_futex(member.thread->id, &sleep.futex);
     const bool is_whole = look->snapshot.size && lb_has_not_run(member, times);
@@ -164,6 +198,25 @@ static void begin(struct lb_look *look, struct lb_watched_thread *thread, bool i
     }
 }
 
+bool lb_catch_brief_sleep(struct lb_look *look, struct lb_member member)
+{
+    const double least_sleeps = 100;
+    struct lb_watched_thread *thread = member.thread;
+    struct lb_system_call call;
+    if (thread->has_ended || thread->sleep.on || thread->sample.on ||
+        thread->unbooked.sleeps < least_sleeps)
+        return false;
+    struct lb_sleep sleep = {.on = LB_ON_FUTEX};
+    if (lb_sample_next_sleep(&look->snapshot, member.process->id, thread->id, &call) == 0 &&
+        lb_decode_futex(&call, &sleep.futex)) {
+        thread->futex = lb_inspect_futex(thread->id, &sleep.futex);
+        sleep.stack = lb_stack_of(look->stacks, &member.process->map, &look->snapshot, true);
+        thread->sleep = sleep;
+        sight(look, member, &sleep, &thread->futex)->ended++;
+    }
+    return true;
+}
+
 int lb_visit(struct lb_look *look, struct lb_member member)
 {
     struct lb_watched_thread *thread = member.thread;
@@ -174,7 +227,9 @@ int lb_visit(struct lb_look *look, struct lb_member member)
         go_on_sleeping(look, member, now);
         return 0;
     }
-    const struct lb_system_call call = lb_read_system_call(process, thread->id);
+    const struct lb_glance *glance = lb_glance_at(&look->glances, thread->id);
+    const struct lb_system_call call =
+        glance ? lb_reread_system_call(glance->file) : lb_read_system_call(process, thread->id);
     struct lb_sleep sleep = find_sleep(look, member, &call, times);
     const struct lb_task_details details = lb_read_details(process, thread->id);
     thread->has_ended = !details.state || details.state == 'Z' || details.state == 'X';
@@ -185,6 +240,7 @@ int lb_visit(struct lb_look *look, struct lb_member member)
     /* A stopped thread still shows the call that it was in. */
     if (details.state == 'T' || details.state == 't') {
         sleep.on = LB_ON_OTHER;
+        glance = NULL;
         look->saw_stopped = true;
     }
     if (thread->asleep_since && thread->sleep.on == LB_ON_FUTEX)
@@ -203,11 +259,12 @@ int lb_visit(struct lb_look *look, struct lb_member member)
     thread->involuntary_switches = details.involuntary_switches;
     thread->asleep_since = sleep.on ? now : 0;
     thread->is_deadlocked = false;
-    if (sleep.on) {
-        book(look, thread, &sleep, now);
+    if (sleep.on)
         thread->sleep = sleep;
-    }
     if (sleep.on == LB_ON_FUTEX)
-        sight(look, member);
+        (void)sight(look, member, &thread->sleep, &thread->futex);
+    const struct lb_sleep sample = glance ? sleep_at_glance(look, member, glance) : sleep;
+    if (sample.on)
+        book(look, thread, &sample, now);
     return call.error == EPERM || call.error == EACCES ? call.error : 0;
 }

@@ -250,7 +250,7 @@ void lb_add_waits(struct lb_profile *profile, const struct lb_watcher *watcher,
     for (size_t i = 0; i < watcher->circles.count; i++)
         add_deadlock(profile, &watcher->circles.at[i], stacks);
     profile->is_watched = true;
-    profile->has_go = watcher->saw_go;
+    profile->has_go |= watcher->saw_go;
     profile->unwatched = watcher->hidden;
     profile->unplaced_seconds = tally->unplaced_seconds;
     add_notes(profile, watcher);

@@ -64,7 +64,7 @@ static void examine(struct lb_watcher *self, struct lb_watched_process *process)
         return;
     const struct lb_elf_facts facts = lb_read_elf(lb_proc_path(process->id, 0, "exe").text);
     process->is_examined = true;
-    process->is_go = facts.language && lb_equal(facts.language, "Go");
+    process->is_go = facts.is_go;
     self->saw_go |= process->is_go;
     if (facts.is_foreign)
         hide(self, process, "it is built for another word size");
@@ -92,10 +92,10 @@ static void list_threads(struct lb_watcher *self, size_t strides[LB_LIVELINESSES
 
 typedef LB_LIST(struct lb_member) members;
 
-static members choose_threads(struct lb_watcher *self, bool is_last)
+/* They are shuffled, since a look has room for only a few holders. */
+static members choose_threads(struct lb_watcher *self, const size_t strides[LB_LIVELINESSES],
+                              bool is_last)
 {
-    size_t strides[LB_LIVELINESSES];
-    list_threads(self, strides);
     members chosen = {0};
     for (size_t p = 0; p < self->processes.count; p++) {
         struct lb_watched_process *process = &self->processes.at[p];
@@ -107,27 +107,48 @@ static members choose_threads(struct lb_watcher *self, bool is_last)
                 LB_PUSH(chosen, ((struct lb_member){process, thread}));
         }
     }
+    for (size_t i = chosen.count; i > 1; i--) {
+        const size_t other = lb_random_below(&self->random, (uint32_t)i);
+        const struct lb_member member = chosen.at[other];
+        chosen.at[other] = chosen.at[i - 1];
+        chosen.at[i - 1] = member;
+    }
     return chosen;
 }
 
-static void visit_threads(struct lb_watcher *self, bool is_last)
+/* Returns for how long each thread had not been visited. */
+static double *visit_threads(struct lb_watcher *self, members chosen,
+                             const size_t strides[LB_LIVELINESSES])
 {
-    const members chosen = choose_threads(self, is_last);
-    /* Our coming disturbs the program, so all are visited before the slow search for holders. */
-    double *weights = LB_NEW(double, chosen.count);
-    const size_t first = (size_t)(lb_random(&self->random) % LB_MAX(chosen.count, 1));
+    double *gaps = LB_NEW(double, chosen.count);
     for (size_t i = 0; i < chosen.count; i++) {
-        const struct lb_member member = chosen.at[(first + i) % chosen.count];
-        const uint64_t before = member.thread->visited_at;
+        const struct lb_member member = chosen.at[i];
+        const struct lb_watched_thread *thread = member.thread;
+        const uint64_t before = thread->visited_at;
         if (!member.process->is_hidden && lb_visit(&self->look, member) != 0)
             hide(self, member.process, lb_why_hidden(member.process->id));
-        weights[i] = (double)(before ? member.thread->visited_at - before : mean_pause_ns);
+        if (!thread->has_ended && thread->liveliness != LB_DORMANT &&
+            strides[thread->liveliness] == 1)
+            lb_keep_glancing(&self->look.glances, member.process->id, thread->id);
+        gaps[i] = (double)(before ? thread->visited_at - before : mean_pause_ns);
     }
+    lb_drop_other_glances(&self->look.glances);
+    return gaps;
+}
+
+/* Our coming disturbs the program, so all threads are visited before any slow sampling. */
+static void take_look(struct lb_watcher *self, bool is_last)
+{
+    size_t strides[LB_LIVELINESSES];
+    list_threads(self, strides);
+    const members chosen = choose_threads(self, strides, is_last);
+    double *gaps = visit_threads(self, chosen, strides);
     self->owners.count = 0;
     self->owners.has_sampled = false;
     for (size_t i = 0; i < chosen.count; i++)
-        lb_blame_owner(&self->owners, &self->look, self->processes,
-                       chosen.at[(first + i) % chosen.count], weights[i]);
+        lb_blame_owner(&self->owners, &self->look, self->processes, chosen.at[i], gaps[i]);
+    for (size_t i = 0; i < chosen.count && !lb_catch_brief_sleep(&self->look, chosen.at[i]); i++)
+        continue;
     if (is_last || lb_now() - self->searched_at > search_gap_ns) {
         lb_search_circles(&self->circles, self->processes, is_last);
         self->searched_at = lb_now();
@@ -135,24 +156,24 @@ static void visit_threads(struct lb_watcher *self, bool is_last)
     for (size_t i = 0; is_last && i < chosen.count; i++)
         if (!chosen.at[i].thread->has_ended)
             lb_take_leave(&self->look, chosen.at[i].thread);
-    lb_pool_free(weights);
+    lb_pool_free(gaps);
     lb_pool_free(chosen.at);
 }
 
-void lb_look_at_threads(struct lb_watcher *self, double stolen_share, bool is_last)
+void lb_look_at_threads(struct lb_watcher *self, uint64_t cpu_ns, double stolen_share, bool is_last)
 {
-    const uint64_t cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
     const uint64_t now = lb_now();
     self->look.stolen_share = stolen_share;
     const uint32_t known = LB_MIN(self->numbered, LB_THREAD_NUMBERS);
-    visit_threads(self, is_last);
+    take_look(self, is_last);
     /* A debt for the first look, or for meeting the first threads, would blind a short watch. */
-    const double allowance_ns = first_visit_ns * (LB_MIN(self->numbered, LB_THREAD_NUMBERS) - known);
+    const double allowance_ns =
+        first_visit_ns * (LB_MIN(self->numbered, LB_THREAD_NUMBERS) - known);
     if (self->looks++)
         self->credit_ns =
             fmin(self->credit_ns + self->cpu_share * (double)(now - self->look.previous_at),
-                 most_credit_ns) + allowance_ns -
-            (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
+                 most_credit_ns) +
+            allowance_ns - (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
     self->look.previous_at = now;
     const double pause_ns = fmax((double)mean_pause_ns, -self->credit_ns / self->cpu_share);
     self->due_at = now + (uint64_t)(pause_ns * (0.5 + lb_random_below(&self->random, 1000) / 1e3));

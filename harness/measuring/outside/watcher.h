@@ -25,7 +25,9 @@ struct lb_watcher {
 struct lb_watcher *lb_new_watcher(uint64_t period_ns, size_t cpus);
 /* Adds a process, or renews what is known of it. It is dropped when it ends. */
 void lb_watch_process(struct lb_watcher *watcher, pid_t id, const struct lb_task_status *status);
-/* Takes a look, and sets when the next is due. `stolen_share` is as in a look. */
-void lb_look_at_threads(struct lb_watcher *watcher, double stolen_share, bool is_last);
+/* Takes the rest of a look whose glances have been taken, and sets when the next is due. `cpu_ns`
+ * is our thread's CPU time before them, and `stolen_share` is as in a look. */
+void lb_look_at_threads(struct lb_watcher *watcher, uint64_t cpu_ns, double stolen_share,
+                        bool is_last);
 
 #endif

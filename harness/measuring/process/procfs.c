@@ -145,13 +145,12 @@ struct lb_task_times lb_read_task_times(pid_t process, pid_t thread)
     return times;
 }
 
-struct lb_system_call lb_read_system_call(pid_t process, pid_t thread)
+static struct lb_system_call system_call_in(const char *line, int error)
 {
-    struct contents line = read_small(lb_proc_path(process, thread, "syscall").text);
     char *rest;
-    struct lb_system_call call = {.number = strtol(line.text, &rest, 10)};
-    if (rest == line.text)
-        return (struct lb_system_call){.number = -1, .error = line.error};
+    struct lb_system_call call = {.number = strtol(line, &rest, 10)};
+    if (rest == line)
+        return (struct lb_system_call){.number = -1, .error = error};
     for (size_t i = 0; call.number >= 0 && i < LB_COUNT(call.arguments); i++)
         call.arguments[i] = strtoull(rest, &rest, 16);
     call.stack_pointer = strtoull(rest, &rest, 16);
@@ -170,6 +169,18 @@ bool lb_awaits_work(long call)
         return true;
 #endif
     return call == SYS_epoll_pwait || call == SYS_accept || call == SYS_accept4;
+}
+
+struct lb_system_call lb_read_system_call(pid_t process, pid_t thread)
+{
+    const struct contents line = read_small(lb_proc_path(process, thread, "syscall").text);
+    return system_call_in(line.text, line.error);
+}
+
+struct lb_system_call lb_reread_system_call(int file)
+{
+    char line[256] = {0};
+    return system_call_in(line, pread(file, line, sizeof(line) - 1, 0) < 0 ? errno : 0);
 }
 
 pid_t lb_latest_pid(void)

@@ -72,6 +72,8 @@ bool lb_awaits_work(long call);
 
 /* Reads `syscall`, which does not disturb the thread. */
 struct lb_system_call lb_read_system_call(pid_t process, pid_t thread);
+/* The same from that file, which is open. */
+struct lb_system_call lb_reread_system_call(int file);
 
 /* The number that the latest process or thread was given, or 0 if that is unknown. */
 pid_t lb_latest_pid(void);

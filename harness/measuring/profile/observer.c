@@ -177,15 +177,18 @@ static double stolen_share(const struct lb_observer *self)
 static void watch(struct lb_observer *self, bool is_last)
 {
     const uint64_t before = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    lb_take_glances(&self->watcher->look.glances);
     for (size_t i = 0; i < self->processes.living.count; i++)
         lb_watch_process(self->watcher, self->processes.living.at[i].id,
                          &self->processes.living.at[i].status);
-    lb_look_at_threads(self->watcher, stolen_share(self), is_last);
+    lb_look_at_threads(self->watcher, before, stolen_share(self), is_last);
     self->own_cpu_ns += lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - before;
 }
 
 uint64_t lb_observe(struct lb_observer *self)
 {
+    if (self->watcher && lb_now() >= self->watcher->due_at)
+        watch(self, false);
     const uint64_t now = lb_now();
     const bool is_attached = self->processes.subject.attached;
     if (now >= self->due_at) {
@@ -197,8 +200,6 @@ uint64_t lb_observe(struct lb_observer *self)
                                            is_attached ? slice_ns : shortest_pause_ns),
                                     longest_pause_ns);
     }
-    if (self->watcher && now >= self->watcher->due_at)
-        watch(self, false);
     /* Beside the frequent looks at a ledger, the watcher needs no wake-ups of its own. */
     const uint64_t due_at =
         is_attached ? LB_MIN(self->due_at, self->watcher->due_at) : self->due_at;

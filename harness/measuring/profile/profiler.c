@@ -160,6 +160,7 @@ static struct lb_observed observe_program(const struct lb_profile_request *reque
     lb_add_preload(&launch.environment, "profile");
     lb_set_variable(&launch.environment, LB_PROFILE_VARIABLE, board.address);
     profile->command = lb_command_text(request->program.words);
+    profile->has_go = request->program.is_go;
     return request->client ? observe_server(request, &launch, profile)
                            : lb_observe_in_foreground(&launch, profile);
 }

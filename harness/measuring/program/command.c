@@ -125,6 +125,7 @@ static struct lb_command_line find_program(lb_strings words, bool is_watched)
                "distorts all times; use a build without one",
                name, facts.sanitizer);
     require_unprivileged(path);
+    command.is_go = facts.is_go;
     if (own_locks)
         command.suspicion = lb_format("%s; only those of its C and C++ libraries do.", own_locks);
     else if (facts.is_static)

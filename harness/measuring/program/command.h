@@ -15,6 +15,7 @@ struct lb_command_line {
     lb_strings words;
     const char *path;      /* of the program */
     const char *suspicion; /* why its locks might not be seen, as a sentence; or "" */
+    bool is_go;
 };
 
 /* Finds the program as a shell would. Ends lockbench, naming the cause, if it cannot be run. */

@@ -102,9 +102,11 @@ static struct lb_elf_facts facts_of(struct bytes file)
     const struct bytes symbols = section_named(file, &header, ".dynstr");
     /* The dynamic linker has no interpreter either, but it does preload. */
     const bool is_linker = contains(symbols, "_rtld_global_ro");
+    const char *language = language_of(file, &header);
     return (struct lb_elf_facts){.is_elf = true,
+                                 .is_go = language && lb_equal(language, "Go"),
                                  .is_static = !has_interpreter(file, &header) && !is_linker,
-                                 .language = language_of(file, &header),
+                                 .language = language,
                                  .sanitizer = sanitizer_among(symbols)};
 }
 

@@ -7,7 +7,7 @@
 struct lb_elf_facts {
     bool is_elf;
     bool is_foreign; /* built for another word size or CPU than this program */
-    bool is_static;
+    bool is_static, is_go;
     const char *language; /* "Go" or "Rust", whose own locks are not pthread's; or NULL */
     const char
         *sanitizer; /* one that takes over pthread's functions or refuses a preload; or NULL */

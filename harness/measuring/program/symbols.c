@@ -97,7 +97,9 @@ static const char *modules_with(const struct lb_profile *profile, const enum gap
         if (gaps[i] != gap || is_system_library(module))
             continue;
         const char *id = lb_build_id_of(module);
-        (void)lb_add_once(&modules, *id ? lb_format("%s (build id %s)", name, id) : name);
+        /* The two views may know one library by different links. */
+        if (!*id || !strstr(lb_join(modules, ""), id))
+            (void)lb_add_once(&modules, *id ? lb_format("%s (build id %s)", name, id) : name);
     }
     return lb_join(modules, ", ");
 }

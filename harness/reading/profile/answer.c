@@ -116,7 +116,9 @@ static bool add_culprits(lb_strings *answer, const struct lb_findings *findings)
         wait && (!counted || wait->family->lost_seconds > counted->family->lost_seconds);
     if (is_wait_first)
         lb_add_worst_wait(answer, findings, wait);
-    const bool has_counted = add_counted(answer, findings);
+    const bool is_dwarfed =
+        is_wait_first && counted && 4 * counted->family->lost_seconds < wait->family->lost_seconds;
+    const bool has_counted = !is_dwarfed && add_counted(answer, findings);
     if (wait && !is_wait_first)
         lb_add_worst_wait(answer, findings, wait);
     return wait || has_counted;
@@ -159,15 +161,20 @@ lb_strings lb_answer_of(const struct lb_findings *findings)
                                   lb_join(unmeasured, "; and for ")));
     for (size_t i = 0; i < doubts.count; i++)
         LB_PUSH(answer, doubts.at[i]);
+    if (!matters || !findings->families.count)
+        lb_add_waits_for_work(&answer, findings);
     if (!findings->families.count)
-        lb_add_outside_limits(&answer, findings);
+        LB_PUSH(answer,
+                "Only sleeps on futexes are seen from outside: not spinning, and not a lock "
+                "whose waiters nap or yield.");
     else if (!matters && profile->most_threads > 1)
         LB_PUSH(answer, "A lock that the program builds from atomic instructions is not seen while "
                         "threads spin or nap on it.");
-    if (profile->unprofiled.count)
-        LB_PUSH(answer,
-                lb_format("These processes could not be profiled%s: %s.",
-                          profile->is_watched ? " from inside, so their locks have no counts" : "",
-                          lb_join(profile->unprofiled, "; ")));
+    if (is_partly_counted)
+        LB_PUSH(
+            answer,
+            lb_format("These processes could not be profiled: %s.%s",
+                      lb_join(profile->unprofiled, "; "),
+                      profile->is_watched ? " Only their sleeps were seen, from outside." : ""));
     return answer;
 }

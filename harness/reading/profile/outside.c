@@ -136,16 +136,15 @@ lb_strings lb_doubts_of(const struct lb_findings *findings)
     return doubts;
 }
 
-void lb_add_outside_limits(lb_strings *answer, const struct lb_findings *findings)
+void lb_add_waits_for_work(lb_strings *answer, const struct lb_findings *findings)
 {
     double parked = 0;
     for (size_t i = 0; i < findings->waits.count; i++)
         if (findings->waits.at[i].waiting == LB_PARKED)
             parked += findings->waits.at[i].family->wait_seconds;
     if (is_long(findings, parked))
-        LB_PUSH(*answer, lb_format("Threads waited %s for work, as in an idle pool, a join or a "
+        LB_PUSH(*answer, lb_format("Threads also slept for %s, seemingly for want of work, as in "
+                                   "an idle pool, a join or a "
                                    "timer, which is not counted as lost.",
                                    lb_seconds_text(parked)));
-    LB_PUSH(*answer, "Only sleeps on futexes are seen from outside: not spinning, and not a lock "
-                     "whose waiters nap or yield.");
 }

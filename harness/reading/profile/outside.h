@@ -19,7 +19,7 @@ bool lb_has_telling_wait(const struct lb_findings *findings);
 
 /* Sentences on what may be contention, but could not be judged. */
 lb_strings lb_doubts_of(const struct lb_findings *findings);
-/* Adds what is no contention, and what this view never shows. */
-void lb_add_outside_limits(lb_strings *answer, const struct lb_findings *findings);
+/* Adds a sentence on the waits that are no contention, if they are long. */
+void lb_add_waits_for_work(lb_strings *answer, const struct lb_findings *findings);
 
 #endif
