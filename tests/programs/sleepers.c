@@ -96,7 +96,7 @@ NAMED(go_in, OK(pthread_mutex_lock(&second));
       OK(pthread_mutex_unlock(&second)))
 NAMED(go_out, OK(pthread_mutex_lock(&second)); step = 0; OK(pthread_cond_signal(&condition));
       OK(pthread_mutex_unlock(&second)))
-NAMED(pass_through, go_in(); nap(2 * LB_MS); go_out(); nap(LB_MS))
+NAMED(pass_through, go_in(); nap(5 * LB_MS); go_out(); nap(LB_MS))
 
 static void turnstile(void)
 {

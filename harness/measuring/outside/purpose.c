@@ -25,6 +25,7 @@ static const struct rule {
     {"^_*(GI_*)?(IO_|v?f?printf|f?puts|fputc|fwrite|fread|flockfile|fflush)", 1, LB_FOR_LOCK,
      "lock of stdio"},
     {"lll_lock_wait|^_*(GI_*)?pthread_(mutex|rwlock|once)", 0, LB_FOR_LOCK, ""},
+    {"^lb_(wait_for_(embedded|mutex)|lock_by_record)", 8, LB_FOR_LOCK, ""},
     {"pthread_(clock|timed)?join|barrier_(team_)?wait|^g_thread_join", 2, LB_FOR_WORK, ""},
     {"(^|[_:])(rd|wr|rw|read|write)?lock(_(shared|exclusive|slow|slowpath|contended|wait|acquire|"
      "read|write))*$|(read|write)_contended$|Lock(Slow[A-Za-z]*|Shared)?$|"
@@ -167,7 +168,9 @@ struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_p
         return settled(meaning, LB_FOR_LOCK, LB_BY_TURNS);
     /* Threads that often get through, if only briefly, may as well be a slow holder's victims. */
     const bool seldom_wake = sum->ended <= 2 * threads * (1 + seconds);
-    if ((elsewhere < 0.25 && (is_timed || seldom_wake)) || (threads < 2 && is_timed))
+    const bool is_timer = is_timed && (meaning.kind == LB_CONDITION_FUTEX ||
+                                       sum->by_shape[LB_PLAIN_SHAPE] >= sum->sightings);
+    if ((elsewhere < 0.25 && (is_timer || seldom_wake)) || (threads < 2 && is_timer))
         return settled(meaning, LB_FOR_WORK, LB_BY_IDLENESS);
     return meaning.evidence == LB_BY_NAME ? settled(meaning, LB_FOR_WORK, LB_BY_NAME) : meaning;
 }

@@ -139,6 +139,11 @@ static void add_losses(struct lb_family *family, const struct lb_profile *profil
     }
 }
 
+static bool is_runner(const struct lb_holder_weight *holder)
+{
+    return holder->state == LB_RUNNING || holder->state == LB_PREEMPTED;
+}
+
 static void add_users(struct lb_family *family, const struct lb_profile *profile,
                       const struct lb_place *place, const lb_numbers stacks[], lb_numbers stack)
 {
@@ -147,15 +152,20 @@ static void add_users(struct lb_family *family, const struct lb_profile *profile
                                              .calls = place->sightings,
                                              .threads = lb_threads_in(&place->threads)}));
     double weights = 0;
-    for (size_t i = 0; i < place->holders.count; i++)
+    double of_runners = 0;
+    for (size_t i = 0; i < place->holders.count; i++) {
         weights += place->holders.at[i].weight;
+        of_runners += is_runner(&place->holders.at[i]) ? place->holders.at[i].weight : 0;
+    }
+    /* Of short holds, a few samples pass the checks though they came after the unlock. */
+    const bool trusts_runners = of_runners >= 0.15 * weights;
     for (size_t i = 0; i < place->holders.count; i++) {
         const struct lb_holder_weight *holder = &place->holders.at[i];
         struct lb_user user = {.stack = lb_without_plumbing(profile, stacks[holder->stack],
                                                             holder->state != LB_RUNNING &&
                                                                 holder->state != LB_PREEMPTED)};
         user.blamed[holder->state] = lost_at(place) * holder->weight / weights;
-        if (holder->state != LB_UNSEEN)
+        if (holder->state != LB_UNSEEN && (trusts_runners || !is_runner(holder)))
             LB_PUSH(family->users, user);
     }
 }
