@@ -60,12 +60,12 @@ CLOCKED = {
     "an rwlock": "1:700:5000:2000:wsz 3:0:200:1000:rsbz",
     "sleeping holders among 2,000": "4:1000:1000:500:sz 2000:0:0:0:i",
 }
-# Each takes about 2 s.
+# Likewise. A thread has a fixed share of the work, so all that lockbench takes from one delays the end.
 COSTED = {
-    "two busy threads": "2:8000:1:200: fixed",
-    "a contended mutex": "4:4000:100:20:",
-    "busy beside 2,000 idle threads": "2:8000:1:200: 2000:0:0:0:i fixed",
-    "busy beside 2,000 that wake": "2:8000:1:200: 2000:0:0:500000:i fixed",
+    "two busy threads": "2:20000:1:200: fixed",
+    "a contended mutex": "4:10000:100:20:",
+    "busy beside 2,000 idle threads": "2:20000:1:200: 2000:0:0:0:i fixed",
+    "busy beside 2,000 that wake": "2:20000:1:200: 2000:0:0:500000:i fixed",
 }
 
 

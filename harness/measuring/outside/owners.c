@@ -5,6 +5,9 @@
 #include "measuring/outside/sampling.h"
 #include "support/clock.h"
 
+/* A sample interrupts the holder, and so all who wait for it. */
+static const uint64_t sample_gap_ns = 30 * LB_MS;
+
 static const struct lb_holder_weight unseen = {.state = LB_UNSEEN};
 
 /* A holder that unlocks and locks again leaves a lower word, until a waiter comes back. */
@@ -18,8 +21,7 @@ static struct lb_holder_weight sight_runner(struct lb_owners *owners, struct lb_
                                             struct lb_member owner,
                                             const struct lb_watched_thread *waiter)
 {
-    const uint64_t start = lb_now();
-    owners->has_sampled = true;
+    owners->sampled_at = lb_now();
     const int error = owners->sampling_error
                           ? owners->sampling_error
                           : lb_sample_runner(&look->snapshot, owner.process->id, owner.thread->id);
@@ -27,7 +29,8 @@ static struct lb_holder_weight sight_runner(struct lb_owners *owners, struct lb_
         return unseen;
     owners->sampling_error = error;
     /* The timer counts only while the thread has a CPU. */
-    const enum lb_holder_state state = lb_now() - start > LB_MS ? LB_PREEMPTED : LB_RUNNING;
+    const enum lb_holder_state state =
+        lb_now() - owners->sampled_at > LB_MS ? LB_PREEMPTED : LB_RUNNING;
     return (struct lb_holder_weight){
         .stack = error ? 0 : lb_stack_of(look->stacks, &owner.process->map, &look->snapshot, true),
         .state = state};
@@ -44,16 +47,19 @@ static enum lb_holder_state state_in(pid_t thread, const struct lb_system_call *
                : LB_BLOCKED;
 }
 
-/* Returns false if the owner runs, and this look has had its sample. */
+/* Between samples, a lock's last running holder stands for others. Returns false if it has none. */
 static bool sight(struct lb_owners *owners, struct lb_look *look, struct lb_member owner,
                   const struct lb_watched_thread *waiter, struct lb_holder_weight *holder)
 {
     const struct lb_task_times times = lb_read_task_times(owner.process->id, owner.thread->id);
     const struct lb_system_call call = lb_read_system_call(owner.process->id, owner.thread->id);
-    if (!call.stack_pointer && owners->has_sampled)
-        return false;
+    if (!call.stack_pointer && lb_now() - owners->sampled_at < sample_gap_ns) {
+        *holder = owners->last_runner;
+        return owners->last_lock == waiter->futex.lock;
+    }
     if (!call.stack_pointer) {
-        *holder = sight_runner(owners, look, owner, waiter);
+        *holder = owners->last_runner = sight_runner(owners, look, owner, waiter);
+        owners->last_lock = waiter->futex.lock;
         return true;
     }
     lb_copy_sleeper(&look->snapshot, owner.process->id, owner.thread->id, &call);

@@ -8,8 +8,9 @@ enum { LB_OWNERS_PER_LOOK = 4 };
 
 struct lb_owners {
     int sampling_error; /* why running threads cannot be sampled, or 0 */
-    size_t count;       /* The caller sets this and the next to 0 for each look. */
-    bool has_sampled;
+    size_t count;       /* The caller sets this to 0 for each look. */
+    uint64_t sampled_at, last_lock;
+    struct lb_holder_weight last_runner;
     struct lb_seen_owner {
         const struct lb_watched_thread *thread;
         uint64_t lock;

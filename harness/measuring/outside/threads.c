@@ -19,11 +19,13 @@ static struct lb_watched_thread *among(struct lb_watched_thread *threads, size_t
     return count ? bsearch(&key, threads, count, sizeof(key), by_id) : NULL;
 }
 
+/* The first thread stays in /proc for as long as any other. */
 static void drop_ended(struct lb_watched_process *process)
 {
     size_t kept = 0;
     for (size_t i = 0; i < process->threads.count; i++)
-        if (!process->threads.at[i].has_ended)
+        if (!process->threads.at[i].has_ended ||
+            (process->threads.at[i].id == process->id && process->threads.count > 1))
             process->threads.at[kept++] = process->threads.at[i];
     process->threads.count = kept;
 }

@@ -12,8 +12,9 @@ struct lb_watched_thread {
     uint32_t number;
     enum lb_liveliness liveliness;
     bool has_ended, is_deadlocked;
-    uint64_t visited_at;   /* 0 before the first visit */
-    uint64_t asleep_since; /* 0 if it was awake then */
+    uint64_t visited_at;          /* 0 before the first visit */
+    uint64_t asleep_since;        /* 0 if it was awake then */
+    uint64_t crowd_stack_pointer; /* where it sleeps, while it is only sampled; or 0 */
     struct lb_task_times times;
     uint64_t voluntary_switches, involuntary_switches;
     struct lb_sleep sleep; /* the latest that was seen */
@@ -27,6 +28,7 @@ struct lb_watched_process {
     pid_t id;
     struct lb_task_status status;
     double first_system_seconds, cpu_seconds;
+    bool shares_our_ids; /* false until a thread has shown that it is in our PID namespace */
     bool is_examined, is_go, is_hidden;
     pid_t latest_pid; /* when its threads were listed */
     uint64_t listed_at;

@@ -14,7 +14,7 @@ static const double sleep_cost_seconds = 10e-6;
 
 static const uint64_t dormant_ns = 200 * LB_MS;
 static const double least_busy_share = 0.02;
-enum { FEW_TIMESLICES = 20 };
+enum { FEW_TIMESLICES = 20, CROWD = 256 };
 
 static double seconds_between(uint64_t from, uint64_t to)
 {
@@ -83,20 +83,24 @@ static void book(struct lb_look *look, struct lb_watched_thread *thread,
     thread->sample = *sleep;
 }
 
+/* A thread that slept at the last visit is taken to have slept on for a share of the time since. */
+static void book_last_part(struct lb_look *look, struct lb_watched_thread *thread, double share,
+                           uint64_t now)
+{
+    if (thread->asleep_since) {
+        const double seconds = share * seconds_between(thread->visited_at, now);
+        thread->unbooked.seconds += seconds;
+        look->tally->threads[thread->number].seconds += seconds;
+        book(look, thread, &thread->sleep, now);
+    } else if (thread->unbooked.sleeps > 0) {
+        book(look, thread, thread->sample.on ? &thread->sample : &thread->sleep, now);
+    }
+}
+
 void lb_take_leave(struct lb_look *look, struct lb_watched_thread *thread)
 {
     const uint64_t now = lb_now();
-    if (!thread->visited_at)
-        return;
-    /* It ended at some time since the last visit. */
-    if (thread->has_ended && thread->asleep_since) {
-        const double seconds = seconds_between(thread->visited_at, now) / 2;
-        thread->unbooked.seconds += seconds;
-        look->tally->threads[thread->number].seconds += seconds;
-    }
-    if (thread->asleep_since || thread->unbooked.sleeps > 0)
-        book(look, thread,
-             thread->asleep_since || !thread->sample.on ? &thread->sleep : &thread->sample, now);
+    book_last_part(look, thread, thread->has_ended ? 0.5 : 1, now);
     if (thread->sleep.on != LB_ON_FUTEX || !thread->asleep_since)
         return;
     const uint64_t long_ns = LB_MAX((now - look->tally->started_at) / 2, dormant_ns);
@@ -177,9 +181,13 @@ static struct lb_sleep find_sleep(struct lb_look *look, struct lb_member member,
         return sleep;
     lb_copy_sleeper(&look->snapshot, member.process->id, member.thread->id, call);
     member.thread->futex = lb_inspect_futex(member.thread->id, &sleep.futex);
-    const bool is_whole = look->snapshot.size && lb_has_not_run(member, times);
-    sleep.stack = lb_stack_of(look->stacks, &member.process->map, &look->snapshot, is_whole);
-    sleep.on = sleep.stack || is_whole ? LB_ON_FUTEX : LB_NOT_SEEN;
+    sleep.stack = lb_stack_of(look->stacks, &member.process->map, &look->snapshot, false);
+    if (sleep.stack)
+        return sleep;
+    if (look->snapshot.size && lb_has_not_run(member, times))
+        sleep.stack = lb_stack_of(look->stacks, &member.process->map, &look->snapshot, true);
+    else
+        sleep.on = LB_NOT_SEEN;
     return sleep;
 }
 
@@ -217,10 +225,52 @@ bool lb_catch_brief_sleep(struct lb_look *look, struct lb_member member)
     return true;
 }
 
+/*
+ * Each file that is opened costs microseconds. So in a crowd, a thread that seems to wait for work
+ * is only sampled, until it is found elsewhere. Returns whether the visit is over with that.
+ */
+static bool visit_in_crowd(struct lb_look *look, struct lb_member member)
+{
+    struct lb_watched_thread *thread = member.thread;
+    const struct lb_watched_process *process = member.process;
+    const bool may_join = !thread->visited_at && process->threads.count > CROWD &&
+                          process->shares_our_ids && process->status.state != 'T';
+    if (!may_join && !thread->crowd_stack_pointer)
+        return false;
+    const struct lb_system_call call = lb_read_system_call(process->id, thread->id);
+    const uint64_t now = lb_now();
+    struct lb_sleep sleep = sleep_in(&call);
+    if (!may_join && call.stack_pointer == thread->crowd_stack_pointer) {
+        go_on_sleeping(look, member, now);
+        return true;
+    }
+    if (!may_join) {
+        book_last_part(look, thread, 0.5, now);
+        *thread = (struct lb_watched_thread){.id = thread->id, .number = thread->number};
+        return false;
+    }
+    if (sleep.on == LB_ON_FUTEX) {
+        lb_copy_sleeper(&look->snapshot, process->id, thread->id, &call);
+        thread->futex = lb_inspect_futex(thread->id, &sleep.futex);
+        sleep.stack = lb_stack_of(look->stacks, &member.process->map, &look->snapshot, false);
+    }
+    if (sleep.on != LB_ON_INPUT && !(sleep.stack && thread->futex.shape == LB_PLAIN_SHAPE))
+        return false;
+    begin(look, thread, true, (struct lb_task_times){0}, now);
+    thread->inner_id = thread->id;
+    thread->visited_at = thread->asleep_since = now;
+    thread->sleep = sleep;
+    thread->crowd_stack_pointer = call.stack_pointer;
+    go_on_sleeping(look, member, now);
+    return true;
+}
+
 int lb_visit(struct lb_look *look, struct lb_member member)
 {
     struct lb_watched_thread *thread = member.thread;
     const pid_t process = member.process->id;
+    if (visit_in_crowd(look, member))
+        return 0;
     const struct lb_task_times times = lb_read_task_times(process, thread->id);
     const uint64_t now = lb_now();
     if (thread->asleep_since && times.timeslices && times.timeslices == thread->times.timeslices) {
@@ -253,6 +303,7 @@ int lb_visit(struct lb_look *look, struct lb_member member)
     else
         begin(look, thread, sleep.on != LB_NOT_SEEN, times, now);
     thread->inner_id = details.inner_id;
+    member.process->shares_our_ids = details.inner_id == thread->id;
     thread->visited_at = now;
     thread->times = times;
     thread->voluntary_switches = details.voluntary_switches;

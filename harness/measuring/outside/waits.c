@@ -161,9 +161,8 @@ static void add_users(struct lb_family *family, const struct lb_profile *profile
     const bool trusts_runners = of_runners >= 0.15 * weights;
     for (size_t i = 0; i < place->holders.count; i++) {
         const struct lb_holder_weight *holder = &place->holders.at[i];
-        struct lb_user user = {.stack = lb_without_plumbing(profile, stacks[holder->stack],
-                                                            holder->state != LB_RUNNING &&
-                                                                holder->state != LB_PREEMPTED)};
+        struct lb_user user = {
+            .stack = lb_without_plumbing(profile, stacks[holder->stack], !is_runner(holder))};
         user.blamed[holder->state] = lost_at(place) * holder->weight / weights;
         if (holder->state != LB_UNSEEN && (trusts_runners || !is_runner(holder)))
             LB_PUSH(family->users, user);

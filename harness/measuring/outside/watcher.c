@@ -12,12 +12,13 @@ enum { MOST_NAMED = 50 };
 
 /* Pauses are random, so that they cannot fall into step with the program. */
 static const uint64_t mean_pause_ns = 8 * LB_MS;
-static const double most_credit_ns = 20e6;
+static const double cpu_share = 0.009;
+static const double most_credit_ns = 5e6;
 static const double first_visit_ns = 50e3;
 static const uint64_t search_gap_ns = 250 * LB_MS;
-static const size_t visits_per_look[LB_LIVELINESSES] = {32, 16, 16};
+static const size_t visits_per_look[LB_LIVELINESSES] = {32, 16, 8};
 
-struct lb_watcher *lb_new_watcher(uint64_t period_ns, size_t cpus)
+struct lb_watcher *lb_new_watcher(uint64_t period_ns)
 {
     if (lb_load_libdw())
         return NULL;
@@ -26,7 +27,6 @@ struct lb_watcher *lb_new_watcher(uint64_t period_ns, size_t cpus)
     self->look.tally = LB_NEW(struct lb_sleep_tally, 1);
     self->searched_at = self->random = lb_now();
     self->look.tally->period_ns = period_ns;
-    self->cpu_share = cpus > 1 ? 0.015 : 0.0075;
     self->credit_ns = most_credit_ns;
     return self;
 }
@@ -36,15 +36,30 @@ void lb_watch_process(struct lb_watcher *self, pid_t id, const struct lb_task_st
     size_t i = 0;
     while (i < self->processes.count && self->processes.at[i].id != id)
         i++;
+    if (i == self->processes.count && !lb_is_living(status))
+        return;
     if (i == self->processes.count)
         LB_PUSH(self->processes, ((struct lb_watched_process){
                                      .id = id, .first_system_seconds = status->system_seconds}));
     struct lb_watched_process *process = &self->processes.at[i];
+    /* After an exec, the thread that called it is the first. */
     if (status->stack_start != process->status.stack_start) {
         process->map.at = 0;
         process->is_examined = process->is_hidden = false;
+        for (size_t t = 0; status->stack_start && t < process->threads.count; t++)
+            process->threads.at[t].has_ended &= process->threads.at[t].id != id;
     }
     process->status = *status;
+}
+
+bool lb_is_watching(const struct lb_watcher *self, pid_t id)
+{
+    for (size_t i = 0; i < self->processes.count; i++)
+        for (size_t t = 0;
+             self->processes.at[i].id == id && t < self->processes.at[i].threads.count; t++)
+            if (!self->processes.at[i].threads.at[t].has_ended)
+                return true;
+    return false;
 }
 
 static void hide(struct lb_watcher *self, struct lb_watched_process *process, const char *cause)
@@ -81,7 +96,9 @@ static void list_threads(struct lb_watcher *self, size_t strides[LB_LIVELINESSES
         examine(self, process);
         for (size_t t = 0; t < process->threads.count; t++)
             counts[process->threads.at[t].liveliness] += process->threads.at[t].visited_at != 0;
-        if (!process->threads.count) {
+        const bool has_ended = !process->threads.count ||
+                               (process->threads.count == 1 && process->threads.at[0].has_ended);
+        if (has_ended) {
             lb_pool_free(process->threads.at);
             *process = self->processes.at[--self->processes.count];
         }
@@ -101,6 +118,8 @@ static members choose_threads(struct lb_watcher *self, const size_t strides[LB_L
         struct lb_watched_process *process = &self->processes.at[p];
         for (size_t t = 0; t < process->threads.count; t++) {
             struct lb_watched_thread *thread = &process->threads.at[t];
+            if (thread->has_ended)
+                continue;
             if (is_last || (!process->is_hidden &&
                             (!thread->visited_at ||
                              (self->looks + thread->number) % strides[thread->liveliness] == 0)))
@@ -118,14 +137,16 @@ static members choose_threads(struct lb_watcher *self, const size_t strides[LB_L
 
 /* Returns for how long each thread had not been visited. */
 static double *visit_threads(struct lb_watcher *self, members chosen,
-                             const size_t strides[LB_LIVELINESSES])
+                             const size_t strides[LB_LIVELINESSES], bool is_last)
 {
     double *gaps = LB_NEW(double, chosen.count);
     for (size_t i = 0; i < chosen.count; i++) {
         const struct lb_member member = chosen.at[i];
         const struct lb_watched_thread *thread = member.thread;
         const uint64_t before = thread->visited_at;
-        if (!member.process->is_hidden && lb_visit(&self->look, member) != 0)
+        const bool is_left_out =
+            member.process->is_hidden || (is_last && thread->crowd_stack_pointer);
+        if (!is_left_out && lb_visit(&self->look, member) != 0)
             hide(self, member.process, lb_why_hidden(member.process->id));
         if (!thread->has_ended && thread->liveliness != LB_DORMANT &&
             strides[thread->liveliness] == 1)
@@ -142,9 +163,8 @@ static void take_look(struct lb_watcher *self, bool is_last)
     size_t strides[LB_LIVELINESSES];
     list_threads(self, strides);
     const members chosen = choose_threads(self, strides, is_last);
-    double *gaps = visit_threads(self, chosen, strides);
+    double *gaps = visit_threads(self, chosen, strides, is_last);
     self->owners.count = 0;
-    self->owners.has_sampled = false;
     for (size_t i = 0; i < chosen.count; i++)
         lb_blame_owner(&self->owners, &self->look, self->processes, chosen.at[i], gaps[i]);
     for (size_t i = 0; i < chosen.count && !lb_catch_brief_sleep(&self->look, chosen.at[i]); i++)
@@ -166,15 +186,17 @@ void lb_look_at_threads(struct lb_watcher *self, uint64_t cpu_ns, double stolen_
     self->look.stolen_share = stolen_share;
     const uint32_t known = LB_MIN(self->numbered, LB_THREAD_NUMBERS);
     take_look(self, is_last);
-    /* A debt for the first look, or for meeting the first threads, would blind a short watch. */
-    const double allowance_ns =
-        first_visit_ns * (LB_MIN(self->numbered, LB_THREAD_NUMBERS) - known);
-    if (self->looks++)
-        self->credit_ns =
-            fmin(self->credit_ns + self->cpu_share * (double)(now - self->look.previous_at),
-                 most_credit_ns) +
-            allowance_ns - (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
+    /* The first look, and meeting a crowd, are paid off at half the rate, so as not to blind us. */
+    const double cost_ns = (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
+    const double met = LB_MIN(self->numbered, LB_THREAD_NUMBERS) - known;
+    const double deferred_ns = self->looks++ ? fmin(cost_ns, first_visit_ns * met) : cost_ns;
+    const double income_ns =
+        self->look.previous_at ? cpu_share * (double)(now - self->look.previous_at) : 0;
+    const double repaid_ns = fmin(self->debt_ns, income_ns / 2);
+    self->debt_ns += deferred_ns - repaid_ns;
+    self->credit_ns =
+        fmin(self->credit_ns + income_ns - repaid_ns, most_credit_ns) - (cost_ns - deferred_ns);
     self->look.previous_at = now;
-    const double pause_ns = fmax((double)mean_pause_ns, -self->credit_ns / self->cpu_share);
+    const double pause_ns = fmax((double)mean_pause_ns, -self->credit_ns / cpu_share);
     self->due_at = now + (uint64_t)(pause_ns * (0.5 + lb_random_below(&self->random, 1000) / 1e3));
 }

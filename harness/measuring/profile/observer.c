@@ -71,7 +71,7 @@ struct lb_observer *lb_start_observing(struct lb_subject subject)
     self->processes = lb_begin_following(subject);
     const struct lb_ledger *ledger = self->ledger = self->processes.ledger;
     self->cpus = subject.cpus.count ? subject.cpus : cpus_of(subject.attached);
-    self->watcher = lb_new_watcher(slice_ns, self->cpus.count);
+    self->watcher = lb_new_watcher(slice_ns);
     self->holders.tick_ns = lb_ns_of(&tick);
     self->totals.slices_per_period = 1;
     self->totals.charge_numbers = lb_json_keep(json_object());
@@ -173,16 +173,27 @@ static double stolen_share(const struct lb_observer *self)
     return stolen > 0 ? stolen / fmax(worked, stolen / 4) : 0;
 }
 
-/* The watcher keeps its own account of CPU time. */
+/* The watcher keeps its own account of CPU time, and pays for the wake-ups that are its own. */
 static void watch(struct lb_observer *self, bool is_last)
 {
-    const uint64_t before = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    const pid_t attached = self->processes.subject.attached;
+    const uint64_t before = attached ? self->own_cpu_ns : lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
     lb_take_glances(&self->watcher->look.glances);
     for (size_t i = 0; i < self->processes.living.count; i++)
         lb_watch_process(self->watcher, self->processes.living.at[i].id,
                          &self->processes.living.at[i].status);
     lb_look_at_threads(self->watcher, before, stolen_share(self), is_last);
     self->own_cpu_ns += lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - before;
+    if (attached && !lb_is_watching(self->watcher, attached))
+        self->due_at = 0;
+}
+
+/* Without a ledger, only CPU times and new processes are looked for. */
+static uint64_t pause_after_look(const struct lb_observer *self)
+{
+    if (self->processes.subject.attached)
+        return LB_MIN(LB_MAX(700 * self->usual_cost_ns, slice_ns), LB_SECOND);
+    return LB_MIN(LB_MAX(100 * self->usual_cost_ns, shortest_pause_ns), longest_pause_ns);
 }
 
 uint64_t lb_observe(struct lb_observer *self)
@@ -190,19 +201,17 @@ uint64_t lb_observe(struct lb_observer *self)
     if (self->watcher && lb_now() >= self->watcher->due_at)
         watch(self, false);
     const uint64_t now = lb_now();
-    const bool is_attached = self->processes.subject.attached;
     if (now >= self->due_at) {
         look(self, now, false);
         const uint64_t own_cpu_ns = lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
         self->usual_cost_ns = (15 * self->usual_cost_ns + own_cpu_ns - self->own_cpu_ns) / 16;
         self->own_cpu_ns = own_cpu_ns;
-        self->due_at = now + LB_MIN(LB_MAX(100 * self->usual_cost_ns,
-                                           is_attached ? slice_ns : shortest_pause_ns),
-                                    longest_pause_ns);
+        self->due_at = now + pause_after_look(self);
     }
     /* Beside the frequent looks at a ledger, the watcher needs no wake-ups of its own. */
-    const uint64_t due_at =
-        is_attached ? LB_MIN(self->due_at, self->watcher->due_at) : self->due_at;
+    const uint64_t due_at = self->watcher && self->processes.subject.attached
+                                ? LB_MIN(self->due_at, self->watcher->due_at)
+                                : self->due_at;
     return due_at - LB_MIN(due_at, lb_now());
 }
 
