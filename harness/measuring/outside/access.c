@@ -9,7 +9,7 @@
 #include "base/file.h"
 #include "base/message.h"
 #include "base/text.h"
-#include "measuring/outside/snapshot.h"
+#include "measuring/outside/threads.h"
 #include "measuring/program/elf.h"
 #include "measuring/program/libdw.h"
 
@@ -41,16 +41,28 @@ const char *lb_why_hidden(pid_t process)
     return "the system's policy denies permission; run lockbench with sudo";
 }
 
+/* The first thread may have ended. */
+static pid_t living_thread_of(pid_t id)
+{
+    struct lb_watched_process process = {.id = id};
+    lb_list_threads(&process, 0, &(uint32_t){0});
+    for (size_t i = 0; i < process.threads.count; i++)
+        if (lb_read_details(id, process.threads.at[i].id).has_memory)
+            return process.threads.at[i].id;
+    return id;
+}
+
 static void require_readable(pid_t process, const char *name)
 {
-    const struct lb_system_call call = lb_read_system_call(process, 0);
-    if (call.error == ENOENT && lb_read_status(process, 0).state)
+    const pid_t thread = living_thread_of(process);
+    const struct lb_system_call call = lb_read_system_call(process, thread);
+    if (call.error == ENOENT && lb_read_status(process, thread).state)
         lb_die(LB_EXIT_USAGE, "cannot watch %s: this kernel has no /proc/PID/syscall", name);
     /* A sandbox may forbid the one means and not the other. Address 0 is never there to be read. */
     unsigned char byte;
     errno = 0;
     const bool is_denied =
-        !lb_read_memory(process, 0, &byte, 1) && (errno == EPERM || errno == ENOSYS);
+        !lb_read_memory(thread, 0, &byte, 1) && (errno == EPERM || errno == ENOSYS);
     if (call.error == EPERM || call.error == EACCES || is_denied)
         lb_die(LB_EXIT_USAGE, "cannot watch %s: %s", name, lb_why_hidden(process));
 }

@@ -79,8 +79,6 @@ static void add_circle(lb_circles *circles, lb_watched_processes processes, stru
         LB_PUSH(*circles, (struct lb_circle){0});
     lb_pool_free(circles->at[place].members.at);
     circles->at[place] = circle;
-    if (circle.members.count > 1)
-        lb_say_once("found a deadlock; Ctrl-C ends the watch and shows it");
 }
 
 /*
@@ -109,6 +107,8 @@ void lb_search_circles(lb_circles *circles, lb_watched_processes processes, bool
         }
     }
     for (size_t i = circles->count; i-- > 0;) {
+        if (circles->at[i].is_current && circles->at[i].members.count > 1 && !is_last)
+            lb_say_once("found a deadlock; Ctrl-C shows it at once");
         if (!circles->at[i].is_current && is_over(&circles->at[i], is_last)) {
             lb_pool_free(circles->at[i].members.at);
             circles->at[i] = circles->at[--circles->count];

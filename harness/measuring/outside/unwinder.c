@@ -1,10 +1,9 @@
 #include "measuring/outside/unwinder.h"
 
 #include <fcntl.h>
-#include <stdio.h>
-#include <sys/stat.h>
 
 #include "measuring/outside/frame_pointer.h"
+#include "measuring/outside/modules.h"
 #include "measuring/program/environment.h"
 #include "measuring/program/libdw.h"
 
@@ -41,44 +40,12 @@ struct lb_unwinder {
     struct walk walk;
     struct address_space spaces[KEPT_MAPS];
     uint64_t uses;
-    size_t module_count;
-    struct lb_module modules[LB_MODULES];
-    int files[LB_MODULES]; /* -1 for one that is out of reach */
+    struct lb_modules modules;
 };
 
 struct lb_unwinder *lb_new_unwinder(void)
 {
     return LB_NEW(struct lb_unwinder, 1);
-}
-
-static bool is_same_file(int file, const char *path)
-{
-    struct stat a;
-    struct stat b;
-    return fstat(file, &a) == 0 && stat(path, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
-
-/* Returns the number of a mapping's module, or LB_MODULES if there is no room. */
-static size_t module_of(struct lb_unwinder *self, const struct lb_mapping *mapping)
-{
-    size_t number = 0;
-    while (number < self->module_count && self->modules[number].hash != mapping->file_id)
-        number++;
-    if (number < self->module_count || number == LB_MODULES)
-        return number;
-    const struct lb_snapshot *snapshot = self->walk.snapshot;
-    struct lb_module *module = &self->modules[self->module_count++];
-    const int file = lb_open_mapped(mapping, snapshot->process, snapshot->thread);
-    self->files[number] = file;
-    module->hash = mapping->file_id;
-    /* In another mount namespace, the same path is another file. Too long a path is cut short. */
-    const bool is_ours = mapping->is_deleted || is_same_file(file, mapping->path);
-    (void)snprintf(module->paths[0], LB_PATH_BYTES, "%s%s",
-                   is_ours ? "" : lb_proc_path(snapshot->process, 0, "root/").text, mapping->path);
-    if (file >= 0)
-        (void)snprintf(module->paths[1], LB_PATH_BYTES, LB_OPEN_FILES "%d", file);
-    return number;
 }
 
 static int find_file(LB_UNUSED Dwfl_Module *module, void **unwinder, LB_UNUSED const char *name,
@@ -88,9 +55,11 @@ static int find_file(LB_UNUSED Dwfl_Module *module, void **unwinder, LB_UNUSED c
     const struct lb_code_map *map = &self->walk.space->map;
     for (size_t i = 0; i < map->mappings.count; i++) {
         const size_t number =
-            map->mappings.at[i].base == base ? module_of(self, &map->mappings.at[i]) : LB_MODULES;
+            map->mappings.at[i].base == base
+                ? lb_module_of(&self->modules, &map->mappings.at[i], self->walk.snapshot)
+                : LB_MODULES;
         if (number < LB_MODULES)
-            return fcntl(self->files[number], F_DUPFD_CLOEXEC, 0);
+            return fcntl(self->modules.files[number], F_DUPFD_CLOEXEC, 0);
     }
     return -1;
 }
@@ -212,7 +181,7 @@ static void walk_whole_stack(struct walk *walk)
 static uint64_t frame_at(struct lb_unwinder *self, const struct lb_mapping *mapping,
                          uint64_t address)
 {
-    const size_t number = module_of(self, mapping);
+    const size_t number = lb_module_of(&self->modules, mapping, self->walk.snapshot);
     if (number == LB_MODULES)
         return address;
     Dwfl_Module *module = lb_dw.dwfl_addrmodule(self->walk.space->files, mapping->start);
@@ -223,8 +192,8 @@ static uint64_t frame_at(struct lb_unwinder *self, const struct lb_mapping *mapp
                          ? lb_dw.dwfl_module_build_id(module, &id, &where)
                          : 0;
     if (size > 0) {
-        self->modules[number].build_id_size = (uint32_t)LB_MIN(size, LB_BUILD_ID_BYTES);
-        memcpy(self->modules[number].build_id, id, self->modules[number].build_id_size);
+        self->modules.at[number].build_id_size = (uint32_t)LB_MIN(size, LB_BUILD_ID_BYTES);
+        memcpy(self->modules.at[number].build_id, id, self->modules.at[number].build_id_size);
     }
     return (uint64_t)(number + 1) << LB_FRAME_ADDRESS_BITS | (address - bias);
 }
@@ -280,7 +249,7 @@ const struct lb_module *lb_end_unwinding(struct lb_unwinder *self)
 {
     for (size_t i = 0; i < KEPT_MAPS; i++)
         forget(&self->spaces[i]);
-    return self->modules;
+    return self->modules.at;
 }
 
 #else

@@ -9,9 +9,6 @@
 /* The frame of code that has no file, such as a JIT compiler's. A stack ends there. */
 #define LB_GENERATED_FRAME UINT64_C(1)
 
-/* How the path of a file begins that we have open. */
-#define LB_OPEN_FILES "/proc/self/fd/"
-
 struct lb_unwound {
     uint64_t frames[LB_FRAMES]; /* as in the ledger's stacks */
     /* Where the return addresses lay, from the stack pointer on; and what they were. */
@@ -30,10 +27,7 @@ void lb_keep_code_map(struct lb_unwinder *unwinder, struct lb_code_map map);
 /* Unwinds a stack. Returns false if the map of that hash is not kept. */
 bool lb_unwind(struct lb_unwinder *unwinder, uint64_t map_hash, const struct lb_snapshot *snapshot,
                struct lb_unwound *unwound);
-/*
- * Ends the unwinding, and returns the LB_MODULES modules that frames refer to. Their files stay
- * open, so that they can be named after the process has gone: the second path leads there.
- */
+/* Ends the unwinding, and returns the LB_MODULES modules that frames refer to. */
 const struct lb_module *lb_end_unwinding(struct lb_unwinder *unwinder);
 
 #endif

@@ -1,25 +1,13 @@
 #include "measuring/outside/visit.h"
 
 #include <errno.h>
-#include <math.h>
 #include <sys/syscall.h>
 
+#include "measuring/outside/booking.h"
 #include "measuring/outside/sampling.h"
 #include "support/clock.h"
 
-/* A preempted thread waits for a whole timeslice of another, and a woken one for half of one. */
-static const double preemption_weight = 2;
-/* The most time in the kernel that is put down to one sleep and the wake-up that it needs. */
-static const double sleep_cost_seconds = 10e-6;
-
-static const uint64_t dormant_ns = 200 * LB_MS;
-static const double least_busy_share = 0.02;
-enum { FEW_TIMESLICES = 20, CROWD = 256 };
-
-static double seconds_between(uint64_t from, uint64_t to)
-{
-    return (double)(int64_t)(to - from) / 1e9;
-}
+enum { CROWD = 256 };
 
 static bool awaits_input(long call)
 {
@@ -37,80 +25,6 @@ static bool awaits_input(long call)
     return lb_awaits_work(call);
 }
 
-/* The counters of a running thread lag, so a part may be negative. The next makes up for it. */
-static void add_time(struct lb_look *look, struct lb_member member, struct lb_task_times times,
-                     const struct lb_task_details *details, uint64_t now)
-{
-    struct lb_watched_thread *thread = member.thread;
-    struct lb_watched_process *process = member.process;
-    const double seconds = seconds_between(thread->visited_at, now);
-    const double running = seconds_between(thread->times.running_ns, times.running_ns);
-    const double runnable = seconds_between(thread->times.runnable_ns, times.runnable_ns);
-    const double sleeps = (double)(details->voluntary_switches - thread->voluntary_switches);
-    const double preemptions =
-        (double)(details->involuntary_switches - thread->involuntary_switches);
-    process->cpu_seconds += running;
-    const double kernel_share = fmin(
-        (process->status.system_seconds - process->first_system_seconds) / process->cpu_seconds, 1);
-    /* A kernel without those counters leaves only sampling. */
-    if (times.timeslices || details->state != 'R')
-        thread->unbooked.seconds += seconds - running * (1 + look->stolen_share) - runnable;
-    thread->unbooked.seconds +=
-        runnable * sleeps / fmax(sleeps + preemption_weight * preemptions, 1);
-    thread->unbooked.kernel_seconds +=
-        fmax(fmin(kernel_share * running, sleeps * sleep_cost_seconds), 0);
-    thread->unbooked.sleeps += sleeps;
-    struct lb_thread_totals *totals = &look->tally->threads[thread->number];
-    totals->seconds += seconds;
-    totals->cpu_seconds += running;
-    totals->sleeps += sleeps;
-    thread->liveliness = running + runnable >= least_busy_share * seconds ? LB_BUSY : LB_STIRRING;
-}
-
-static void book(struct lb_look *look, struct lb_watched_thread *thread,
-                 const struct lb_sleep *sleep, uint64_t now)
-{
-    const struct lb_sleep_time time = thread->unbooked;
-    if (time.seconds <= 0)
-        return;
-    const struct lb_sleep_time half = {time.seconds / 2, time.kernel_seconds / 2, time.sleeps / 2};
-    const uint64_t middle = thread->booked_at + (now - thread->booked_at) / 2;
-    lb_tally_time(look->tally, thread->number, thread->sample.on ? &thread->sample : sleep, half,
-                  thread->booked_at, middle);
-    lb_tally_time(look->tally, thread->number, sleep, half, middle, now);
-    thread->unbooked = (struct lb_sleep_time){0};
-    thread->booked_at = now;
-    thread->sample = *sleep;
-}
-
-/* A thread that slept at the last visit is taken to have slept on for a share of the time since. */
-static void book_last_part(struct lb_look *look, struct lb_watched_thread *thread, double share,
-                           uint64_t now)
-{
-    if (thread->asleep_since) {
-        const double seconds = share * seconds_between(thread->visited_at, now);
-        thread->unbooked.seconds += seconds;
-        look->tally->threads[thread->number].seconds += seconds;
-        book(look, thread, &thread->sleep, now);
-    } else if (thread->unbooked.sleeps > 0) {
-        book(look, thread, thread->sample.on ? &thread->sample : &thread->sleep, now);
-    }
-}
-
-void lb_take_leave(struct lb_look *look, struct lb_watched_thread *thread)
-{
-    const uint64_t now = lb_now();
-    book_last_part(look, thread, thread->has_ended ? 0.5 : 1, now);
-    if (thread->sleep.on != LB_ON_FUTEX || !thread->asleep_since)
-        return;
-    const uint64_t long_ns = LB_MAX((now - look->tally->started_at) / 2, dormant_ns);
-    if (thread->is_deadlocked || (!thread->has_ended && now - thread->asleep_since > long_ns)) {
-        struct lb_place *place = &look->tally->places[thread->sleep.stack];
-        place->unfinished_waits++;
-        place->unfinished_seconds += seconds_between(thread->asleep_since, now);
-    }
-}
-
 static struct lb_place *sight(struct lb_look *look, struct lb_member member,
                               const struct lb_sleep *sleep, const struct lb_futex_state *futex)
 {
@@ -125,12 +39,7 @@ static struct lb_place *sight(struct lb_look *look, struct lb_member member,
 static void go_on_sleeping(struct lb_look *look, struct lb_member member, uint64_t now)
 {
     struct lb_watched_thread *thread = member.thread;
-    const double seconds = seconds_between(thread->visited_at, now);
-    thread->unbooked.seconds += seconds;
-    look->tally->threads[thread->number].seconds += seconds;
-    thread->visited_at = now;
-    thread->liveliness = now - thread->asleep_since > dormant_ns ? LB_DORMANT : thread->liveliness;
-    book(look, thread, &thread->sleep, now);
+    lb_book_same_sleep(look->tally, thread, now);
     if (thread->sleep.on != LB_ON_FUTEX)
         return;
     /* A lock may change hands while its waiter sleeps. */
@@ -191,21 +100,6 @@ static struct lb_sleep find_sleep(struct lb_look *look, struct lb_member member,
     return sleep;
 }
 
-static void begin(struct lb_look *look, struct lb_watched_thread *thread, bool is_asleep,
-                  struct lb_task_times times, uint64_t now)
-{
-    thread->booked_at = now;
-    thread->liveliness = !is_asleep                          ? LB_BUSY
-                         : times.timeslices < FEW_TIMESLICES ? LB_DORMANT
-                                                             : LB_STIRRING;
-    /* It began at some time since the last look. */
-    if (is_asleep && look->previous_at) {
-        thread->booked_at = look->previous_at;
-        thread->unbooked.seconds = seconds_between(look->previous_at, now) / 2;
-        look->tally->threads[thread->number].seconds += thread->unbooked.seconds;
-    }
-}
-
 bool lb_catch_brief_sleep(struct lb_look *look, struct lb_member member)
 {
     const double least_sleeps = 100;
@@ -245,7 +139,7 @@ static bool visit_in_crowd(struct lb_look *look, struct lb_member member)
         return true;
     }
     if (!may_join) {
-        book_last_part(look, thread, 0.5, now);
+        lb_book_last_part(look->tally, thread, 0.5, now);
         *thread = (struct lb_watched_thread){.id = thread->id, .number = thread->number};
         return false;
     }
@@ -256,7 +150,7 @@ static bool visit_in_crowd(struct lb_look *look, struct lb_member member)
     }
     if (sleep.on != LB_ON_INPUT && !(sleep.stack && thread->futex.shape == LB_PLAIN_SHAPE))
         return false;
-    begin(look, thread, true, (struct lb_task_times){0}, now);
+    lb_begin_booking(look->tally, thread, true, (struct lb_task_times){0}, look->previous_at, now);
     thread->inner_id = thread->id;
     thread->visited_at = thread->asleep_since = now;
     thread->sleep = sleep;
@@ -284,7 +178,7 @@ int lb_visit(struct lb_look *look, struct lb_member member)
     const struct lb_task_details details = lb_read_details(process, thread->id);
     thread->has_ended = !details.state || details.state == 'Z' || details.state == 'X';
     if (thread->has_ended) {
-        lb_take_leave(look, thread);
+        lb_take_leave(look->tally, thread);
         return 0;
     }
     /* A stopped thread still shows the call that it was in. */
@@ -295,19 +189,17 @@ int lb_visit(struct lb_look *look, struct lb_member member)
     }
     if (thread->asleep_since && thread->sleep.on == LB_ON_FUTEX)
         look->tally->places[thread->sleep.stack].ended++;
-    /* The counters go back if another thread has called exec, and so taken this one's id. */
-    if (thread->visited_at && times.running_ns >= thread->times.running_ns &&
-        details.voluntary_switches >= thread->voluntary_switches &&
-        details.involuntary_switches >= thread->involuntary_switches)
-        add_time(look, member, times, &details, now);
+    if (lb_can_count_on(thread, times, &details))
+        lb_count_time(look->tally, member, times, &details, look->stolen_share, now);
     else
-        begin(look, thread, sleep.on != LB_NOT_SEEN, times, now);
-    thread->inner_id = details.inner_id;
-    member.process->shares_our_ids = details.inner_id == thread->id;
+        lb_begin_booking(look->tally, thread, sleep.on != LB_NOT_SEEN, times, look->previous_at,
+                         now);
     thread->visited_at = now;
     thread->times = times;
     thread->voluntary_switches = details.voluntary_switches;
     thread->involuntary_switches = details.involuntary_switches;
+    thread->inner_id = details.inner_id;
+    member.process->shares_our_ids = details.inner_id == thread->id;
     thread->asleep_since = sleep.on ? now : 0;
     thread->is_deadlocked = false;
     if (sleep.on)
@@ -316,6 +208,7 @@ int lb_visit(struct lb_look *look, struct lb_member member)
         (void)sight(look, member, &thread->sleep, &thread->futex);
     const struct lb_sleep sample = glance ? sleep_at_glance(look, member, glance) : sleep;
     if (sample.on)
-        book(look, thread, &sample, now);
-    return call.error == EPERM || call.error == EACCES ? call.error : 0;
+        lb_book(look->tally, thread, &sample, now);
+    /* A thread that is ending has lost its memory, and its files then belong to root. */
+    return details.has_memory && (call.error == EPERM || call.error == EACCES) ? call.error : 0;
 }

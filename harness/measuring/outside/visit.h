@@ -1,7 +1,4 @@
-/*
- * One visit to a thread. The scheduler's counters give how long it has slept since the last, and
- * the visits that find it asleep give where: the time between two of those goes half to each.
- */
+/* One visit to a thread: where it sleeps, and what its counters say. */
 #ifndef LB_OUTSIDE_VISIT_H
 #define LB_OUTSIDE_VISIT_H
 
@@ -26,7 +23,5 @@ int lb_visit(struct lb_look *look, struct lb_member member);
  * time goes there unless a visit does better. Returns whether it was such a thread.
  */
 bool lb_catch_brief_sleep(struct lb_look *look, struct lb_member member);
-/* Books what is left of a thread that has ended, or that is watched no longer. */
-void lb_take_leave(struct lb_look *look, struct lb_watched_thread *thread);
 
 #endif

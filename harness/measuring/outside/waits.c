@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "measuring/outside/modules.h"
 #include "measuring/outside/purpose.h"
 #include "measuring/outside/trimming.h"
 #include "measuring/program/frames.h"
@@ -263,8 +264,5 @@ void lb_add_waits(struct lb_profile *profile, const struct lb_watcher *watcher,
     profile->unwatched = watcher->hidden;
     profile->unplaced_seconds = tally->unplaced_seconds;
     add_notes(profile, watcher);
-    /* These paths were those of our open files. */
-    for (size_t i = 0; i < profile->modules.count; i++)
-        if (strncmp(profile->modules.at[i].paths[1], LB_OPEN_FILES, strlen(LB_OPEN_FILES)) == 0)
-            *profile->modules.at[i].paths[1] = '\0';
+    lb_forget_open_files(profile);
 }

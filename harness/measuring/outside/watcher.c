@@ -4,6 +4,7 @@
 
 #include "engine/random.h"
 #include "measuring/outside/access.h"
+#include "measuring/outside/booking.h"
 #include "measuring/program/elf.h"
 #include "measuring/program/libdw.h"
 #include "support/clock.h"
@@ -92,11 +93,13 @@ static void list_threads(struct lb_watcher *self, size_t strides[LB_LIVELINESSES
     size_t counts[LB_LIVELINESSES] = {0};
     for (size_t i = self->processes.count; i-- > 0;) {
         struct lb_watched_process *process = &self->processes.at[i];
-        lb_list_threads(process, latest_pid, &self->numbered);
+        if (!process->is_hidden)
+            lb_list_threads(process, latest_pid, &self->numbered);
         examine(self, process);
         for (size_t t = 0; t < process->threads.count; t++)
             counts[process->threads.at[t].liveliness] += process->threads.at[t].visited_at != 0;
         const bool has_ended = !process->threads.count ||
+                               (process->is_hidden && !lb_read_status(process->id, 0).state) ||
                                (process->threads.count == 1 && process->threads.at[0].has_ended);
         if (has_ended) {
             lb_pool_free(process->threads.at);
@@ -175,7 +178,7 @@ static void take_look(struct lb_watcher *self, bool is_last)
     }
     for (size_t i = 0; is_last && i < chosen.count; i++)
         if (!chosen.at[i].thread->has_ended)
-            lb_take_leave(&self->look, chosen.at[i].thread);
+            lb_take_leave(self->look.tally, chosen.at[i].thread);
     lb_pool_free(gaps);
     lb_pool_free(chosen.at);
 }

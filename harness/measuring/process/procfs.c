@@ -131,6 +131,7 @@ struct lb_task_details lb_read_details(pid_t process, pid_t thread)
         .process = (pid_t)number_after(state, "\nTgid:", false),
         .inner_id = inner_id ? inner_id : (pid_t)number_after(state, "\nPid:", false),
         .tracer = (pid_t)number_after(state, "\nTracerPid:", false),
+        .has_memory = strstr(state, "\nVmSize:"),
         .voluntary_switches = number_after(state, "\nvoluntary_ctxt_switches:", false),
         .involuntary_switches = number_after(state, "\nnonvoluntary_ctxt_switches:", false)};
 }

@@ -45,6 +45,7 @@ struct lb_task_details {
     pid_t process;  /* that it is a thread of */
     pid_t inner_id; /* its number in its own PID namespace */
     pid_t tracer;
+    bool has_memory; /* as all have but the kernel's own threads, and those that are ending */
     uint64_t voluntary_switches, involuntary_switches;
 };
 

@@ -11,7 +11,7 @@ const char *lb_stuck_text(const struct lb_deadlock *deadlock, size_t thread)
 {
     const struct lb_stuck_thread *own = &deadlock->threads.at[thread];
     const struct lb_stuck_thread *next =
-        &deadlock->threads.at[(thread + 1) % deadlock->threads.count];
+        &deadlock->threads.at[thread + 1 < deadlock->threads.count ? thread + 1 : 0];
     if (!*own->lock)
         return lb_format("Thread %s waits to join thread %s", own->name, next->name);
     return lb_format("Thread %s waits for the %s that %s", own->name, own->lock,
