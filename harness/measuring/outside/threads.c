@@ -35,12 +35,13 @@ void lb_list_threads(struct lb_watched_process *process, pid_t latest_pid, uint3
     drop_ended(process);
     if (latest_pid && latest_pid == process->latest_pid && process->threads.count)
         return;
-    /* The folder has a link for each thread. A new one may hide the end of a dormant one. */
+    /* The folder has a link for each thread. That is cheap, but an end can hide a beginning. */
     const struct lb_proc_path path = lb_proc_path(process->id, 0, "task");
     const size_t known = process->threads.count;
     struct stat folder;
     if (stat(path.text, &folder) != 0 ||
-        (folder.st_nlink == known + 2 && lb_now() - process->listed_at < LB_SECOND))
+        (folder.st_nlink == known + 2 && (known == 1 || known > LB_CROWD) &&
+         lb_now() - process->listed_at < LB_SECOND))
         return;
     process->latest_pid = latest_pid;
     process->listed_at = lb_now();

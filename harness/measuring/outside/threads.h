@@ -4,6 +4,9 @@
 
 #include "measuring/outside/tally.h"
 
+/* With more threads than this, a process is watched in cheaper ways. */
+enum { LB_CROWD = 256 };
+
 /* Each class gets its share of a look, so that a crowd of idle threads cannot hide a busy one. */
 enum lb_liveliness { LB_BUSY, LB_STIRRING, LB_DORMANT, LB_LIVELINESSES };
 

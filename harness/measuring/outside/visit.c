@@ -7,8 +7,6 @@
 #include "measuring/outside/sampling.h"
 #include "support/clock.h"
 
-enum { CROWD = 256 };
-
 static bool awaits_input(long call)
 {
     static const long calls[] = {
@@ -127,7 +125,7 @@ static bool visit_in_crowd(struct lb_look *look, struct lb_member member)
 {
     struct lb_watched_thread *thread = member.thread;
     const struct lb_watched_process *process = member.process;
-    const bool may_join = !thread->visited_at && process->threads.count > CROWD &&
+    const bool may_join = !thread->visited_at && process->threads.count > LB_CROWD &&
                           process->shares_our_ids && process->status.state != 'T';
     if (!may_join && !thread->crowd_stack_pointer)
         return false;

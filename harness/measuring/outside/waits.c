@@ -97,8 +97,8 @@ static groups groups_of(const struct lb_profile *profile, const struct lb_look *
 }
 
 /* The time of a group's threads, but for their waits on futexes that are not locks. */
-static double thread_seconds_of(const struct group *group, groups all,
-                                const struct lb_sleep_tally *tally)
+static double thread_seconds_of(const struct lb_profile *profile, const struct group *group,
+                                groups all, const struct lb_sleep_tally *tally)
 {
     double seconds = 0;
     for (size_t i = 0; i < LB_THREAD_NUMBERS; i++)
@@ -112,7 +112,9 @@ static double thread_seconds_of(const struct group *group, groups all,
             seconds +=
                 lost_at(&other->sum) * lb_threads_in(&both) / lb_threads_in(&other->sum.threads);
     }
-    return seconds;
+    /* A thread that lives only briefly is seen once, and then in its wait. */
+    const bool are_brief = lb_threads_in(&group->sum.threads) > 4 * profile->most_threads;
+    return fmax(seconds, are_brief ? lost_at(&group->sum) + profile->cpu_seconds : 0);
 }
 
 static void add_losses(struct lb_family *family, const struct lb_profile *profile,
@@ -249,7 +251,8 @@ void lb_add_waits(struct lb_profile *profile, const struct lb_watcher *watcher,
     for (const struct group *group = all.at; group && group < all.at + all.count; group++) {
         struct lb_family family = family_of(profile, group, tally, stacks);
         if (group->meaning.purpose == LB_FOR_LOCK)
-            add_losses(&family, profile, group, tally, thread_seconds_of(group, all, tally));
+            add_losses(&family, profile, group, tally,
+                       thread_seconds_of(profile, group, all, tally));
         if (group->meaning.kind == LB_OTHER_FUTEX && group->sum.by_shape[LB_JOIN_SHAPE] <= 0)
             profile->futex_seconds += family.wait_seconds;
         LB_PUSH(profile->waits, family);

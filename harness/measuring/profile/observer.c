@@ -179,6 +179,7 @@ static void watch(struct lb_observer *self, bool is_last)
     const pid_t attached = self->processes.subject.attached;
     const uint64_t before = attached ? self->own_cpu_ns : lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
     lb_take_glances(&self->watcher->look.glances);
+    lb_add_new_processes(&self->processes);
     for (size_t i = 0; i < self->processes.living.count; i++)
         lb_watch_process(self->watcher, self->processes.living.at[i].id,
                          &self->processes.living.at[i].status);

@@ -44,7 +44,7 @@ struct lb_processes lb_begin_following(struct lb_subject subject)
     return processes;
 }
 
-static void add_new(struct lb_processes *processes)
+void lb_add_new_processes(struct lb_processes *processes)
 {
     const pid_t latest = lb_latest_pid();
     /* The numbers wrap round at some point. */
@@ -105,7 +105,7 @@ static void check(struct lb_processes *processes, struct lb_process *process, ui
 
 void lb_follow_processes(struct lb_processes *processes, uint64_t now)
 {
-    add_new(processes);
+    lb_add_new_processes(processes);
     for (size_t i = 0; processes->subject.board && i < processes->living.count; i++) {
         struct lb_process *process = &processes->living.at[i];
         if (!process->is_profiled && process->status.state != 'Z' &&

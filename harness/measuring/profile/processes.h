@@ -35,7 +35,9 @@ struct lb_processes {
 
 /* Begins with the processes that are there now. */
 struct lb_processes lb_begin_following(struct lb_subject subject);
-/* Finds new descendants, and checks those that are not yet known to be profiled. */
+/* Finds new descendants. */
+void lb_add_new_processes(struct lb_processes *processes);
+/* The same, and it checks those that are not yet known to be profiled. */
 void lb_follow_processes(struct lb_processes *processes, uint64_t now);
 /* Reads each one's status again. Returns the CPU time that all have used, living or not. */
 double lb_read_processes(struct lb_processes *processes);
