@@ -102,7 +102,7 @@ lockbench_note(hwloc_FOUND "hwloc 2.4 or later" libhwloc-dev)
 lockbench_note(jansson_FOUND jansson libjansson-dev)
 lockbench_note(csv_FOUND libcsv libcsv-dev)
 lockbench_note(z_FOUND zlib zlib1g-dev)
-lockbench_note(dw_FOUND "libdw, for the names of call sites" libdw-dev)
+lockbench_note(dw_FOUND "libdw, for the names of call sites and for profile --pid" libdw-dev)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
   lockbench_note(zydis_FOUND "Zydis 4, for the search of `check`" libzydis-dev)
   # The search would have to emulate a sanitizer's runtime.

@@ -125,7 +125,10 @@ def verdicts() -> None:
                 verdict = watcher.communicate()[0].splitlines()[2]
             top = " ".join(next(iter(contention(folder)), {}).values())
             is_alarm = verdict.startswith(("Threads lost", "No one lock"))
-            right += is_alarm and bool(re.search(pattern, top)) if pattern else "not your problem" in verdict
+            is_right = is_alarm and bool(re.search(pattern, top)) if pattern else "not your problem" in verdict
+            right += is_right
+            if not is_right:
+                print(f"  wrong: {verdict[:110]}; the top wait was {top[:110]}")
         print(f"{name:24} right in {right} of {OPTIONS.rounds}: {verdict[:110]}", flush=True)
 
 

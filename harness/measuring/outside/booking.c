@@ -11,7 +11,7 @@ static const double sleep_cost_seconds = 10e-6;
 
 static const uint64_t dormant_ns = 200 * LB_MS;
 static const double least_busy_share = 0.02;
-enum { FEW_TIMESLICES = 20 };
+static const double least_busy_sleeps = 20; /* a second */
 
 static double seconds_between(uint64_t from, uint64_t to)
 {
@@ -62,7 +62,10 @@ void lb_count_time(struct lb_sleep_tally *tally, struct lb_member member,
     totals->seconds += seconds;
     totals->cpu_seconds += running;
     totals->sleeps += sleeps;
-    thread->liveliness = running + runnable >= least_busy_share * seconds ? LB_BUSY : LB_STIRRING;
+    thread->liveliness =
+        running + runnable >= least_busy_share * seconds || sleeps >= least_busy_sleeps * seconds
+            ? LB_BUSY
+            : LB_STIRRING;
 }
 
 void lb_book(struct lb_sleep_tally *tally, struct lb_watched_thread *thread,
@@ -107,13 +110,10 @@ void lb_take_leave(struct lb_sleep_tally *tally, struct lb_watched_thread *threa
 }
 
 void lb_begin_booking(struct lb_sleep_tally *tally, struct lb_watched_thread *thread,
-                      bool is_asleep, struct lb_task_times times, uint64_t previous_look,
-                      uint64_t now)
+                      bool is_asleep, uint64_t previous_look, uint64_t now)
 {
     thread->booked_at = now;
-    thread->liveliness = !is_asleep                          ? LB_BUSY
-                         : times.timeslices < FEW_TIMESLICES ? LB_DORMANT
-                                                             : LB_STIRRING;
+    thread->liveliness = LB_BUSY;
     /* It began at some time since the last look. */
     if (is_asleep && previous_look) {
         thread->booked_at = previous_look;

@@ -9,8 +9,7 @@
 
 /* Begins with a thread that is new since the previous look, which is 0 if there was none. */
 void lb_begin_booking(struct lb_sleep_tally *tally, struct lb_watched_thread *thread,
-                      bool is_asleep, struct lb_task_times times, uint64_t previous_look,
-                      uint64_t now);
+                      bool is_asleep, uint64_t previous_look, uint64_t now);
 /* Whether these counters go on from those of its last visit. */
 bool lb_can_count_on(const struct lb_watched_thread *thread, struct lb_task_times times,
                      const struct lb_task_details *details);

@@ -1,5 +1,6 @@
 #include "measuring/outside/purpose.h"
 
+#include <math.h>
 #include <regex.h>
 
 #include "base/message.h"
@@ -163,7 +164,8 @@ struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_p
                                  sum->time.sleeps > 10 + 2 * threads * others.sleeps &&
                                  others.cpu_seconds < 0.2 * seconds;
     const double working = (own.seconds - own.futex_seconds) / seconds;
-    if (threads > 1 && wake_each_other && working > 0.7 && working < 1.5 &&
+    const double most_working = fmin(1 + (threads - 1) / 4, 2); /* Some work outside the lock. */
+    if (threads > 1 && wake_each_other && working > 0.7 && working < most_working &&
         sum->time.seconds > own.futex_seconds / 2 && own.input_seconds < 0.2 * seconds)
         return settled(meaning, LB_FOR_LOCK, LB_BY_TURNS);
     /* Threads that often get through, if only briefly, may as well be a slow holder's victims. */

@@ -58,13 +58,20 @@ void lb_list_threads(struct lb_watched_process *process, pid_t latest_pid, uint3
         qsort(process->threads.at, process->threads.count, sizeof(*process->threads.at), by_id);
 }
 
+static bool has_inner_id(pid_t process, struct lb_watched_thread *thread, pid_t inner_id)
+{
+    if (!thread->inner_id)
+        thread->inner_id = lb_read_details(process, thread->id).inner_id;
+    return thread->inner_id == inner_id;
+}
+
 static struct lb_member member_of(struct lb_watched_process *process, pid_t inner_id)
 {
     struct lb_watched_thread *threads = process->threads.at;
     struct lb_watched_thread *found = among(threads, process->threads.count, inner_id);
-    found = found && found->inner_id == inner_id ? found : NULL;
+    found = found && has_inner_id(process->id, found, inner_id) ? found : NULL;
     for (size_t i = 0; !found && i < process->threads.count; i++)
-        found = threads[i].inner_id == inner_id ? &threads[i] : NULL;
+        found = has_inner_id(process->id, &threads[i], inner_id) ? &threads[i] : NULL;
     return found && !found->has_ended ? (struct lb_member){process, found} : (struct lb_member){0};
 }
 

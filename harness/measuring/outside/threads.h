@@ -11,7 +11,7 @@ enum { LB_CROWD = 256 };
 enum lb_liveliness { LB_BUSY, LB_STIRRING, LB_DORMANT, LB_LIVELINESSES };
 
 struct lb_watched_thread {
-    pid_t id, inner_id;
+    pid_t id, inner_id; /* The second is 0 until it is needed. */
     uint32_t number;
     enum lb_liveliness liveliness;
     bool has_ended, is_deadlocked;
@@ -31,7 +31,6 @@ struct lb_watched_process {
     pid_t id;
     struct lb_task_status status;
     double first_system_seconds, cpu_seconds;
-    bool shares_our_ids; /* false until a thread has shown that it is in our PID namespace */
     bool is_examined, is_go, is_hidden;
     pid_t latest_pid; /* when its threads were listed */
     uint64_t listed_at;

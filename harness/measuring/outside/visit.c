@@ -125,8 +125,8 @@ static bool visit_in_crowd(struct lb_look *look, struct lb_member member)
 {
     struct lb_watched_thread *thread = member.thread;
     const struct lb_watched_process *process = member.process;
-    const bool may_join = !thread->visited_at && process->threads.count > LB_CROWD &&
-                          process->shares_our_ids && process->status.state != 'T';
+    const bool may_join =
+        !thread->visited_at && process->threads.count > LB_CROWD && process->status.state != 'T';
     if (!may_join && !thread->crowd_stack_pointer)
         return false;
     const struct lb_system_call call = lb_read_system_call(process->id, thread->id);
@@ -148,8 +148,8 @@ static bool visit_in_crowd(struct lb_look *look, struct lb_member member)
     }
     if (sleep.on != LB_ON_INPUT && !(sleep.stack && thread->futex.shape == LB_PLAIN_SHAPE))
         return false;
-    lb_begin_booking(look->tally, thread, true, (struct lb_task_times){0}, look->previous_at, now);
-    thread->inner_id = thread->id;
+    lb_begin_booking(look->tally, thread, true, look->previous_at, now);
+    thread->liveliness = LB_DORMANT;
     thread->visited_at = thread->asleep_since = now;
     thread->sleep = sleep;
     thread->crowd_stack_pointer = call.stack_pointer;
@@ -190,14 +190,12 @@ int lb_visit(struct lb_look *look, struct lb_member member)
     if (lb_can_count_on(thread, times, &details))
         lb_count_time(look->tally, member, times, &details, look->stolen_share, now);
     else
-        lb_begin_booking(look->tally, thread, sleep.on != LB_NOT_SEEN, times, look->previous_at,
-                         now);
+        lb_begin_booking(look->tally, thread, sleep.on != LB_NOT_SEEN, look->previous_at, now);
     thread->visited_at = now;
     thread->times = times;
     thread->voluntary_switches = details.voluntary_switches;
     thread->involuntary_switches = details.involuntary_switches;
     thread->inner_id = details.inner_id;
-    member.process->shares_our_ids = details.inner_id == thread->id;
     thread->asleep_since = sleep.on ? now : 0;
     thread->is_deadlocked = false;
     if (sleep.on)

@@ -15,7 +15,8 @@ enum { MOST_NAMED = 50 };
 static const uint64_t mean_pause_ns = 8 * LB_MS;
 static const double cpu_share = 0.009;
 static const double most_credit_ns = 5e6;
-static const double first_visit_ns = 50e3;
+static const double costly_ns = 1e6;
+static const double most_debt_ns = 200e6;
 static const uint64_t search_gap_ns = 250 * LB_MS;
 static const size_t visits_per_look[LB_LIVELINESSES] = {32, 16, 8};
 
@@ -183,22 +184,23 @@ static void take_look(struct lb_watcher *self, bool is_last)
     lb_pool_free(chosen.at);
 }
 
-void lb_look_at_threads(struct lb_watcher *self, uint64_t cpu_ns, double stolen_share, bool is_last)
+/* A costly look, such as the first, is paid off at half the rate, so that it does not blind us. */
+static void pay_for_look(struct lb_watcher *self, double cost_ns, double income_ns)
 {
-    const uint64_t now = lb_now();
-    self->look.stolen_share = stolen_share;
-    const uint32_t known = LB_MIN(self->numbered, LB_THREAD_NUMBERS);
-    take_look(self, is_last);
-    /* The first look, and meeting a crowd, are paid off at half the rate, so as not to blind us. */
-    const double cost_ns = (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns);
-    const double met = LB_MIN(self->numbered, LB_THREAD_NUMBERS) - known;
-    const double deferred_ns = self->looks++ ? fmin(cost_ns, first_visit_ns * met) : cost_ns;
-    const double income_ns =
-        self->look.previous_at ? cpu_share * (double)(now - self->look.previous_at) : 0;
+    const double deferred_ns = fmin(fmax(cost_ns - costly_ns, 0), most_debt_ns - self->debt_ns);
     const double repaid_ns = fmin(self->debt_ns, income_ns / 2);
     self->debt_ns += deferred_ns - repaid_ns;
     self->credit_ns =
         fmin(self->credit_ns + income_ns - repaid_ns, most_credit_ns) - (cost_ns - deferred_ns);
+}
+
+void lb_look_at_threads(struct lb_watcher *self, uint64_t cpu_ns, double stolen_share, bool is_last)
+{
+    const uint64_t now = lb_now();
+    self->look.stolen_share = stolen_share;
+    take_look(self, is_last);
+    pay_for_look(self, (double)(lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_ns),
+                 self->looks++ ? cpu_share * (double)(now - self->look.previous_at) : 0);
     self->look.previous_at = now;
     const double pause_ns = fmax((double)mean_pause_ns, -self->credit_ns / cpu_share);
     self->due_at = now + (uint64_t)(pause_ns * (0.5 + lb_random_below(&self->random, 1000) / 1e3));
