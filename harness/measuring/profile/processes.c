@@ -1,6 +1,7 @@
 #include "measuring/profile/processes.h"
 
 #include <errno.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -30,11 +31,21 @@ static void add_if_ours(struct lb_processes *processes, pid_t id)
     }
 }
 
+/* The pool would not align it. */
+static const struct lb_ledger *empty_ledger(void)
+{
+    const struct lb_ledger *ledger =
+        mmap(NULL, sizeof(*ledger), PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (ledger == MAP_FAILED)
+        lb_out_of_memory();
+    return ledger;
+}
+
 struct lb_processes lb_begin_following(struct lb_subject subject)
 {
     struct lb_processes processes = {.subject = subject,
-                                     .ledger = subject.board ? subject.board->memory
-                                                             : LB_NEW(struct lb_ledger, 1),
+                                     .ledger =
+                                         subject.board ? subject.board->memory : empty_ledger(),
                                      .latest = lb_latest_pid()};
     if (subject.attached)
         add_if_ours(&processes, subject.attached);
