@@ -146,7 +146,7 @@ struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_p
     const double lock_values = sum->by_shape[LB_LOCK_SHAPE];
     const bool may_be_lock_word = meaning.kind == LB_OTHER_FUTEX && sum->timed <= 0;
     /* A word that counts a lock's waiters goes up and down. A condition's counter only goes up. */
-    if (may_be_lock_word && threads > 1 && sum->falls >= 2 &&
+    if (may_be_lock_word && threads > 1 && sum->falls > 0 &&
         lock_values + sum->by_shape[LB_COUNT_SHAPE] > 0.9 * sum->sightings)
         return settled(meaning, LB_FOR_LOCK, LB_BY_VALUE);
     /* That counter passes through a lock's value too, but moves on with each wake-up. */

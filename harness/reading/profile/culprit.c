@@ -133,7 +133,7 @@ static const char *verdict_on(const struct lb_finding *worst)
         return lb_format("%s. Without this lock the program could run %s as fast.", loss,
                          lb_speed_text(worst->saving));
     return lb_format(
-        "%s, which is %s of their time. The CPUs stayed busy, so the gain of a fix lies "
+        "%s, which is %s of their working time. The CPUs stayed busy, so the gain of a fix lies "
         "in spinning and cache misses, which cannot be estimated from outside.",
         loss, lb_share_text(100 * lb_lost_share(family)));
 }

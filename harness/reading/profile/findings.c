@@ -29,8 +29,10 @@ double lb_lost_share(const struct lb_family *family)
 bool lb_matters(const struct lb_profile *profile, const struct lb_finding *wait)
 {
     const double telling_share = 0.1;
+    const double least_samples = 4;
     return wait->family->lost_seconds >= LB_NEGLIGIBLE * profile->seconds &&
-           (wait->saving >= LB_NEGLIGIBLE || lb_lost_share(wait->family) >= telling_share);
+           (wait->saving >= LB_NEGLIGIBLE || (lb_lost_share(wait->family) >= telling_share &&
+                                              wait->family->contended >= least_samples));
 }
 
 /*
@@ -92,6 +94,7 @@ static void add_to_sum(struct lb_family *sum, const struct lb_profile *profile,
     const double cpu_seconds =
         sum->cpu_share * sum->lost_seconds + family->cpu_share * family->lost_seconds;
     sum->lost_seconds += family->lost_seconds;
+    sum->contended += family->contended;
     sum->cpu_share = cpu_seconds / sum->lost_seconds;
     for (size_t i = 0; i < family->losses.count; i++) {
         if (i == sum->losses.count)
