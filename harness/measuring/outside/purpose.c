@@ -45,6 +45,9 @@ static const struct rule rwlocks = {.pattern = "^_*(GI_*)?pthread_rwlock_"};
 static const struct rule conditions = {"^_*(GI_*)?(pthread_cond_|cnd_)|^g_cond_wait|Condvar::wait",
                                        1, LB_FOR_EITHER, ""};
 
+/* On a busy machine, the threads at a barrier also seem to take turns. */
+static const char openmp[] = "barrier or lock of OpenMP";
+
 static bool matches(const struct rule *rule, lb_site site)
 {
     regex_t pattern;
@@ -79,11 +82,11 @@ static bool is_in_interpreter(const struct lb_profile *profile, lb_numbers stack
     return false;
 }
 
-/* GLib's slow path has no name unless its debug symbols are installed. */
-static bool is_in_glib(const struct lb_profile *profile, lb_numbers stack)
+/* For libraries whose slow paths have no names. The first frame may be libc's `syscall`. */
+static bool is_in_library(const struct lb_profile *profile, lb_numbers stack, const char *name)
 {
     const uint32_t module = stack.count > 1 ? profile->frames.at[stack.at[1]].module : 0;
-    return module && strstr(lb_path_of(&profile->modules.at[module - 1], 0), "/libglib-2.0.");
+    return module && strstr(lb_path_of(&profile->modules.at[module - 1], 0), name);
 }
 
 static enum lb_futex_kind kind_of(lb_site site, const struct lb_place *place)
@@ -110,12 +113,15 @@ struct lb_meaning lb_meaning_of(const struct lb_profile *profile, lb_numbers sta
         return (struct lb_meaning){kind, LB_FOR_WORK, "scheduler of Go", LB_BY_NAME};
     if (kind == LB_CONDITION_FUTEX && is_in_interpreter(profile, stack))
         return (struct lb_meaning){kind, LB_FOR_LOCK, LB_INTERPRETER_LOCK " (GIL)", LB_BY_NAME};
-    if (kind == LB_OTHER_FUTEX && place->by_shape[LB_LOCK_SHAPE] > 0 && is_in_glib(profile, stack))
+    if (kind == LB_OTHER_FUTEX && place->by_shape[LB_LOCK_SHAPE] > 0 &&
+        is_in_library(profile, stack, "/libglib-2.0."))
         return (struct lb_meaning){kind, LB_FOR_LOCK, "GMutex (g_mutex_lock)", LB_BY_VALUE};
     for (const struct rule *rule = rules; rule < rules + LB_COUNT(rules); rule++)
         if (matches(rule, site))
             return (struct lb_meaning){kind, rule->purpose, rule->name,
                                        rule->purpose == LB_FOR_EITHER ? LB_BY_NOTHING : LB_BY_NAME};
+    if (kind == LB_OTHER_FUTEX && is_in_library(profile, stack, "/libgomp."))
+        return (struct lb_meaning){kind, LB_FOR_EITHER, openmp, LB_BY_NOTHING};
     if (place->by_shape[LB_JOIN_SHAPE] >= place->sightings && kind == LB_OTHER_FUTEX)
         return (struct lb_meaning){kind, LB_FOR_WORK, "", LB_BY_VALUE};
     return (struct lb_meaning){kind, LB_FOR_EITHER, "",
@@ -140,7 +146,7 @@ static struct lb_meaning settled(struct lb_meaning meaning, enum lb_purpose purp
 struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_place *sum,
                                     const struct lb_sleep_tally *tally, double seconds)
 {
-    if (meaning.purpose != LB_FOR_EITHER)
+    if (meaning.purpose != LB_FOR_EITHER || meaning.name == openmp)
         return meaning;
     const double threads = lb_threads_in(&sum->threads);
     const double lock_values = sum->by_shape[LB_LOCK_SHAPE];
