@@ -5,7 +5,7 @@
 #ifndef LB_CHECK_CASES_H
 #define LB_CHECK_CASES_H
 
-#include "check/stage.h"
+#include "check/stage/stage.h"
 
 /* staged.c: a few threads, ordered by handshakes. */
 lb_case lb_check_exclusion;  /* a writer excludes everyone */

@@ -1,12 +1,13 @@
 /* Try and timed acquisition, alone and among blocking calls. */
 #include "check/cases.h"
-#include "check/moves.h"
+#include "check/stage/moves.h"
 #include "support/clock.h"
 
 enum { HOLDER, QUITTER, FIRST_WAITER, ACTORS = FIRST_WAITER + 2 };
 
 /* Some libraries let a try fail spuriously, but not for long. */
-static void must_succeed(struct lb_actor *actor, struct lb_request request, const char *situation)
+static void must_succeed(struct lb_actor *actor, struct lb_acquisition request,
+                         const char *situation)
 {
     const uint32_t attempts = request.way == LB_TRYING ? 100 : 1;
     lb_scene(actor->stage, "a %s %s asks for a lock that is %s",
@@ -17,7 +18,7 @@ static void must_succeed(struct lb_actor *actor, struct lb_request request, cons
     lb_fail(actor->stage, "it was refused");
 }
 
-static void check_success(struct lb_stage *stage, struct lb_request request)
+static void check_success(struct lb_stage *stage, struct lb_acquisition request)
 {
     struct lb_actor *actors = stage->actors;
     for (enum lb_side next = LB_READ; next < LB_SIDES; next++) {
@@ -33,7 +34,7 @@ static void check_success(struct lb_stage *stage, struct lb_request request)
 }
 
 /* The quitter comes before, between or after two blocking waiters, and must leave no trace. */
-static void check_refusal(struct lb_stage *stage, struct lb_request request, enum lb_side held,
+static void check_refusal(struct lb_stage *stage, struct lb_acquisition request, enum lb_side held,
                           uint32_t waiters, size_t place)
 {
     struct lb_actor *actors = stage->actors;
@@ -67,9 +68,9 @@ static void check_way(struct lb_stage *stage, enum lb_way way)
             continue;
         stage->report->inapplicable = false;
         lb_cast(stage, ACTORS);
-        check_success(
-            stage, (struct lb_request){.side = side, .way = way, .timeout_ns = 3600 * LB_SECOND});
-        const struct lb_request brief = {.side = side, .way = way, .timeout_ns = 2 * LB_MS};
+        check_success(stage, (struct lb_acquisition){
+                                 .side = side, .way = way, .timeout_ns = 3600 * LB_SECOND});
+        const struct lb_acquisition brief = {.side = side, .way = way, .timeout_ns = 2 * LB_MS};
         for (enum lb_side held = side == LB_READ ? LB_WRITE : LB_READ; held < LB_SIDES; held++)
             for (size_t i = 0; i < 3 * LB_COUNT(crowds); i++)
                 check_refusal(stage, brief, held, crowds[i / 3], i % 3);
@@ -86,8 +87,9 @@ static void check_gate_reopens(struct lb_stage *stage)
     struct lb_actor *actors = stage->actors;
     lb_scene(stage, "a reader queued behind a writer that timed out should join the reader inside");
     (void)lb_take(&actors[HOLDER], lb_blocking(LB_READ));
-    (void)lb_ask(&actors[QUITTER],
-                 (struct lb_request){.side = LB_WRITE, .way = LB_TIMED, .timeout_ns = 50 * LB_MS});
+    (void)lb_ask(
+        &actors[QUITTER],
+        (struct lb_acquisition){.side = LB_WRITE, .way = LB_TIMED, .timeout_ns = 50 * LB_MS});
     (void)lb_take(&actors[FIRST_WAITER], lb_blocking(LB_READ));
     lb_await(&actors[QUITTER]);
     lb_drain(stage);
@@ -104,7 +106,7 @@ void lb_check_timed(struct lb_stage *stage)
         (void)lb_take(&stage->actors[HOLDER], lb_blocking(LB_WRITE));
         (void)lb_ask(
             &stage->actors[QUITTER],
-            (struct lb_request){.side = side, .way = LB_TIMED, .timeout_ns = 3600 * LB_SECOND});
+            (struct lb_acquisition){.side = side, .way = LB_TIMED, .timeout_ns = 3600 * LB_SECOND});
         lb_drain(stage);
         if (side == LB_WRITE && stage->lock.type->traits & LB_SHARED_READS)
             check_gate_reopens(stage);

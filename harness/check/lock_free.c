@@ -1,6 +1,6 @@
 /* Optimistic and copy-on-write reading. */
 #include "check/cases.h"
-#include "check/moves.h"
+#include "check/stage/moves.h"
 #include "support/clock.h"
 
 enum { READER, WRITER, ACTORS };

@@ -75,17 +75,12 @@ static struct lb_search_report *run(struct order order, const char *label)
     struct reply *reply = LB_NEW(struct reply, 1);
     progress = lb_progress_start(order.request.budget, 0);
     progress.label = label;
-    const struct lb_outcome outcome = lb_run_child(&(struct lb_job){.body = search_in_child,
-                                                                    .input = &order,
-                                                                    .reply = reply,
-                                                                    .reply_size = sizeof(*reply),
-                                                                    .patience_ns = 2 * LB_SECOND,
-                                                                    .on_look = show_progress});
+    const struct lb_outcome outcome = lb_run_stage((struct lb_job){.body = search_in_child,
+                                                                   .input = &order,
+                                                                   .reply = reply,
+                                                                   .reply_size = sizeof(*reply),
+                                                                   .on_look = show_progress});
     lb_progress_clear(&progress);
-    if (outcome.ending == LB_INTERRUPTED)
-        lb_die(LB_EXIT_INTERRUPTED, "interrupted");
-    if (reply->setting_up.machine_failed)
-        lb_die(LB_EXIT_FAILED, "%s", reply->setting_up.failure);
     if (outcome.ending != LB_FINISHED || reply->setting_up.failed) {
         reply->search.fault = LB_CANNOT_SEARCH;
         (void)snprintf(reply->search.text, sizeof(reply->search.text), "%.100s, during %.80s",

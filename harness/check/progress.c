@@ -4,8 +4,8 @@
  * promise must hold the two back itself.
  */
 #include "check/cases.h"
-#include "check/moves.h"
-#include "check/signals.h"
+#include "check/stage/moves.h"
+#include "check/stage/signals.h"
 
 enum { MOST_OVERTAKES = 2000 };
 

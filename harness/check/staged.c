@@ -1,6 +1,6 @@
 #include "check/cases.h"
-#include "check/moves.h"
-#include "check/signals.h"
+#include "check/stage/moves.h"
+#include "check/stage/signals.h"
 #include "measuring/process/child.h"
 #include "support/clock.h"
 
@@ -12,7 +12,7 @@ static enum lb_side side_of(char letter)
 }
 
 /* "WRW": a writer holds, then a reader and a writer ask, in that order. */
-static void line_up(struct lb_stage *stage, const char *queue, struct lb_request request)
+static void line_up(struct lb_stage *stage, const char *queue, struct lb_acquisition request)
 {
     struct lb_actor *actors = lb_cast(stage, MOST_WAITERS + 1);
     lb_scene(stage, "a %s holds while %s ask in that order (R: reader, W: writer)",
@@ -94,8 +94,8 @@ void lb_check_wakeups(struct lb_stage *stage)
 void lb_check_signals(struct lb_stage *stage)
 {
     static const char *const queues[] = {"WW", "WR", "RW", "WWRW"};
-    const struct lb_request requests[] = {{.way = LB_BLOCKING},
-                                          {.way = LB_TIMED, .timeout_ns = 3600 * LB_SECOND}};
+    const struct lb_acquisition requests[] = {{.way = LB_BLOCKING},
+                                              {.way = LB_TIMED, .timeout_ns = 3600 * LB_SECOND}};
     for (size_t n = 0; n < LB_COUNT(queues) * LB_COUNT(requests); n++) {
         const char *queue = queues[n % LB_COUNT(queues)];
         line_up(stage, queue, requests[n / LB_COUNT(queues)]);

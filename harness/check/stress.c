@@ -3,8 +3,8 @@
  * steady traffic the next unlock would make up for a lost wake-up.
  */
 #include "check/cases.h"
-#include "check/moves.h"
-#include "check/signals.h"
+#include "check/stage/moves.h"
+#include "check/stage/signals.h"
 #include "engine/busy.h"
 #include "engine/random.h"
 #include "measuring/process/child.h"
@@ -36,7 +36,7 @@ static void use_once(struct lb_actor *actor)
     const enum lb_side side = lb_random_below(random, 100) < burst.write_pct ? LB_WRITE : LB_READ;
     actor->request = lb_blocking(side);
     if (lb_random_below(random, 2) && lb_supports(actor->stage, side, burst.way))
-        actor->request = (struct lb_request){
+        actor->request = (struct lb_acquisition){
             .side = side, .way = burst.way, .timeout_ns = lb_random_below(random, 100 * LB_US)};
     if (side == LB_READ && actor->stage->kind == LB_OPTIMISTIC && lb_random_below(random, 2)) {
         lb_read_and_validate(actor);

@@ -62,16 +62,11 @@ static void run_case(const struct suite_case *test, const struct lb_lock_type *t
                      struct lb_findings *findings)
 {
     struct lb_case_report report;
-    const struct lb_outcome outcome = lb_run_child(
-        &(struct lb_job){.body = perform,
-                         .input = &(struct performance){.play = test->play, .type = type},
-                         .reply = &report,
-                         .reply_size = sizeof(report),
-                         .patience_ns = 2 * LB_SECOND});
-    if (outcome.ending == LB_INTERRUPTED)
-        lb_die(LB_EXIT_INTERRUPTED, "interrupted");
-    if (report.machine_failed)
-        lb_die(LB_EXIT_FAILED, "%s", report.failure);
+    const struct lb_outcome outcome = lb_run_stage(
+        (struct lb_job){.body = perform,
+                        .input = &(struct performance){.play = test->play, .type = type},
+                        .reply = &report,
+                        .reply_size = sizeof(report)});
     if (report.inapplicable)
         return;
     if (outcome.ending == LB_FINISHED && !report.failed) {

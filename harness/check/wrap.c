@@ -1,7 +1,7 @@
 /* Counters and tickets that are too narrow. */
 #include "check/cases.h"
-#include "check/moves.h"
-#include "check/signals.h"
+#include "check/stage/moves.h"
+#include "check/stage/signals.h"
 #include "measuring/process/child.h"
 
 /* A lock may hold further readers back when its count is full, but must keep the writer out. */

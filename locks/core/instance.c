@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <lockbench/lock.h>
 
+#include "core/usage.h"
 #include "support/lines.h"
 
 int lb_lock_create(struct lb_lock *lock, const struct lb_lock_type *type)
@@ -34,13 +35,10 @@ int lb_attach(struct lb_handle *handle, const struct lb_lock *lock)
     void *thread = type->thread_size ? lb_alloc_lines(1, type->thread_size) : NULL;
     if (type->thread_size && !thread)
         return ENOMEM;
-    const int error = type->attach ? type->attach(lock->state, thread) : 0;
-    if (error) {
+    const int error = lb_attach_in(handle, lock, thread);
+    if (error)
         free(thread);
-        return error;
-    }
-    *handle = (struct lb_handle){.type = type, .state = lock->state, .thread = thread};
-    return 0;
+    return error;
 }
 
 void lb_detach(struct lb_handle *handle)

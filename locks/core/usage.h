@@ -26,4 +26,13 @@ static inline enum lb_kind lb_kind_of(const struct lb_lock_type *type)
     return type->traits & LB_NO_EXCLUSION ? LB_NOT_A_LOCK : LB_DROP_IN;
 }
 
+/* lb_attach, with the thread's state in zeroed memory that stays the caller's. */
+static inline int lb_attach_in(struct lb_handle *handle, const struct lb_lock *lock, void *thread)
+{
+    const int error = lock->type->attach ? lock->type->attach(lock->state, thread) : 0;
+    if (!error)
+        *handle = (struct lb_handle){.type = lock->type, .state = lock->state, .thread = thread};
+    return error;
+}
+
 #endif

@@ -1,12 +1,11 @@
 #include "check/emulator/instruction.h"
 
 #include <Zydis/Zydis.h>
-#include <dlfcn.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "check/emulator/memory.h"
 #include "check/emulator/stub.h"
+#include "measuring/program/library.h"
 #include "support/compiler.h"
 
 /* clang-format off */
@@ -15,12 +14,8 @@
     X(ZydisEncoderDecodedInstructionToEncoderRequest) X(ZydisEncoderEncodeInstruction)
 /* clang-format on */
 
-#define MEMBER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses) */
-/*
- * It is loaded only here, since every library that lockbench links makes each trial's fork slower.
- */
 static struct {
-    FUNCTIONS(MEMBER)
+    FUNCTIONS(LB_FUNCTION_POINTER)
 } zydis;
 
 enum { SLOTS = 1 << 17, MOST_INSTRUCTIONS = SLOTS / 2, ARITHMETIC_FLAGS = 0x8d5 };
@@ -39,14 +34,9 @@ const char *lb_start_decoding(void)
     char name[32];
     (void)snprintf(name, sizeof(name), "libZydis.so.%u.%u", ZYDIS_VERSION_MAJOR(ZYDIS_VERSION),
                    ZYDIS_VERSION_MINOR(ZYDIS_VERSION));
-    void *library = dlopen(name, RTLD_NOW);
-    void *address = library;
-#define FIND(function)                                                                             \
-    address = address ? dlsym(library, #function) : NULL;                                          \
-    memcpy(&zydis.function, &address, sizeof(address));
-    FUNCTIONS(FIND)
-    if (!address || ZYAN_FAILED(zydis.ZydisDecoderInit(&decoder, ZYDIS_MACHINE_MODE_LONG_64,
-                                                       ZYDIS_STACK_WIDTH_64)))
+    if (!lb_load_functions(name, (const char *[]){FUNCTIONS(LB_FUNCTION_NAME) NULL}, &zydis) ||
+        ZYAN_FAILED(
+            zydis.ZydisDecoderInit(&decoder, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64)))
         return "the Zydis library is missing: install libzydis-dev";
     if (!__builtin_cpu_supports("avx"))
         return "it needs a CPU with AVX";

@@ -1,9 +1,6 @@
 #include "check/emulator/memory.h"
 
-#include <sys/mman.h>
-
 #include "support/compiler.h"
-#include "support/must.h"
 
 enum { MOST_CHANGES = 1 << 24 };
 
@@ -16,15 +13,6 @@ struct change {
 static struct change *changes;
 static struct lb_memory_state now;
 static size_t hashed;
-
-void *lb_reserve(size_t bytes)
-{
-    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
-                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (memory == MAP_FAILED)
-        lb_must_fail("mmap", errno);
-    return memory;
-}
 
 void lb_start_logging(void)
 {

@@ -10,6 +10,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/reserve.h"
+#include "support/hash.h"
+
 /* Memory is tracked in aligned words of this many bytes. */
 #define LB_WORD UINT64_C(8)
 
@@ -17,19 +20,6 @@ struct lb_memory_state {
     size_t changes;
     uint64_t hash;
 };
-
-/* Zeroed memory from outside the heap. Only what is used of it costs anything. */
-#define LB_RESERVE(type, count) ((type *)lb_reserve((count) * sizeof(type)))
-/* For LB_RESERVE. Aborts if there is no address space. */
-void *lb_reserve(size_t bytes);
-
-/* Stirs a value into a hash. */
-static inline uint64_t lb_stir(uint64_t hash, uint64_t value)
-{
-    hash = hash * UINT64_C(0x9e3779b97f4a7c15) + value * UINT64_C(0xc2b2ae3d27d4eb4f);
-    hash = (hash ^ hash >> 32) * UINT64_C(0xd6e8feb86659fd93);
-    return hash ^ hash >> 32;
-}
 
 /* The aligned word that an address is in. */
 static inline uint64_t lb_word_at(uint64_t address)

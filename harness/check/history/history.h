@@ -29,7 +29,7 @@ enum lb_action {
 };
 
 /* How a step left its thread. */
-enum lb_status { LB_PAUSED, LB_SPINNING, LB_ASLEEP_IN_CALL, LB_INSIDE, LB_OUTSIDE };
+enum lb_player_state { LB_PAUSED, LB_SPINNING, LB_ASLEEP_IN_CALL, LB_INSIDE, LB_OUTSIDE };
 
 struct lb_place {
     uint64_t site;    /* the last instruction outside the C library */
@@ -41,7 +41,7 @@ struct lb_step {
     enum lb_action action;
     uint32_t instructions;
     /* The rest is what came of it. */
-    enum lb_status status;
+    enum lb_player_state status;
     enum lb_action call; /* the thread's latest, other than an unlock */
     bool is_unlocking;
     uint32_t woken; /* a bit for each thread */

@@ -51,7 +51,7 @@ static uint32_t first_that_can_go_on(void)
     return LB_NOBODY;
 }
 
-static uint32_t first_with(enum lb_status status)
+static uint32_t first_with(enum lb_player_state status)
 {
     for (uint32_t i = 0; i < LB_PLAYERS; i++) {
         const uint32_t number = (lb_world.left.first_prober + i) % LB_PLAYERS;

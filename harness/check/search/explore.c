@@ -66,7 +66,7 @@ static uint64_t hash_of_player(const struct lb_player *player)
 static uint64_t hash_of_world(void)
 {
     const struct lb_allowance *left = &lb_world.left;
-    const struct lb_turn *turn = &lb_world.turn;
+    const struct lb_player_turn *turn = &lb_world.turn;
     const bool turn_matters =
         turn->player != LB_NOBODY &&
         (lb_world.players[turn->player].status <= LB_SPINNING || turn->has_load_after_store);

@@ -7,7 +7,6 @@
 #include <sys/rseq.h>
 #endif
 
-#include "check/moves.h"
 #include "check/search/choices.h"
 #include "check/search/explore.h"
 #include "check/search/kernel.h"
@@ -15,6 +14,7 @@
 #include "check/search/play.h"
 #include "check/search/sharing.h"
 #include "check/search/turn.h"
+#include "check/stage/moves.h"
 #include "measuring/machine/threads.h"
 #include "measuring/process/child.h"
 #include "support/clock.h"
@@ -74,7 +74,7 @@ static void seat_players(const struct lb_stage *stage)
     for (uint32_t number = 0; number < LB_PLAYERS; number++)
         seat_player(&stage->actors[number], number);
     lb_setting.lock = (uintptr_t)stage->lock.state;
-    lb_world.turn = (struct lb_turn){.player = LB_NOBODY};
+    lb_world.turn = (struct lb_player_turn){.player = LB_NOBODY};
     lb_world.heir = LB_NOBODY;
     lb_world.steps = lb_world.vectors_used = 0;
     lb_start_logging();

@@ -3,7 +3,7 @@
 #define LB_SEARCH_SEARCH_H
 
 #include "check/history/history.h"
-#include "check/stage.h"
+#include "check/stage/stage.h"
 
 /* Searches or replays, fills in the report, and ends the child process. */
 __attribute__((noreturn)) void lb_search(struct lb_stage *stage,

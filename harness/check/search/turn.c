@@ -68,9 +68,9 @@ void lb_give_turn(struct lb_player *player)
         }
     }
     player->spin.returns += player->status == LB_SPINNING;
-    lb_world.turn = (struct lb_turn){.player = lb_number_of(player),
-                                     .first_look = lb_world.turn.looks,
-                                     .looks = lb_world.turn.looks};
+    lb_world.turn = (struct lb_player_turn){.player = lb_number_of(player),
+                                            .first_look = lb_world.turn.looks,
+                                            .looks = lb_world.turn.looks};
     lb_land_stores(player);
     lb_fence_turn();
 }

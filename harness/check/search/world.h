@@ -55,7 +55,7 @@ struct lb_player {
     struct lb_registers registers;
     const struct lb_vectors *vectors;
     uint64_t registers_hash;
-    enum lb_status status;
+    enum lb_player_state status;
     struct lb_place place;
     struct lb_spin spin;
     struct lb_sleep sleep;
@@ -76,7 +76,7 @@ struct lb_player {
 };
 
 /* The time in which one player runs and no other does. */
-struct lb_turn {
+struct lb_player_turn {
     uint32_t player, clock_reads;
     size_t first_look, looks; /* see spins.c */
     bool is_looping;
@@ -93,7 +93,7 @@ struct lb_allowance {
 
 struct lb_world {
     struct lb_player players[LB_PLAYERS];
-    struct lb_turn turn;
+    struct lb_player_turn turn;
     struct lb_allowance left;
     uint64_t now, sleeps;
     uint32_t heir; /* the player that may have freed the lock by now */

@@ -1,10 +1,10 @@
 #include "measuring/program/demangle.h"
 
 #include <ctype.h>
-#include <dlfcn.h>
 #include <stdlib.h>
 
 #include "base/text.h"
+#include "measuring/program/library.h"
 
 typedef char *demangler(const char *name, char *buffer, size_t *size, int *status);
 
@@ -14,13 +14,11 @@ static const char *demangled(const char *name)
     static demangler *demangle;
     if (strncmp(name, "_Z", 2) != 0)
         return name;
-    if (!demangle) {
-        void *library = dlopen("libstdc++.so.6", RTLD_NOW);
-        void *address = library ? dlsym(library, "__cxa_demangle") : NULL;
-        memcpy(&demangle, &address, sizeof(address));
-    }
+    if (!demangle &&
+        !lb_load_functions("libstdc++.so.6", (const char *[]){"__cxa_demangle", NULL}, &demangle))
+        return name;
     int status;
-    char *plain = demangle ? demangle(name, NULL, NULL, &status) : NULL;
+    char *plain = demangle(name, NULL, NULL, &status);
     name = plain ? lb_duplicate(plain) : name;
     free(plain);
     return name;

@@ -1,11 +1,9 @@
-/*
- * The functions that we use of elfutils' libdw. It is loaded only when it is needed, since every
- * library that lockbench links makes each trial's fork slower.
- */
+/* The functions that we use of elfutils' libdw. */
 #ifndef LB_PROGRAM_LIBDW_H
 #define LB_PROGRAM_LIBDW_H
 
 #include "build_info.h"
+#include "measuring/program/library.h"
 
 /* Loads libdw, unless that has been tried. Returns NULL, or what to do since there is none. */
 const char *lb_load_libdw(void);
@@ -25,9 +23,8 @@ const char *lb_load_libdw(void);
     X(dwfl_thread_state_registers) X(dwfl_thread_state_register_pc)
 /* clang-format on */
 
-#define LB_LIBDW_MEMBER(name) __typeof__(name) *name; /* NOLINT(bugprone-macro-parentheses) */
 struct lb_libdw {
-    LB_LIBDW_FUNCTIONS(LB_LIBDW_MEMBER)
+    LB_LIBDW_FUNCTIONS(LB_FUNCTION_POINTER)
 };
 
 /* They may be called once the library is loaded. */

@@ -3,6 +3,7 @@
 #define LB_PRELOAD_PROFILE_MODULES_H
 
 #include "preload/common/ledger.h"
+#include "support/hash.h"
 
 /* A return address as the ledger keeps it. Its module is entered if it is new. */
 uint64_t lb_frame_of(struct lb_ledger *ledger, uintptr_t address);
@@ -10,8 +11,7 @@ uint64_t lb_frame_of(struct lb_ledger *ledger, uintptr_t address);
 /* Adds a word to a hash, which is never 0. */
 static inline uint64_t lb_hash_in(uint64_t hash, uint64_t word)
 {
-    hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
-    return (hash ^ hash >> 29) | UINT64_C(1) << 63;
+    return lb_stir(hash, word) | UINT64_C(1) << 63;
 }
 
 /* Whether an entry has this hash, or was free and now has it. Sets `is_new` in the second case. */

@@ -1,4 +1,4 @@
-#include "check/moves.h"
+#include "check/stage/moves.h"
 
 #include "measuring/process/child.h"
 #include "support/seam.h"
@@ -17,9 +17,9 @@ bool lb_supports(const struct lb_stage *stage, enum lb_side side, enum lb_way wa
     return true;
 }
 
-struct lb_request lb_blocking(enum lb_side side)
+struct lb_acquisition lb_blocking(enum lb_side side)
 {
-    return (struct lb_request){.side = side, .way = LB_BLOCKING};
+    return (struct lb_acquisition){.side = side, .way = LB_BLOCKING};
 }
 
 static bool call_lock(struct lb_actor *actor, uint64_t deadline)
@@ -106,14 +106,14 @@ void lb_pass_many_times(struct lb_actor *actor)
     }
 }
 
-bool lb_ask(struct lb_actor *actor, struct lb_request request)
+bool lb_ask(struct lb_actor *actor, struct lb_acquisition request)
 {
     actor->request = request;
     lb_tell(actor, lb_acquire);
     return lb_settle(actor);
 }
 
-bool lb_take(struct lb_actor *actor, struct lb_request request)
+bool lb_take(struct lb_actor *actor, struct lb_acquisition request)
 {
     actor->request = request;
     lb_tell(actor, lb_acquire);

@@ -1,4 +1,4 @@
-#include "check/signals.h"
+#include "check/stage/signals.h"
 
 #include <signal.h>
 

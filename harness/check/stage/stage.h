@@ -9,6 +9,7 @@
 #include <pthread.h>
 #include <semaphore.h>
 
+#include "measuring/process/child.h"
 #include "support/compiler.h"
 #include "workload.h"
 
@@ -21,7 +22,7 @@ struct lb_case_report {
     char scene[LB_CASE_TEXT]; /* what was going on, should it hang or crash */
 };
 
-struct lb_request {
+struct lb_acquisition {
     enum lb_side side;
     enum lb_way way;
     uint64_t timeout_ns;
@@ -33,7 +34,7 @@ typedef void lb_task(struct lb_actor *actor);
 struct lb_actor {
     struct lb_stage *stage;
     struct lb_handle handle;
-    struct lb_request request;
+    struct lb_acquisition request;
     bool holding; /* the director may look while the actor is idle */
     uint64_t random, repeats, value;
 
@@ -61,6 +62,11 @@ struct lb_stage {
 
 typedef void lb_case(struct lb_stage *stage);
 
+/*
+ * Runs a job whose reply starts with a struct lb_case_report, under the watchdog. Ends the program
+ * if it is interrupted, or if the machine fails it.
+ */
+struct lb_outcome lb_run_stage(struct lb_job job);
 /* In a child process: creates the lock, on the process's one stage. */
 struct lb_stage *lb_open_stage(const struct lb_lock_type *type, struct lb_case_report *report);
 /* Zeroed pages, at the same address in every run if the kernel allows. */

@@ -2,7 +2,7 @@
 #ifndef LB_CHECK_SIGNALS_H
 #define LB_CHECK_SIGNALS_H
 
-#include "check/stage.h"
+#include "check/stage/stage.h"
 
 /* Makes the actor's current system call, if any, return EINTR. */
 void lb_interrupt(const struct lb_actor *actor);

@@ -1,14 +1,14 @@
-#include "check/stage.h"
+#include "check/stage/stage.h"
 
 #include <signal.h>
 #include <stdarg.h>
-#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "base/message.h"
+#include "base/reserve.h"
 #include "engine/random.h"
 #include "measuring/machine/threads.h"
-#include "measuring/process/child.h"
 #include "support/posix.h"
 #include "support/seam.h"
 
@@ -51,22 +51,16 @@ static void finish_task(struct lb_actor *actor)
 void *lb_stage_memory(struct lb_stage *stage, size_t size)
 {
     const uint64_t hint = UINT64_C(0x3f0000000000) + stage->slots++ * UINT64_C(0x1003000);
-    void *memory = mmap((void *)(uintptr_t)hint, size + 1, PROT_READ | PROT_WRITE,
-                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (memory == MAP_FAILED)
-        lb_must_fail("mmap", errno);
-    return memory;
+    return lb_reserve((uintptr_t)hint, size + 1);
 }
 
 static void attach(struct lb_actor *actor)
 {
     struct lb_stage *stage = actor->stage;
     const struct lb_lock_type *type = stage->lock.type;
-    actor->handle.type = type;
-    actor->handle.state = stage->lock.state;
     if (type->thread_size && !actor->handle.thread)
         actor->handle.thread = lb_stage_memory(stage, type->thread_size);
-    const int error = type->attach ? type->attach(stage->lock.state, actor->handle.thread) : 0;
+    const int error = lb_attach_in(&actor->handle, &stage->lock, actor->handle.thread);
     if (error)
         lb_fail(stage, "attach failed: %s", strerror(error));
 }
@@ -221,4 +215,16 @@ void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_r
     }
     if (type->destroy)
         type->destroy(stage->lock.state);
+}
+
+struct lb_outcome lb_run_stage(struct lb_job job)
+{
+    const struct lb_case_report *report = job.reply;
+    job.patience_ns = 2 * LB_SECOND;
+    const struct lb_outcome outcome = lb_run_child(&job);
+    if (outcome.ending == LB_INTERRUPTED)
+        lb_die(LB_EXIT_INTERRUPTED, "interrupted");
+    if (report->machine_failed)
+        lb_die(LB_EXIT_FAILED, "%s", report->failure);
+    return outcome;
 }
