@@ -33,6 +33,13 @@ foreach(file IN LISTS plot_files)
   configure_file(${file} ${PROJECT_BINARY_DIR}/share/lockbench/plot/${name} COPYONLY)
 endforeach()
 
+# `check --source` compiles against these.
+file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/locks/include/lockbench/*)
+foreach(file IN LISTS headers)
+  cmake_path(GET file FILENAME name)
+  configure_file(${file} ${PROJECT_BINARY_DIR}/include/lockbench/${name} COPYONLY)
+endforeach()
+
 # A library of all C files under some folders, but for any main.c.
 function(add_part name)
   cmake_parse_arguments(PARSE_ARGV 1 part "" "" "FOLDERS;LINK")
@@ -61,6 +68,8 @@ add_part(lockbench_reading FOLDERS reading LINK lockbench_common lockbench_dep::
 add_part(lockbench_harness FOLDERS check cli LINK lockbench_measuring lockbench_reading)
 if(LB_CAN_SEARCH)
   target_link_libraries(lockbench_harness PRIVATE lockbench_dep::zydis) # its headers alone
+  add_subdirectory(hooks)
+  add_dependencies(lockbench_harness ordering_hooks ordering_builtin)
 endif()
 
 get_property(peers GLOBAL PROPERTY LOCKBENCH_PEER_TARGETS)

@@ -18,12 +18,13 @@ lb_case lb_check_signals;    /* waits survive EINTR */
 lb_case lb_check_try;   /* a try succeeds and fails when it should, and leaves no trace */
 lb_case lb_check_timed; /* the same for calls with a deadline */
 
-/* wrap.c: counters that are too narrow. */
+/* wrap.c: counters that are too narrow. Those with no waiters acquire in the stage's way. */
 lb_case lb_check_many_readers;         /* hundreds of readers keep a writer out */
 lb_case lb_check_many_writers_waiting; /* 256 writers wait */
 lb_case lb_check_many_readers_waiting; /* 256 readers wait */
 lb_case lb_check_many_writes;          /* hand-overs work as a count of writes wraps */
 lb_case lb_check_many_reads;           /* the same for reads */
+lb_case lb_check_many_refusals;        /* and for calls that give up */
 
 /* progress.c: declared freedom from starvation. */
 lb_case lb_check_writer_progress; /* readers do not overtake a writer for ever */

@@ -3,6 +3,7 @@
 #define LB_CHECK_FINDINGS_H
 
 #include "base/text.h"
+#include "check/history/history.h"
 
 enum lb_property {
     LB_EXCLUSION,
@@ -15,6 +16,7 @@ enum lb_property {
     LB_WRITER_PROGRESS,
     LB_READER_PROGRESS,
     LB_FREEING,
+    LB_ORDERING,
     LB_PROPERTIES
 };
 
@@ -22,8 +24,8 @@ enum lb_property {
 enum lb_mark {
     LB_NOT_APPLICABLE,
     LB_PASSED,
-    LB_NOT_SEARCHED, /* the other cases passed, but the search could not run */
-    LB_UNTESTED,     /* it is declared, and nothing could test it */
+    LB_NOT_SEARCHED, /* the other cases passed, but the search could not run, or not in full */
+    LB_UNTESTED,     /* nothing could test it */
     LB_OBSCURED,     /* an earlier failure kept a case from finishing */
     LB_NOT_KEPT,     /* and not promised either */
     LB_FAILED
@@ -36,10 +38,14 @@ enum lb_phase {
     LB_PHASE_TIMED,
     LB_PHASE_MIXED,
     LB_PHASE_SIGNAL,
+    LB_PHASE_MOVE,
+    LB_PHASE_SPURIOUS,
     LB_PHASE_WELL_READ,
     LB_PHASE_FIRST_SLOT,
     LB_PHASE_LAST_SLOT,
     LB_PHASE_ONE_SLOT,
+    LB_PHASE_ORDERING,
+    LB_PHASE_WELL_READ_ORDERING,
     LB_PHASES
 };
 
@@ -55,8 +61,9 @@ struct lb_findings {
     uint64_t histories;
     const char *bounds[LB_PHASES]; /* within which all histories were tried, or NULL */
     const char *obstacle;          /* why the search could not run, or NULL */
+    lb_strings gaps;               /* what it left out where it did run */
     uint64_t longest_nap_ns;       /* see struct lb_search_report */
-    bool ever_sleeps;
+    struct lb_lessons lessons;
     const char *lagging_history; /* one that ends in LB_LAGGING, or NULL */
 };
 

@@ -5,11 +5,10 @@
 
 enum { HOLDER, QUITTER, FIRST_WAITER, ACTORS = FIRST_WAITER + 2 };
 
-/* Some libraries let a try fail spuriously, but not for long. */
 static void must_succeed(struct lb_actor *actor, struct lb_acquisition request,
                          const char *situation)
 {
-    const uint32_t attempts = request.way == LB_TRYING ? 100 : 1;
+    const uint32_t attempts = request.way == LB_TRYING ? LB_MOST_REFUSALS : 1;
     lb_scene(actor->stage, "a %s %s asks for a lock that is %s",
              request.way == LB_TRYING ? "trying" : "timed", lb_side_names[request.side], situation);
     for (uint32_t n = 0; n < attempts; n++)

@@ -13,8 +13,9 @@ enum {
     BLOCKING = 1 << LB_READ_LOCK | 1 << LB_WRITE_LOCK | 1 << LB_READ_BEGIN | 1 << LB_OUTWAIT,
     TRIES = 1 << LB_TRY_READ | 1 << LB_TRY_WRITE,
     TIMED = 1 << LB_TIMED_READ | 1 << LB_TIMED_WRITE,
+    OTHERS = TRIES | TIMED
 };
-enum { MILLION = 1000000, THOROUGH_FACTOR = 25 };
+enum { MILLION = 1000000, THOROUGH_FACTOR = 25, FIRST_RACE_BUDGET = 60 };
 
 /* The budgets are in millions. */
 static const struct phase {
@@ -26,11 +27,24 @@ static const struct phase {
     [LB_PHASE_TRY] = {"try", LB_TRY, {.needed = {TRIES}, .budget = 50}},
     [LB_PHASE_TIMED] = {"timed", LB_TIMEOUT, {.needed = {TIMED}, .budget = 90}},
     [LB_PHASE_MIXED] = {"try+timed", LB_TIMEOUT, {.needed = {TRIES, TIMED}, .budget = 15}},
-    [LB_PHASE_SIGNAL] = {"signal", LB_SIGNALS, {.has_signal = true, .budget = 10}},
+    [LB_PHASE_SIGNAL] = {"signal", LB_SIGNALS, {.disturbance = 1 << LB_INTERRUPT, .budget = 10}},
+    [LB_PHASE_MOVE] = {"move",
+                       LB_EXCLUSION,
+                       {.calls = OTHERS, .disturbance = 1 << LB_MOVE, .budget = 15}},
+    [LB_PHASE_SPURIOUS] = {"spurious",
+                           LB_EXCLUSION,
+                           {.calls = OTHERS, .disturbance = 1 << LB_SPURIOUS, .budget = 15}},
     [LB_PHASE_WELL_READ] = {"well-read", LB_EXCLUSION, {.start = LB_WELL_READ, .budget = 25}},
     [LB_PHASE_FIRST_SLOT] = {"first-slot", LB_EXCLUSION, {.start = LB_IN_FIRST_SLOT, .budget = 5}},
     [LB_PHASE_LAST_SLOT] = {"last-slot", LB_EXCLUSION, {.start = LB_IN_LAST_SLOT, .budget = 5}},
     [LB_PHASE_ONE_SLOT] = {"one-slot", LB_EXCLUSION, {.start = LB_IN_ONE_SLOT, .budget = 15}},
+    [LB_PHASE_ORDERING] = {"ordering",
+                           LB_ORDERING,
+                           {.calls = OTHERS, .is_instrumented = true, .budget = 25}},
+    [LB_PHASE_WELL_READ_ORDERING] =
+        {"well-read-ordering",
+         LB_ORDERING,
+         {.calls = OTHERS, .start = LB_WELL_READ, .is_instrumented = true, .budget = 10}},
 };
 
 struct order {
@@ -52,8 +66,11 @@ const char *lb_phase_name(enum lb_phase phase)
 
 static void search_in_child(const void *input, void *output)
 {
-    LB_UNUSED const struct order *order = input;
+    const struct order *order = input;
     struct reply *reply = output;
+    reply->search.lessons = order->request.lessons;
+    reply->search.history.start = order->request.start;
+    reply->search.history.is_instrumented = order->request.is_instrumented;
 #if LB_CAN_SEARCH
     lb_search(lb_open_stage(order->type, &reply->setting_up), &order->request, &reply->search);
 #else
@@ -97,6 +114,8 @@ static enum lb_property property_of(const struct lb_search_report *report)
     uint32_t actions = 0;
     for (size_t i = 0; i < report->history.count; i++)
         actions |= 1U << report->history.steps[i].action;
+    if (report->fault == LB_UNORDERED || report->fault == LB_UNFENCED)
+        return LB_ORDERING;
     if (report->fault == LB_LATE_TOUCH)
         return LB_FREEING;
     if (report->fault == LB_TRY_WAITED)
@@ -110,14 +129,37 @@ static enum lb_property property_of(const struct lb_search_report *report)
     return report->fault == LB_STRANDED ? LB_WAKEUP : LB_EXCLUSION;
 }
 
-static void note_fault(const struct lb_search_report *report, struct lb_findings *findings)
+static void leave_ordering_untested(struct lb_findings *findings, const char *why)
 {
-    if (report->fault == LB_CANNOT_SEARCH)
-        findings->obstacle = lb_one_line(report->text);
+    lb_note_finding(findings, LB_ORDERING, (struct lb_finding){.mark = LB_UNTESTED, .why = why});
+}
+
+static void note_fault(const struct lb_search_report *report, const struct lb_subject *subject,
+                       struct lb_findings *findings)
+{
+    if (report->unreported_order.site)
+        leave_ordering_untested(
+            findings, lb_format("an order rests on inline assembly or prebuilt code, such as at %s",
+                                lb_tell_place(report->unreported_order)));
+    if (report->fault == LB_NO_FAULT)
+        return;
+    const enum lb_property property = property_of(report);
+    /* Other faults of the instrumented build may be its own: it is slower, for one. */
+    if (report->history.is_instrumented && property != LB_ORDERING)
+        leave_ordering_untested(
+            findings, lb_format("in the build that reports its orders, %s", lb_tell_fault(report)));
+    else if (property == LB_ORDERING && subject->has_assembly_barrier)
+        leave_ordering_untested(
+            findings,
+            lb_format(
+                "its source has an empty asm statement, which may stand for a fence. If not, %s",
+                lb_tell_fault(report)));
+    else if (report->fault == LB_CANNOT_SEARCH)
+        findings->obstacle = lb_tell_fault(report);
     else if (report->fault == LB_LAGGING)
         findings->lagging_history = lb_history_word(&report->history);
-    else if (report->fault != LB_NO_FAULT)
-        lb_note_finding(findings, property_of(report),
+    else
+        lb_note_finding(findings, property,
                         (struct lb_finding){.mark = LB_FAILED,
                                             .why = lb_tell_fault(report),
                                             .story = lb_tell_history(report),
@@ -150,6 +192,10 @@ static void mark_searched(enum lb_phase phase, const struct lb_lock_type *type, 
                           struct lb_findings *findings)
 {
     const struct lb_finding finding = {.mark = mark};
+    if (phases[phase].property == LB_ORDERING && findings->obstacle) {
+        leave_ordering_untested(findings, NULL);
+        return;
+    }
     lb_note_finding(findings, phases[phase].property, finding);
     if (phase != LB_PHASE_BLOCKING)
         return;
@@ -159,7 +205,7 @@ static void mark_searched(enum lb_phase phase, const struct lb_lock_type *type, 
     /* Nothing but the search tests this one. */
     if (type->traits & LB_FREE_AFTER_UNLOCK)
         lb_note_finding(findings, LB_FREEING,
-                        (struct lb_finding){.mark = mark == LB_NOT_SEARCHED ? LB_UNTESTED : mark});
+                        (struct lb_finding){.mark = findings->obstacle ? LB_UNTESTED : mark});
 }
 
 /* A phase would only run into the faults of those that it builds on. */
@@ -169,53 +215,130 @@ static bool is_obscured(enum lb_phase phase, const struct lb_findings *findings)
            lb_has_failed(findings, phases[phase].property);
 }
 
-void lb_search_phase(enum lb_phase phase, const struct lb_lock_type *type, bool is_thorough,
-                     struct lb_findings *findings)
+static bool applies(const struct lb_search_request *request, uint32_t offered,
+                    const struct lb_lessons *lessons)
 {
-    struct lb_search_request request = phases[phase].request;
-    const uint32_t offered = calls_of(type);
-    for (size_t i = 0; i < LB_COUNT(request.needed); i++)
-        if (request.needed[i] && !(request.needed[i] & offered))
-            return;
-    if (findings->obstacle || is_obscured(phase, findings)) {
-        mark_searched(phase, type, findings->obstacle ? LB_NOT_SEARCHED : LB_OBSCURED, findings);
-        return;
-    }
-    if (request.has_signal && !findings->ever_sleeps)
-        return;
-    request.calls = offered & (BLOCKING | request.needed[0] | request.needed[1]);
-    request.is_thorough = is_thorough;
-    request.budget *= (uint64_t)MILLION * (is_thorough ? THOROUGH_FACTOR : 1);
-    const struct lb_search_report *report;
-    do {
-        request.allows_lag = findings->lagging_history;
-        report =
-            run((struct order){type, request}, lb_format("%s, %s", type->name, phases[phase].name));
-        note_fault(report, findings);
-    } while (report->fault == LB_LAGGING);
-    if (report->has_no_table)
-        return;
-    findings->histories += report->histories;
-    findings->ever_sleeps |= report->has_slept;
-    findings->longest_nap_ns = LB_MAX(findings->longest_nap_ns, report->longest_nap_ns);
-    findings->bounds[phase] = report->fault == LB_NO_FAULT ? bounds_of(report) : NULL;
-    if (report->touches_late)
-        lb_note_finding(findings, LB_FREEING, (struct lb_finding){.mark = LB_NOT_KEPT});
-    /* The caller searches again without a promise that was found broken. */
-    const enum lb_property blamed = report->fault ? property_of(report) : LB_PROPERTIES;
-    if (report->fault == LB_CANNOT_SEARCH)
-        mark_searched(phase, type, LB_NOT_SEARCHED, findings);
-    else if (blamed != LB_SHARING && blamed != LB_FREEING)
-        mark_searched(phase, type, report->fault ? LB_OBSCURED : LB_PASSED, findings);
+    for (size_t i = 0; i < LB_COUNT(request->needed); i++)
+        if (request->needed[i] && !(request->needed[i] & offered))
+            return false;
+    return request->start < LB_IN_FIRST_SLOT || !lessons->has_no_table;
 }
 
-lb_strings lb_replay(const struct lb_history *history, const struct lb_lock_type *type,
+/* What a search that found no fault has left out, or NULL. */
+static const char *gap_in(const struct lb_search_report *report, enum lb_phase phase)
+{
+    if (report->depths[2] < 2)
+        return lb_format("its calls are so long that the search `%s` did not get through two of "
+                         "them with one preemption; try --thorough",
+                         phases[phase].name);
+    if (report->lessons.thins_sweeps)
+        return "it goes through so many shared words in a row that it was paused only at the first "
+               "two, and at those that readers use";
+    if (report->lessons.endless_sides & ~report->lessons.sleeping_sides)
+        return "it sleeps, but a waiter still spun after 20 million instructions, so its way to "
+               "sleep was never seen. Check a build that spins less";
+    return NULL;
+}
+
+static struct lb_search_request request_for(enum lb_phase phase, const struct lb_subject *subject,
+                                            const struct lb_findings *findings)
+{
+    struct lb_search_request request = phases[phase].request;
+    const uint64_t unit = (uint64_t)MILLION * (subject->is_thorough ? THOROUGH_FACTOR : 1);
+    /* Calls that have failed would only fail again. */
+    const uint32_t failed = lb_has_failed(findings, LB_TRY) ? TRIES : 0;
+    request.calls = calls_of(&subject->type) &
+                    (BLOCKING | (request.calls & ~failed) | request.needed[0] | request.needed[1]);
+    request.is_thorough = subject->is_thorough;
+    request.allows_lag = findings->lagging_history || request.is_instrumented;
+    request.budget *= unit;
+    request.first_race_budget = findings->gaps.count ? 0 : FIRST_RACE_BUDGET * unit;
+    request.lessons = findings->lessons;
+    return request;
+}
+
+/* The instrumented build is held to no promise, since only its orders are of interest. */
+static const struct lb_lock_type *build_for(const struct lb_subject *subject, bool is_instrumented)
+{
+    if (!is_instrumented)
+        return &subject->type;
+    struct lb_lock_type *type = LB_NEW(struct lb_lock_type, 1);
+    *type = *subject->instrumented;
+    type->traits &= subject->type.traits & ~(uint64_t)LB_FREE_AFTER_UNLOCK;
+    return type;
+}
+
+/*
+ * Whether the fault is only a remark, or lies in a promise or a call that the phase can do without.
+ */
+static bool can_go_on_without(const struct lb_search_report *report, enum lb_phase phase)
+{
+    if (report->fault == LB_NO_FAULT || report->fault == LB_CANNOT_SEARCH)
+        return false;
+    const enum lb_property blamed = property_of(report);
+    return report->fault == LB_LAGGING || blamed == LB_SHARING || blamed == LB_FREEING ||
+           (phases[phase].request.calls && (blamed == LB_TRY || blamed == LB_TIMEOUT));
+}
+
+bool lb_search_phase(enum lb_phase phase, const struct lb_subject *subject,
                      struct lb_findings *findings)
 {
+    const struct lb_lock_type *type = &subject->type;
+    const struct lb_search_request request = request_for(phase, subject, findings);
+    if (!applies(&request, calls_of(type), &findings->lessons))
+        return false;
+    if (request.is_instrumented && !subject->instrumented) {
+        leave_ordering_untested(findings, subject->why_not_instrumented);
+        return false;
+    }
+    if (findings->obstacle || is_obscured(phase, findings)) {
+        mark_searched(phase, type, findings->obstacle ? LB_NOT_SEARCHED : LB_OBSCURED, findings);
+        return false;
+    }
+    if (request.disturbance & ~findings->lessons.disturbances)
+        return false;
     const struct lb_search_report *report =
-        run((struct order){type, {.start = history->start, .replay = history}}, NULL);
-    note_fault(report, findings);
-    if (report->has_no_table)
+        run((struct order){build_for(subject, request.is_instrumented), request},
+            lb_format("%s, %s", type->name, phases[phase].name));
+    note_fault(report, subject, findings);
+    findings->lessons = report->lessons;
+    if (!applies(&request, calls_of(type), &findings->lessons))
+        return false;
+    findings->histories += report->histories;
+    findings->longest_nap_ns = LB_MAX(findings->longest_nap_ns, report->longest_nap_ns);
+    findings->bounds[phase] =
+        report->fault || report->unreported_order.site ? NULL : bounds_of(report);
+    if (report->touches_late)
+        lb_note_finding(findings, LB_FREEING, (struct lb_finding){.mark = LB_NOT_KEPT});
+    if (report->fault && request.is_instrumented)
+        return false;
+    if (can_go_on_without(report, phase))
+        return true;
+    const char *gap = report->fault ? NULL : gap_in(report, phase);
+    if (gap)
+        (void)lb_add_once(&findings->gaps, gap);
+    if (gap || report->fault == LB_CANNOT_SEARCH)
+        mark_searched(phase, type, LB_NOT_SEARCHED, findings);
+    else
+        mark_searched(phase, type, report->fault ? LB_OBSCURED : LB_PASSED, findings);
+    return false;
+}
+
+lb_strings lb_replay(const struct lb_history *history, const struct lb_subject *subject,
+                     struct lb_findings *findings)
+{
+    if (history->is_instrumented && !subject->instrumented) {
+        findings->obstacle = "it is a history of `ordering`, which needs --source";
+        return (lb_strings){0};
+    }
+    const struct lb_search_request request = {
+        .start = history->start, .is_instrumented = history->is_instrumented, .replay = history};
+    const struct lb_search_report *report =
+        run((struct order){build_for(subject, history->is_instrumented), request}, NULL);
+    note_fault(report, subject, findings);
+    if (report->fault == LB_CANNOT_SEARCH)
+        findings->obstacle = lb_one_line(report->text);
+    if (report->lessons.has_no_table)
         findings->obstacle = "it has no table of readers";
     return findings->obstacle ? (lb_strings){0} : lb_tell_history(report);
 }

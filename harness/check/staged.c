@@ -49,6 +49,9 @@ void lb_check_long_holds(struct lb_stage *stage)
         line_up(stage, queues[i], lb_blocking(LB_READ));
         lb_sign_of_life(hold);
         lb_sleep_until(lb_now() + hold);
+        for (size_t n = 1; queues[i][n]; n++)
+            stage->report->has_sleeper |=
+                lb_is_asleep(&stage->actors[n]) && atomic_load(&stage->actors[n].busy);
         lb_drain(stage);
     }
 }

@@ -10,7 +10,8 @@ struct suite_case {
     lb_case *play; /* or NULL for a phase of the search */
     enum lb_phase phase;
     enum lb_property property;
-    bool is_broad; /* it cannot isolate a fault, so it runs only while none is known */
+    enum lb_way way; /* for the cases that come in several */
+    bool is_broad;   /* it cannot isolate a fault, so it runs only while none is known */
 };
 
 /*
@@ -19,6 +20,8 @@ struct suite_case {
  */
 static const struct suite_case cases[] = {
     {.phase = LB_PHASE_BLOCKING},
+    {.phase = LB_PHASE_MOVE},
+    {.phase = LB_PHASE_SPURIOUS},
     {.play = lb_check_exclusion, .property = LB_EXCLUSION},
     {.play = lb_check_lock_free_reads, .property = LB_EXCLUSION},
     {.play = lb_check_wakeups, .property = LB_WAKEUP},
@@ -30,11 +33,20 @@ static const struct suite_case cases[] = {
     {.play = lb_check_timed, .property = LB_TIMEOUT},
     {.phase = LB_PHASE_SIGNAL},
     {.play = lb_check_signals, .property = LB_SIGNALS},
+    {.phase = LB_PHASE_ORDERING},
     {.play = lb_check_many_readers, .property = LB_WRAP},
     {.play = lb_check_many_writers_waiting, .property = LB_WRAP},
     {.play = lb_check_many_readers_waiting, .property = LB_WRAP},
     {.play = lb_check_many_writes, .property = LB_WRAP},
     {.play = lb_check_many_reads, .property = LB_WRAP},
+    {.play = lb_check_many_readers, .property = LB_WRAP, .way = LB_TRYING},
+    {.play = lb_check_many_writes, .property = LB_WRAP, .way = LB_TRYING},
+    {.play = lb_check_many_reads, .property = LB_WRAP, .way = LB_TRYING},
+    {.play = lb_check_many_refusals, .property = LB_WRAP, .way = LB_TRYING},
+    {.play = lb_check_many_readers, .property = LB_WRAP, .way = LB_TIMED},
+    {.play = lb_check_many_writes, .property = LB_WRAP, .way = LB_TIMED},
+    {.play = lb_check_many_reads, .property = LB_WRAP, .way = LB_TIMED},
+    {.play = lb_check_many_refusals, .property = LB_WRAP, .way = LB_TIMED},
     {.play = lb_check_writer_progress, .property = LB_WRITER_PROGRESS},
     {.play = lb_check_reader_progress, .property = LB_READER_PROGRESS},
     {.phase = LB_PHASE_MIXED, .is_broad = true},
@@ -42,36 +54,38 @@ static const struct suite_case cases[] = {
     {.phase = LB_PHASE_FIRST_SLOT, .is_broad = true},
     {.phase = LB_PHASE_LAST_SLOT, .is_broad = true},
     {.phase = LB_PHASE_ONE_SLOT, .is_broad = true},
+    {.phase = LB_PHASE_WELL_READ_ORDERING, .is_broad = true},
     {.play = lb_check_stress, .property = LB_EXCLUSION, .is_broad = true},
     {.play = lb_check_try_stress, .property = LB_TRY, .is_broad = true},
     {.play = lb_check_timed_stress, .property = LB_TIMEOUT, .is_broad = true},
 };
 
 struct performance {
-    lb_case *play;
+    const struct suite_case *test;
     const struct lb_lock_type *type;
 };
 
 static void perform(const void *input, void *report)
 {
     const struct performance *performance = input;
-    lb_perform(performance->play, performance->type, report);
+    lb_perform(performance->test->play, performance->test->way, performance->type, report);
 }
 
-static void run_case(const struct suite_case *test, const struct lb_lock_type *type,
+/* Returns whether it saw a waiter asleep. */
+static bool run_case(const struct suite_case *test, const struct lb_lock_type *type,
                      struct lb_findings *findings)
 {
     struct lb_case_report report;
-    const struct lb_outcome outcome = lb_run_stage(
-        (struct lb_job){.body = perform,
-                        .input = &(struct performance){.play = test->play, .type = type},
-                        .reply = &report,
-                        .reply_size = sizeof(report)});
+    const struct lb_outcome outcome =
+        lb_run_stage((struct lb_job){.body = perform,
+                                     .input = &(struct performance){.test = test, .type = type},
+                                     .reply = &report,
+                                     .reply_size = sizeof(report)});
     if (report.inapplicable)
-        return;
+        return false;
     if (outcome.ending == LB_FINISHED && !report.failed) {
         lb_note_finding(findings, test->property, (struct lb_finding){.mark = LB_PASSED});
-        return;
+        return report.has_sleeper;
     }
     const bool hung = outcome.ending == LB_HUNG;
     const char *why = lb_format("%s; scene: %s",
@@ -89,6 +103,7 @@ static void run_case(const struct suite_case *test, const struct lb_lock_type *t
                         : hung ? LB_WAKEUP
                                : LB_EXCLUSION,
                         (struct lb_finding){.mark = LB_FAILED, .why = why});
+    return false;
 }
 
 static bool has_any_failed(const struct lb_findings *findings)
@@ -110,32 +125,42 @@ static void strike_failures(struct lb_lock_type *believed, const struct lb_findi
         believed->timed_read_lock = believed->timed_write_lock = NULL;
 }
 
-/* A search ends at its first fault. If that is a broken promise, the rest is still worth having. */
-static void search(enum lb_phase phase, struct lb_lock_type *believed, bool is_thorough,
-                   struct lb_findings *findings)
+static void search(enum lb_phase phase, struct lb_subject *believed, struct lb_findings *findings)
 {
-    for (uint64_t traits = ~believed->traits; traits != believed->traits;) {
-        traits = believed->traits;
-        lb_search_phase(phase, believed, is_thorough, findings);
-        strike_failures(believed, findings);
-    }
+    while (lb_search_phase(phase, believed, findings))
+        strike_failures(&believed->type, findings);
 }
 
-struct lb_findings lb_check_lock(const struct lb_lock_type *type, bool is_thorough)
+static void play(const struct suite_case *test, struct lb_subject *believed,
+                 struct lb_findings *findings)
+{
+    /* Every case needs wake-ups, and each hang would cost seconds to say so again. */
+    if (lb_has_failed(findings, LB_WAKEUP) && test->property != LB_SHARING) {
+        lb_note_finding(findings, test->property, (struct lb_finding){.mark = LB_OBSCURED});
+        return;
+    }
+    if (lb_has_failed(findings, test->property) ||
+        (test->way == LB_TRYING && lb_has_failed(findings, LB_TRY)))
+        return;
+    if (!run_case(test, &believed->type, findings) || believed->type.traits & LB_SLEEPS)
+        return;
+    /* It sleeps without saying so, and the search has more patience with a lock that sleeps. */
+    believed->type.traits |= LB_SLEEPS;
+    if (findings->lessons.has_cut_spin)
+        search(LB_PHASE_BLOCKING, believed, findings);
+}
+
+struct lb_findings lb_check_lock(struct lb_subject subject)
 {
     struct lb_findings findings = {0};
-    struct lb_lock_type believed = *type;
     for (const struct suite_case *test = cases; test < cases + LB_COUNT(cases); test++) {
         if (test->is_broad && has_any_failed(&findings))
             continue;
-        if (!test->play)
-            search(test->phase, &believed, is_thorough, &findings);
-        /* Every case needs wake-ups, and each hang would cost seconds to say so again. */
-        else if (lb_has_failed(&findings, LB_WAKEUP) && test->property != LB_SHARING)
-            lb_note_finding(&findings, test->property, (struct lb_finding){.mark = LB_OBSCURED});
-        else if (!lb_has_failed(&findings, test->property))
-            run_case(test, &believed, &findings);
-        strike_failures(&believed, &findings);
+        if (test->play)
+            play(test, &subject, &findings);
+        else
+            search(test->phase, &subject, &findings);
+        strike_failures(&subject.type, &findings);
     }
     return findings;
 }

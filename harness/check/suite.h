@@ -2,11 +2,10 @@
 #ifndef LB_CHECK_SUITE_H
 #define LB_CHECK_SUITE_H
 
-#include <lockbench/lock.h>
-
 #include "check/findings.h"
+#include "check/subject.h"
 
 /* Ends the program if it is interrupted or the machine fails a case. */
-struct lb_findings lb_check_lock(const struct lb_lock_type *type, bool is_thorough);
+struct lb_findings lb_check_lock(struct lb_subject subject);
 
 #endif

@@ -17,6 +17,7 @@ static const char *const property_names[LB_PROPERTIES] = {
     [LB_WRITER_PROGRESS] = "writer-progress",
     [LB_READER_PROGRESS] = "reader-progress",
     [LB_FREEING] = "freeing",
+    [LB_ORDERING] = "ordering",
 };
 
 static const char *const mark_names[] = {
@@ -26,7 +27,10 @@ static const char *const mark_names[] = {
 
 static int column_width(enum lb_property property)
 {
-    return property + 1 == LB_PROPERTIES ? 0 : (int)LB_MAX(strlen(property_names[property]), 4);
+    const size_t widest_mark = strlen(mark_names[property == LB_FREEING ? LB_UNTESTED : LB_FAILED]);
+    return property + 1 == LB_PROPERTIES
+               ? 0
+               : (int)LB_MAX(strlen(property_names[property]), widest_mark);
 }
 
 void lb_print_properties(int name_width)
@@ -78,6 +82,11 @@ static void print_remarks(const struct lb_checked_lock *lock)
     const struct lb_findings *findings = &lock->findings;
     if (findings->obstacle)
         printf("\n%s was not searched for races (ok*): %s.\n", lock->name, findings->obstacle);
+    for (size_t i = 0; i < findings->gaps.count; i++)
+        printf("\n%s was not searched in full (ok*): %s.\n", lock->name, findings->gaps.at[i]);
+    const struct lb_finding *ordering = &findings->of[LB_ORDERING];
+    if (ordering->mark == LB_UNTESTED && ordering->why)
+        printf("\nThe ordering of %s is untested: %s.\n", lock->name, ordering->why);
     if (findings->lagging_history)
         printf("\nA reader of %s that has waited for a writer can go on waiting while only readers "
                "are inside.\nThat is allowed, but it deadlocks readers that wait for each other.\n"
@@ -93,6 +102,12 @@ void lb_print_coverage(lb_checked_locks locks, int name_width)
 {
     printf("\n-: not offered or declared   no: not so, and not declared   ?: obscured by another "
            "fault\n");
+    bool lacks_source = false;
+    for (size_t i = 0; i < locks.count; i++)
+        lacks_source |= locks.at[i].lacks_source;
+    if (lacks_source)
+        printf(
+            "ordering is untested in prebuilt code: check a C or C++ plug-in with --source FILE\n");
     bool has_heading = false;
     for (size_t i = 0; i < locks.count; i++) {
         const struct lb_checked_lock *lock = &locks.at[i];

@@ -7,6 +7,7 @@
 struct lb_checked_lock {
     const char *name;
     const char *command; /* that checks this lock alone */
+    bool lacks_source;
     struct lb_findings findings;
 };
 

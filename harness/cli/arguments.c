@@ -63,6 +63,10 @@ static void read_options(const struct lb_command *command, struct lb_arguments *
         arguments->given[code - FIRST_OPTION] = optarg ? optarg : "";
         if (code == FIRST_OPTION + LB_OPT_PLUGIN)
             LB_PUSH(arguments->plugins, optarg);
+        if (code == FIRST_OPTION + LB_OPT_SOURCE)
+            LB_PUSH(arguments->sources, optarg);
+        if (code == FIRST_OPTION + LB_OPT_CFLAGS)
+            LB_PUSH(arguments->cflags, optarg);
     }
     for (int i = optind; i < argc; i++)
         LB_PUSH(arguments->operands, argv[i]);

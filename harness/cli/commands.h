@@ -14,9 +14,10 @@ struct lb_command {
     const char *name;
     const char *operands; /* as the help shows them; NULL if it takes none */
     const char *summary;
-    const char *examples; /* one a line */
-    bool runs_program;    /* its operands are a command, whose options are not ours */
-    bool becomes_program; /* so it must leave all that the process inherited as it is */
+    const char *examples;   /* one a line */
+    bool runs_program;      /* its operands are a command, whose options are not ours */
+    bool leaves_membarrier; /* to the locks, so that one that forgets to register for it shows */
+    bool becomes_program;   /* so it must leave all that the process inherited as it is */
     enum lb_exit (*run)(const struct lb_arguments *arguments);
 };
 

@@ -2,11 +2,16 @@
 #include "cli/arguments.h"
 #include "measuring/machine/surroundings.h"
 #include "measuring/process/interrupts.h"
+#include "support/seam.h"
+
+const bool lb_enables_heavy_fence_itself = true;
 
 int main(int argc, char *argv[])
 {
     struct lb_arguments arguments;
     const struct lb_command *command = lb_parse_arguments(argc, argv, &arguments);
+    if (!command->leaves_membarrier)
+        lb_enable_heavy_fence();
     if (command->becomes_program) {
         lb_keep_surroundings();
     } else {

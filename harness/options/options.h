@@ -44,7 +44,7 @@ extern const struct lb_option_spec lb_options[LB_OPTIONS];
 struct lb_arguments {
     const char *command;           /* its name */
     const char *given[LB_OPTIONS]; /* NULL if absent, "" for a switch */
-    lb_strings plugins, operands;
+    lb_strings plugins, sources, cflags, operands;
     const char *command_line; /* the whole of it, quoted for a shell */
 };
 

@@ -7,6 +7,9 @@
 enum lb_side { LB_READ, LB_WRITE, LB_SIDES };
 enum lb_way { LB_BLOCKING, LB_TRYING, LB_TIMED };
 
+/* Some libraries let a try fail for no reason, but not this many times in a row. */
+enum { LB_MOST_REFUSALS = 100 };
+
 /* Only the first kind can replace another lock without a change to the program. */
 enum lb_kind { LB_DROP_IN, LB_OPTIMISTIC, LB_COPY_ON_WRITE, LB_NOT_A_LOCK };
 

@@ -13,13 +13,6 @@ static long membarrier(int command)
     return result;
 }
 
-/*
- * This runs at load time, since registering takes milliseconds once there are other threads. The
- * library that `exec` preloads calls it only if it has a use for it.
- */
-#ifndef LB_PRELOADED
-__attribute__((constructor))
-#endif
 void lb_enable_heavy_fence(void)
 {
     const char *wish = getenv("LOCKBENCH_MEMBARRIER");
@@ -31,6 +24,18 @@ void lb_enable_heavy_fence(void)
                        membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED) == 0;
     lb_store(&usable, works, RELAXED);
 }
+
+/*
+ * Registering takes milliseconds once there are other threads, so it is best done at load time. The
+ * library that `exec` preloads does it only if it has a use for it.
+ */
+#ifndef LB_PRELOADED
+__attribute__((constructor)) static void enable_early(void)
+{
+    if (!&lb_enables_heavy_fence_itself)
+        lb_enable_heavy_fence();
+}
+#endif
 
 bool lb_has_heavy_fence(void)
 {

@@ -28,6 +28,8 @@
 #define lb_light_fence() __atomic_signal_fence(__ATOMIC_SEQ_CST)
 /* Asks the kernel for membarrier, unless LOCKBENCH_MEMBARRIER is 0. */
 void lb_enable_heavy_fence(void);
+/* A program that defines this calls that function itself. In others it runs at load time. */
+extern const bool lb_enables_heavy_fence_itself __attribute__((weak, visibility("hidden")));
 /* Fences every running thread. Without membarrier, it waits far longer than any store lingers. */
 void lb_heavy_fence(void);
 /* Whether the kernel has allowed membarrier so far. */

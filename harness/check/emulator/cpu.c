@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "check/emulator/memory.h"
+#include "support/compiler.h"
 
 enum { CARRY = 1, PARITY = 1 << 2, ZERO = 1 << 6, SIGN = 1 << 7, OVERFLOW = 1 << 11 };
 /* The parts of xsave up to AVX-512, and where two of them are in a struct lb_vectors. */
@@ -19,6 +20,7 @@ uint64_t lb_hash_registers(const struct lb_registers *registers, const struct lb
 {
     uint64_t hash =
         lb_stir(registers->next, registers->flags & (CARRY | PARITY | ZERO | SIGN | OVERFLOW));
+    hash = lb_stir(hash + registers->is_midway, registers->loaded);
     for (size_t i = 0; i < LB_REGISTERS; i++)
         hash ^= lb_stir(i, registers->general[i]);
     for (size_t i = FIRST_XMM_WORD; vectors && i < FIRST_XMM_WORD + XMM_WORDS; i++)
@@ -58,16 +60,31 @@ void lb_return(struct lb_registers *registers)
     registers->general[LB_RSP] += sizeof(registers->next);
 }
 
+/* The second half works on what the first one loaded, whatever has been stored since. */
+static void compute(const struct lb_instruction *instruction, struct lb_registers *registers)
+{
+    if (instruction->operand_count)
+        registers->operand = lb_access_of(instruction, instruction->operands, registers).address;
+    if (LB_UNLIKELY(instruction->is_divisible)) {
+        uint8_t *operand = (uint8_t *)registers->operand;
+        registers->is_midway = !registers->is_midway;
+        if (registers->is_midway) {
+            memcpy(&registers->loaded, operand, instruction->operands->size);
+            return;
+        }
+        memcpy(operand, &registers->loaded, instruction->operands->size);
+        registers->loaded = 0;
+    }
+    instruction->stub(registers);
+    registers->next = instruction->address + instruction->length;
+}
+
 void lb_execute(const struct lb_instruction *instruction, struct lb_registers *registers)
 {
     const uint64_t following = instruction->address + instruction->length;
     switch (instruction->effect) {
     case LB_COMPUTES:
-        if (instruction->operand_count)
-            registers->operand =
-                lb_access_of(instruction, instruction->operands, registers).address;
-        instruction->stub(registers);
-        registers->next = following;
+        compute(instruction, registers);
         break;
     case LB_BRANCHES:
         registers->next =

@@ -33,12 +33,28 @@ static inline struct lb_access lb_access_of(const struct lb_instruction *instruc
     return access;
 }
 
+/* Whether the instruction, or the half of it that is next, loads an operand. */
+static inline bool lb_loads(const struct lb_operand *operand, const struct lb_registers *registers)
+{
+    return operand->is_read && !registers->is_midway;
+}
+
+/* Whether it stores to an operand. */
+static inline bool lb_stores(const struct lb_instruction *instruction,
+                             const struct lb_operand *operand, const struct lb_registers *registers)
+{
+    return operand->is_written && instruction->is_divisible == registers->is_midway;
+}
+
 /* Clears all registers but `thread_base`. */
 void lb_clear_registers(struct lb_registers *registers);
 /* A hash of all that decides how a thread goes on. `vectors` may be NULL, for unused ones. */
 uint64_t lb_hash_registers(const struct lb_registers *registers, const struct lb_vectors *vectors);
 
-/* Runs an instruction that needs no kernel and no vectors. The caller logs what it writes. */
+/*
+ * Runs an instruction that needs no kernel and no vectors, or one half of a divisible one. The
+ * caller logs what it writes.
+ */
 void lb_execute(const struct lb_instruction *instruction, struct lb_registers *registers);
 /* The same with vectors, which go from `before` (NULL: unused) to `after`. They may be one. */
 void lb_execute_with_vectors(const struct lb_instruction *instruction,

@@ -220,7 +220,10 @@ static void decode(struct lb_instruction *self)
         return;
     const uint32_t used = read_operands(self, &decoded);
     self->condition = whole->opcode & 0xf;
-    self->is_exchange = whole->mnemonic == ZYDIS_MNEMONIC_CMPXCHG;
+    self->is_exchange =
+        whole->mnemonic == ZYDIS_MNEMONIC_CMPXCHG || whole->mnemonic == ZYDIS_MNEMONIC_CMPXCHG16B;
+    self->is_half_fence =
+        whole->mnemonic == ZYDIS_MNEMONIC_LFENCE || whole->mnemonic == ZYDIS_MNEMONIC_SFENCE;
     self->is_fence = whole->attributes & ZYDIS_ATTRIB_HAS_LOCK ||
                      whole->mnemonic == ZYDIS_MNEMONIC_MFENCE ||
                      whole->mnemonic == ZYDIS_MNEMONIC_CPUID ||
@@ -232,6 +235,9 @@ static void decode(struct lb_instruction *self)
         whole->mnemonic == ZYDIS_MNEMONIC_FXRSTOR || whole->mnemonic == ZYDIS_MNEMONIC_VZEROALL;
     if (whole->mnemonic == ZYDIS_MNEMONIC_RDTSCP)
         self->named = LB_RCX;
+    self->is_divisible = self->effect == LB_COMPUTES && !self->is_fence && !self->uses_vectors &&
+                         self->operand_count == 1 && self->operands->is_read &&
+                         self->operands->is_written && self->operands->size <= sizeof(uint64_t);
     if (self->effect == LB_COMPUTES)
         give_stub(self, &decoded, used);
 }

@@ -40,7 +40,10 @@ struct lb_instruction {
     enum lb_register named;
     uint8_t length, condition, operand_count;
     bool is_fence, is_exchange, is_repeated, tests_bit, uses_vectors;
-    bool opens_rwlock; /* for the search: one of glibc's rwlock functions starts here */
+    bool
+        is_divisible; /* it loads and stores with no lock prefix, so another CPU can come between */
+    bool is_half_fence;   /* lfence or sfence */
+    uint8_t region, role; /* for the search */
     struct lb_operand operands[2];
 };
 

@@ -2,7 +2,10 @@
 #ifndef LB_EMULATOR_REGISTERS_H
 #define LB_EMULATOR_REGISTERS_H
 
+#include <stdbool.h>
 #include <stdint.h>
+
+#include "hooks/announcement.h"
 
 /* As the CPU numbers them. */
 enum lb_register {
@@ -27,6 +30,10 @@ struct lb_registers {
     uint64_t flags, next;
     uint64_t thread_base;        /* fs, where the thread's own variables are */
     uint64_t operand, own_stack; /* for a stub: the address of its operand; the stack it came on */
+    /* Between the halves of a divisible instruction: what its first half loaded. */
+    uint64_t loaded;
+    bool is_midway;
+    struct lb_announcement announced; /* for the search */
 };
 
 #endif

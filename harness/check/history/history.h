@@ -22,6 +22,9 @@ enum lb_action {
     LB_EXPIRE,    /* the deadline of its call */
     LB_RING,      /* a timer of its own */
     LB_INTERRUPT, /* a signal */
+    /* So do these, which change what it finds next. */
+    LB_MOVE,     /* to the other CPU */
+    LB_SPURIOUS, /* its condition wait returns for no reason */
     LB_GO,
     LB_DELAY,  /* its stores since its last fence are held back until it next runs */
     LB_INSIST, /* all threads in a call run, and time passes, until one returns */
@@ -34,6 +37,7 @@ enum lb_player_state { LB_PAUSED, LB_SPINNING, LB_ASLEEP_IN_CALL, LB_INSIDE, LB_
 struct lb_place {
     uint64_t site;    /* the last instruction outside the C library */
     uint64_t library; /* the function of the C library that the thread is in, or 0 */
+    bool is_midway;   /* between the load and the store of one instruction */
 };
 
 struct lb_step {
@@ -61,6 +65,8 @@ enum lb_fault {
     LB_EARLY,       /* a timed call gave up too soon */
     LB_OVERDUE,     /* or not at all */
     LB_LATE_TOUCH,  /* an unlock used the lock after the other could have freed it */
+    LB_UNORDERED,   /* the culprit's critical section does not happen after the other's */
+    LB_UNFENCED, /* the other's optimistic read could pass with data that the culprit wrote later */
     LB_CRASH,
     LB_CANNOT_SEARCH /* no fault of the lock's: the report's text says what stood in the way */
 };
@@ -78,17 +84,41 @@ enum lb_start {
 
 struct lb_history {
     enum lb_start start;
+    bool is_instrumented; /* it is of the build whose atomics report their orders */
     size_t count;
     struct lb_step steps[LB_MOST_STEPS];
 };
 
+/* What one search of a lock saves the next from finding out again. */
+struct lb_lessons {
+    bool thins_sweeps;         /* see spins.h */
+    uint64_t endless_loops[8]; /* that were given all the time there is; 0 ends the list */
+    /* A bit for each side that was seen to sleep, and for each that was seen in such a loop. */
+    uint32_t sleeping_sides, endless_sides;
+    uint32_t
+        disturbances;  /* a bit for each of LB_INTERRUPT, LB_MOVE and LB_SPURIOUS that applies */
+    bool has_cut_spin; /* some loop that waited for a holder was taken for endless */
+    bool has_no_table; /* so there is nothing to search from the starts in a slot */
+};
+
 struct lb_search_request {
-    uint32_t calls;     /* a bit for each action that may start a call */
-    uint32_t needed[2]; /* a history has a call from each of these sets that is not empty */
+    uint32_t calls;       /* a bit for each action that may start a call */
+    uint32_t needed[2];   /* a history has a call from each of these sets that is not empty */
+    uint32_t disturbance; /* the bit of the one that may happen once in a history, or 0 */
     enum lb_start start;
-    bool has_signal, is_thorough, allows_lag;
-    uint64_t budget; /* in instructions, so that a busy machine searches just as far */
+    bool is_instrumented, is_thorough, allows_lag;
+    /* In instructions, so that a busy machine searches just as far. */
+    uint64_t budget,
+        first_race_budget; /* the second lasts until 2 calls with 1 preemption are done */
+    struct lb_lessons lessons;
     const struct lb_history *replay; /* instead of searching */
+};
+
+/* The two ends of the synchronisation that should have ordered two critical sections. */
+struct lb_missing_order {
+    struct lb_place release, acquire;
+    bool lacks_release, lacks_acquire;
+    enum lb_side earlier_side;
 };
 
 struct lb_search_report {
@@ -96,11 +126,12 @@ struct lb_search_report {
     /* For each number of calls, all histories with fewer preemptions than this were searched. */
     uint8_t depths[LB_MOST_CALLS + 1];
     uint64_t longest_nap_ns; /* that a waiter slept on a free lock until a timer of its own rang */
-    bool has_slept;
-    bool has_no_table; /* so there was nothing to search from that start */
-    bool touches_late; /* where the lock does not promise otherwise */
+    struct lb_lessons lessons;
+    bool touches_late;                /* where the lock does not promise otherwise */
+    struct lb_place unreported_order; /* code with no source that an order rests on, or zeros */
     enum lb_fault fault;
     uint32_t culprit, other;
+    struct lb_missing_order missing;
     char text[200]; /* what the lock printed before it crashed, or why it cannot be searched */
     struct lb_step ends[LB_PLAYERS]; /* where each thread was at the fault */
     struct lb_history history;

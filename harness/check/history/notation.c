@@ -9,6 +9,7 @@ enum { MOST_INSTRUCTIONS = 100000000 };
 static const lb_strings start_words = {
     .at = (const char *[LB_STARTS]){"new", "well-read", "first-slot", "last-slot", "one-slot"},
     .count = LB_STARTS};
+static const char instrumented_word[] = "ordering";
 static const char *const action_words[LB_ACTIONS] = {[LB_READ_LOCK] = "read",
                                                      [LB_WRITE_LOCK] = "write",
                                                      [LB_TRY_READ] = "try-read",
@@ -21,6 +22,8 @@ static const char *const action_words[LB_ACTIONS] = {[LB_READ_LOCK] = "read",
                                                      [LB_EXPIRE] = "expire",
                                                      [LB_RING] = "ring",
                                                      [LB_INTERRUPT] = "signal",
+                                                     [LB_MOVE] = "move",
+                                                     [LB_SPURIOUS] = "spurious",
                                                      [LB_GO] = "go",
                                                      [LB_DELAY] = "delay",
                                                      [LB_INSIST] = "insist"};
@@ -46,6 +49,8 @@ void lb_join_steps(struct lb_history *history)
 const char *lb_history_word(const struct lb_history *history)
 {
     lb_strings pieces = {0};
+    if (history->is_instrumented)
+        LB_PUSH(pieces, instrumented_word);
     if (history->start != LB_NEW_LOCK)
         LB_PUSH(pieces, start_words.at[history->start]);
     for (const struct lb_step *step = history->steps; step < history->steps + history->count;
@@ -76,10 +81,12 @@ static bool parse_step(const char *text, struct lb_step *step)
 const char *lb_parse_history(const char *word, struct lb_history *history)
 {
     const lb_strings pieces = lb_split(word, ',');
-    const size_t start = lb_position(start_words, pieces.at[0]);
+    history->is_instrumented = pieces.count > 1 && lb_equal(pieces.at[0], instrumented_word);
+    const size_t first = history->is_instrumented;
+    const size_t start = lb_position(start_words, pieces.at[first]);
     history->start = start < LB_STARTS ? (enum lb_start)start : LB_NEW_LOCK;
     history->count = 0;
-    for (size_t i = start < LB_STARTS; i < pieces.count; i++) {
+    for (size_t i = first + (start < LB_STARTS); i < pieces.count; i++) {
         if (history->count == LB_MOST_STEPS)
             return lb_format("it has more than %d steps", LB_MOST_STEPS);
         if (!parse_step(pieces.at[i], &history->steps[history->count++]))

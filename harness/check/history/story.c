@@ -21,9 +21,9 @@ static const char *function_of(const struct lb_step *step)
  * An inlined helper alone would not say which of its uses this is, so its outermost callers
  * follow.
  */
-static const char *place_of(const struct lb_step *step)
+const char *lb_tell_place(struct lb_place place)
 {
-    const lb_site site = lb_name_own_code(step->place.site);
+    const lb_site site = lb_name_own_code(place.site);
     lb_strings frames = {0};
     for (const struct lb_frame_name *frame = site.at; frame < site.at + site.count; frame++)
         if (frame + 1 == site.at + site.count ||
@@ -31,7 +31,7 @@ static const char *place_of(const struct lb_step *step)
             LB_PUSH(frames, *frame->function ? lb_format("%s (%s)", frame->function, frame->place)
                                              : frame->place);
     const char *own = lb_join(frames, ", in ");
-    const char *called = step->place.library ? lb_exported_name(step->place.library) : NULL;
+    const char *called = place.library ? lb_exported_name(place.library) : NULL;
     return called ? lb_format("%s, in %s", called, own) : own;
 }
 
@@ -39,6 +39,33 @@ static const char *role_of(const struct lb_search_report *report, uint32_t threa
 {
     return lb_format("%c, a %s,", lb_thread_letter(thread),
                      lb_side_of(report->ends[thread].call) == LB_READ ? "reader" : "writer");
+}
+
+static const char *tell_missing_order(struct lb_missing_order missing)
+{
+    const char *release = lb_tell_place(missing.release);
+    const char *acquire = lb_tell_place(missing.acquire);
+    if (missing.lacks_release && missing.lacks_acquire)
+        return lb_format("a release is missing at %s, and an acquire at %s", release, acquire);
+    if (missing.lacks_release)
+        return lb_format("a release is missing at %s, to pair with the acquire at %s", release,
+                         acquire);
+    return lb_format("an acquire is missing at %s, to pair with the release at %s", acquire,
+                     release);
+}
+
+static const char *tell_missing_fence(struct lb_missing_order missing)
+{
+    const char *store = lb_tell_place(missing.release);
+    const char *load = lb_tell_place(missing.acquire);
+    if (missing.lacks_release && missing.lacks_acquire)
+        return lb_format("a release fence is missing after %s, and an acquire fence before %s",
+                         store, load);
+    if (missing.lacks_release)
+        return lb_format("a release fence is missing after %s, whose store is read at %s", store,
+                         load);
+    return lb_format("an acquire fence is missing before %s, which reads the store at %s", load,
+                     store);
 }
 
 const char *lb_tell_fault(const struct lb_search_report *report)
@@ -71,11 +98,20 @@ const char *lb_tell_fault(const struct lb_search_report *report)
     case LB_LATE_TOUCH:
         return lb_format("%s touched the lock after %c, its next owner, could have freed it", call,
                          other);
+    case LB_UNORDERED:
+        return lb_format("%s is not ordered after %c's %s: %s", call, other,
+                         report->missing.earlier_side == LB_READ ? "read" : "write",
+                         tell_missing_order(report->missing));
+    case LB_UNFENCED:
+        return lb_format("%c's read_retry could accept a read of what %c writes next: %s", other,
+                         lb_thread_letter(end->thread), tell_missing_fence(report->missing));
     case LB_CRASH:
         return lb_format("%s crashed%s%s", call, *report->text ? ": " : "",
                          lb_trim(lb_one_line(lb_as_utf8(report->text))));
     default:
-        return report->text;
+        return report->culprit < LB_PLAYERS && end->place.site
+                   ? lb_format("%s, at %s", lb_one_line(report->text), lb_tell_place(end->place))
+                   : lb_one_line(report->text);
     }
 }
 
@@ -89,6 +125,10 @@ static const char *start_of(const struct lb_step *step)
         return lb_format("%c's own timer ends its sleep; it", thread);
     case LB_INTERRUPT:
         return lb_format("A signal ends %c's sleep; it", thread);
+    case LB_MOVE:
+        return lb_format("%c is moved to another CPU; it", thread);
+    case LB_SPURIOUS:
+        return lb_format("%c's condition wait wakes for no reason, as POSIX allows; it", thread);
     case LB_GO:
         return lb_format("%c goes on, and", thread);
     case LB_INSIST:
@@ -102,11 +142,15 @@ static const char *end_of(const struct lb_step *step)
 {
     switch (step->status) {
     case LB_PAUSED:
-        return lb_format("is paused at %s", place_of(step));
+        return lb_format("is paused %sat %s",
+                         step->place.is_midway
+                             ? "between the load and the store of an update that is not atomic, "
+                             : "",
+                         lb_tell_place(step->place));
     case LB_SPINNING:
-        return lb_format("spins at %s", place_of(step));
+        return lb_format("spins at %s", lb_tell_place(step->place));
     case LB_ASLEEP_IN_CALL:
-        return lb_format("sleeps in %s", place_of(step));
+        return lb_format("sleeps in %s", lb_tell_place(step->place));
     case LB_INSIDE:
         return step->call == LB_READ_BEGIN ? "starts to read" : "gets the lock";
     default:
@@ -140,12 +184,13 @@ static const char *tell_last_step(const struct lb_search_report *report, const s
     const struct lb_step *end = &report->ends[report->culprit % LB_PLAYERS];
     if (report->fault == LB_CRASH || report->fault == LB_LATE_TOUCH)
         return lb_format("%s %s at %s", start_of(step),
-                         report->fault == LB_CRASH ? "crashes" : "touches the lock", place_of(end));
+                         report->fault == LB_CRASH ? "crashes" : "touches the lock",
+                         lb_tell_place(end->place));
     if (report->fault == LB_NO_FAULT || step->action != LB_INSIST || end->status >= LB_INSIDE)
         return tell_step(step);
-    return lb_format("All who wait are left to run, in vain; %c %s %s",
-                     lb_thread_letter(end->thread),
-                     end->status == LB_ASLEEP_IN_CALL ? "sleeps in" : "spins at", place_of(end));
+    return lb_format(
+        "All who wait are left to run, in vain; %c %s %s", lb_thread_letter(end->thread),
+        end->status == LB_ASLEEP_IN_CALL ? "sleeps in" : "spins at", lb_tell_place(end->place));
 }
 
 lb_strings lb_tell_history(const struct lb_search_report *report)

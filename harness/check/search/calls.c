@@ -1,10 +1,9 @@
 #include "check/search/calls.h"
 
 #include "check/search/buffer.h"
+#include "check/search/ordering.h"
 #include "support/clock.h"
 
-/* Some libraries let a try fail for no reason, but not for long. */
-enum { MOST_REFUSALS = 100 };
 /* A try that met another call may owe that one a nap or two, and not the holder. */
 enum { EXCUSED_NAPS = 2 };
 
@@ -15,6 +14,21 @@ enum { EXCUSED_NAPS = 2 };
 static const uint64_t deadline_hours[LB_PLAYERS] = {2, 1, 4, 3, 5};
 #define HOUR_NS (3600 * LB_SECOND)
 #define LONGEST_TRY_NS LB_MS
+
+/*
+ * The data that optimistic readers read. It is memory like the lock's, so that a writer whose
+ * stores are delayed has not yet changed it. Its low byte is the latest writer, and the rest is a
+ * count that is odd during a write.
+ */
+static uint64_t data;
+enum { WRITER_BITS = 8 };
+
+static void write_data(const struct lb_player *player)
+{
+    const uint64_t next = ((data >> WRITER_BITS) + 1) << WRITER_BITS | lb_number_of(player);
+    if (lb_setting.type->read_begin && lb_side_of(player->call) == LB_WRITE && !player->is_nested)
+        lb_poke((uintptr_t)&data, &next, sizeof(next));
+}
 
 static uint64_t unlock_for(enum lb_action call)
 {
@@ -29,8 +43,7 @@ static uint32_t holders(enum lb_side side)
 {
     uint32_t found = 0;
     LB_EACH_PLAYER (player)
-        if (player->status == LB_INSIDE && player->call != LB_READ_BEGIN &&
-            lb_side_of(player->call) == side)
+        if (lb_holds(player, side))
             found |= 1U << lb_number_of(player);
     return found;
 }
@@ -86,12 +99,19 @@ void lb_start_call(struct lb_player *player, enum lb_action action)
     player->is_alone = !is_anyone_else_in_call(player);
     if (player->is_unlocking) {
         LB_EACH_PLAYER (other)
-            if (other->call == LB_OUTWAIT)
+            if (other->call == LB_OUTWAIT && !player->is_nested)
                 other->overlaps &= ~(1U << lb_number_of(player));
+        if (player->call == LB_READ_BEGIN && (data != player->data_seen || data >> WRITER_BITS & 1))
+            player->overlaps = 1U << (uint8_t)data;
+        write_data(player);
+        lb_order_call(player);
         enter_function(player, unlock_for(player->call));
         return;
     }
     lb_world.heir = LB_NOBODY;
+    lb_world.freed = 0;
+    player->is_nested = player->status == LB_INSIDE;
+    player->outer = player->call;
     player->call = action;
     player->has_met_writer = false;
     LB_EACH_PLAYER (other)
@@ -101,12 +121,14 @@ void lb_start_call(struct lb_player *player, enum lb_action action)
     player->deadline =
         lb_is_timed(action) ? lb_world.now + deadline_hours[lb_number_of(player)] * HOUR_NS : 0;
     player->overlaps = action == LB_OUTWAIT ? holders(LB_READ) : 0;
+    lb_order_call(player);
     enter_function(player, lb_function_of(lb_setting.type, action));
 }
 
 void lb_start_unjudged_call(struct lb_player *player, uint64_t function)
 {
     player->call = LB_GO;
+    player->is_unlocking = false;
     enter_function(player, function);
 }
 
@@ -124,15 +146,17 @@ static void clear_up(struct lb_player *player)
 
 static void note_entry(struct lb_player *self)
 {
-    const uint32_t rivals = rivals_of(self->call);
+    /*
+     * A nested try may succeed, as in a recursive lock. Its unlock must then leave the lock held.
+     */
+    const uint32_t rivals = rivals_of(self->call) & ~(1U << lb_number_of(self));
     self->status = LB_INSIDE;
     if (rivals)
         lb_find_fault(LB_OVERLAP, lb_number_of(self), first_of(rivals));
-    LB_EACH_PLAYER (player) {
-        if (player->call == LB_READ_BEGIN && player->status == LB_INSIDE)
-            player->overlaps |= holders(LB_WRITE);
+    write_data(self);
+    lb_order_entry(self);
+    LB_EACH_PLAYER (player)
         player->has_met_writer |= lb_side_of(self->call) == LB_WRITE;
-    }
 }
 
 /* The last to unlock may free the lock, if all who are still unlocking held it before. */
@@ -142,7 +166,7 @@ static void note_exit(const struct lb_player *self)
         const bool was_before = lb_is_in_call(player) && player->is_unlocking &&
                                 player->call != LB_READ_BEGIN &&
                                 self->predecessors >> lb_number_of(player) & 1;
-        if (player->status != LB_OUTSIDE && !was_before)
+        if (player->is_nested || (player->status != LB_OUTSIDE && !was_before))
             return;
     }
     lb_world.heir = is_anyone_else_in_call(self) ? lb_number_of(self) : LB_NOBODY;
@@ -173,9 +197,9 @@ static bool judge_refusal(struct lb_player *player)
     if (rivals &&
         (player->is_alone ? player->naps || took >= LONGEST_TRY_NS : player->naps > EXCUSED_NAPS))
         lb_find_fault(LB_TRY_WAITED, number, first_of(rivals));
-    if (rivals || !player->is_alone)
+    if (rivals || !player->is_alone || player->is_nested)
         return false;
-    if (++player->refusals == MOST_REFUSALS)
+    if (++player->refusals == LB_MOST_REFUSALS)
         lb_find_fault(LB_TRY_REFUSED, number, LB_NOBODY);
     return true;
 }
@@ -192,16 +216,20 @@ void lb_end_call(struct lb_player *player)
     if (player->is_unlocking && player->call == LB_READ_BEGIN) {
         if (!said_yes && player->overlaps)
             lb_find_fault(LB_TORN_READ, number, first_of(player->overlaps));
+        if (!said_yes)
+            lb_order_acceptance(player);
     } else if (player->is_unlocking) {
         note_exit(player);
     } else if (player->call == LB_READ_BEGIN) {
         player->status = LB_INSIDE;
         player->ticket = result;
-        player->overlaps = holders(LB_WRITE);
+        player->data_seen = data;
+        lb_order_entry(player);
         return;
     } else if (player->call == LB_OUTWAIT) {
         if (player->overlaps)
             lb_find_fault(LB_SHORT_GRACE, number, first_of(player->overlaps));
+        lb_order_entry(player);
     } else if (said_yes || player->call <= LB_WRITE_LOCK) {
         note_entry(player);
         note_predecessors(player);
@@ -210,19 +238,19 @@ void lb_end_call(struct lb_player *player)
         enter_function(player, lb_function_of(lb_setting.type, player->call));
         return;
     }
-    player->deadline = player->ticket = player->overlaps = player->refusals = 0;
-    if (player->status == LB_OUTSIDE)
+    player->deadline = player->ticket = player->data_seen = player->overlaps = player->refusals = 0;
+    if (player->status == LB_OUTSIDE && !player->is_nested)
         LB_EACH_PLAYER (other)
             other->predecessors &= other == player ? 0 : ~(1U << number);
 }
 
-void lb_note_touch(const struct lb_player *player)
+void lb_resume_outer_hold(struct lb_player *player)
 {
-    if (lb_world.heir == LB_NOBODY)
+    if (!player->is_nested || player->status != LB_OUTSIDE)
         return;
-    if (lb_setting.type->traits & LB_FREE_AFTER_UNLOCK)
-        lb_find_fault(LB_LATE_TOUCH, lb_number_of(player), lb_world.heir);
-    lb_setting.report->touches_late = true;
+    player->status = LB_INSIDE;
+    player->call = player->outer;
+    player->is_nested = player->is_unlocking = false;
 }
 
 struct lb_suspicion lb_suspect(void)

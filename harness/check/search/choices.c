@@ -113,7 +113,7 @@ static void add_moves_of(struct lb_moves *moves, const struct lb_player *player,
     if (player->status == LB_INSIDE)
         add(moves, (struct lb_move){thread, LB_UNLOCK, preempts, NULL});
     /* Players that have done nothing yet are all alike, so only the first of them may start. */
-    if (player->status == LB_OUTSIDE && lb_world.left.calls && thread < LB_HISTORY_THREADS &&
+    if (!lb_is_in_call(player) && lb_world.left.calls && thread < LB_HISTORY_THREADS &&
         thread <= lb_world.left.players_used)
         for (enum lb_action call = 0; call < LB_UNLOCK; call++)
             if (may_call(call))
@@ -121,11 +121,15 @@ static void add_moves_of(struct lb_moves *moves, const struct lb_player *player,
     /* A deadline that passes at any other time is first noticed at one of these. */
     if (player->deadline && (player->status != LB_PAUSED || player->minds_clock))
         add(moves, (struct lb_move){thread, LB_EXPIRE, preempts, NULL});
+    const uint32_t disturbance = lb_world.left.disturbances ? lb_setting.request->disturbance : 0;
+    if (disturbance && player->may_be_disturbed && can_go_on(player))
+        add(moves,
+            (struct lb_move){thread, (enum lb_action)__builtin_ctz(disturbance), preempts, NULL});
     if (player->status != LB_ASLEEP_IN_CALL || player->sleep.until <= lb_world.now)
         return;
     if (player->sleep.until - lb_world.now < 60 * LB_SECOND)
         add(moves, (struct lb_move){thread, LB_RING, true, NULL});
-    if (lb_world.left.signals)
+    if (disturbance >> LB_INTERRUPT & 1)
         add(moves, (struct lb_move){thread, LB_INTERRUPT, preempts, NULL});
 }
 
@@ -165,7 +169,7 @@ void lb_make_move(struct lb_move move)
 {
     struct lb_allowance *left = &lb_world.left;
     left->preemptions -= move.is_preemption;
-    left->signals -= move.action == LB_INTERRUPT;
+    left->disturbances -= lb_setting.request->disturbance >> move.action & 1;
     left->probe = move.probe;
     if (move.action < LB_UNLOCK && !move.probe) {
         left->calls--;

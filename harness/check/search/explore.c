@@ -1,6 +1,7 @@
 #include "check/search/explore.h"
 
 #include "check/search/choices.h"
+#include "check/search/ordering.h"
 #include "check/search/sharing.h"
 #include "measuring/process/child.h"
 
@@ -19,6 +20,8 @@ static const struct bounds levels[] = {
     {5, 1}, {4, 3}, {3, 5}, {5, 2}, {6, 1}, {4, 4}, {5, 3}, {6, 2}, {7, 1}, {5, 4}, {6, 3}, {7, 2}};
 /* Only a thorough search goes beyond these, however small the lock. */
 enum { USUAL_LEVELS = 14 };
+/* No race shows before this level, so a search that has not completed it says next to nothing. */
+enum { FIRST_RACE_LEVEL = 2 };
 
 /* A state with moves that are still to be tried. */
 struct fork {
@@ -35,7 +38,9 @@ static uint64_t pass; /* in every hash, so that `met` need not be emptied betwee
 
 static uint64_t hash_of_player(const struct lb_player *player)
 {
-    uint64_t hash = lb_stir(player->delayed_hash, player->status);
+    uint64_t hash = lb_stir(player->delayed_hash,
+                            player->status | player->cpu << 8 |
+                                (player->is_nested ? 1U + lb_side_of(player->outer) : 0) << 16);
     if (player->status == LB_OUTSIDE)
         return hash;
     uint32_t ahead = 0;
@@ -59,7 +64,8 @@ static uint64_t hash_of_player(const struct lb_player *player)
     uint64_t packed = 0;
     for (size_t i = 0; i < LB_COUNT(facts); i++)
         packed = packed << 8 | facts[i];
-    hash = lb_stir(lb_stir(hash, packed), player->registers_hash ^ player->ticket);
+    hash = lb_stir(lb_stir(hash, packed),
+                   player->registers_hash ^ lb_stir(player->ticket, player->data_seen));
     return player->status == LB_SPINNING ? lb_stir(hash, player->spin.seen) : hash;
 }
 
@@ -70,7 +76,8 @@ static uint64_t hash_of_world(void)
     const bool turn_matters =
         turn->player != LB_NOBODY &&
         (lb_world.players[turn->player].status <= LB_SPINNING || turn->has_load_after_store);
-    const uint64_t facts[] = {pass, left->calls | left->signals << 8 | left->players_used << 16,
+    const uint64_t facts[] = {pass, lb_hash_of_orders(),
+                              left->calls | left->disturbances << 8 | left->players_used << 16,
                               left->needed[0] | (uint64_t)left->needed[1] << 32,
                               (turn_matters ? turn->player : LB_NOBODY) | lb_world.heir << 8 |
                                   (uint32_t)turn->has_load_after_store << 16};
@@ -101,22 +108,22 @@ static bool is_new_state(void)
 
 static void make_move(struct lb_move move)
 {
-    static uint64_t next_sign;
+    static uint64_t last_sign;
     lb_setting.report->work += WORK_PER_MOVE;
-    if (lb_setting.report->work >= next_sign) {
-        next_sign = lb_setting.report->work + WORK_PER_SIGN_OF_LIFE;
+    if (lb_setting.report->work - last_sign >= WORK_PER_SIGN_OF_LIFE) {
+        last_sign = lb_setting.report->work;
         lb_sign_of_life(0);
     }
     lb_make_move(move);
 }
 
 /* Depth first. Returns whether it tried everything. */
-static bool try_all_histories(void)
+static bool try_all_histories(uint64_t budget, bool must_be_whole)
 {
     struct lb_search_report *report = lb_setting.report;
     bool is_whole = true;
     pass++;
-    for (size_t depth = 0; report->work < lb_setting.request->budget;) {
+    for (size_t depth = 0; report->work < budget && (is_whole || !must_be_whole);) {
         struct fork *fork = &forks[depth];
         lb_list_moves(&fork->moves);
         if (lb_world.steps == LB_MOST_STEPS) {
@@ -145,31 +152,48 @@ static bool try_all_histories(void)
     return false;
 }
 
-void lb_explore(void)
+/* Returns whether it got past the first level with a race. */
+static bool try_levels(const struct lb_world *start, struct lb_memory_state memory)
 {
     const struct lb_search_request *request = lb_setting.request;
+    struct lb_search_report *report = lb_setting.report;
+    for (size_t i = 0; i < (request->is_thorough ? LB_COUNT(levels) : USUAL_LEVELS);) {
+        const struct bounds level = levels[i];
+        const bool is_needed = i <= FIRST_RACE_LEVEL;
+        const uint64_t budget = LB_MAX(request->budget, is_needed ? request->first_race_budget : 0);
+        const size_t known = lb_shared_words();
+        lb_world = *start;
+        lb_rewind_memory(memory);
+        lb_world.left = (struct lb_allowance){.calls = level.calls,
+                                              .preemptions = level.preemptions,
+                                              .disturbances = request->disturbance != 0,
+                                              .needed = {request->needed[0], request->needed[1]}};
+        const bool may_thin = is_needed && !report->lessons.thins_sweeps;
+        const bool is_whole = try_all_histories(budget, may_thin);
+        if (report->work >= budget || (may_thin && !is_whole))
+            return !is_needed;
+        /* A word that turned out to be shared is a place to pause that was passed over. */
+        if (lb_shared_words() != known && level.preemptions)
+            continue;
+        if (is_whole)
+            report->depths[level.calls] = level.preemptions + 1;
+        i++;
+    }
+    return true;
+}
+
+void lb_explore(void)
+{
+    struct lb_search_report *report = lb_setting.report;
     const struct lb_world start = lb_world;
     const struct lb_memory_state memory = lb_memory_now();
     forks = LB_RESERVE(struct fork, LB_MOST_STEPS + 1);
-    buckets = LB_MIN(request->budget / WORK_PER_ENTRY, (uint64_t)MOST_ENTRIES) / ENTRIES_PER_BUCKET;
+    buckets = LB_MIN(lb_setting.request->budget / WORK_PER_ENTRY, (uint64_t)MOST_ENTRIES) /
+              ENTRIES_PER_BUCKET;
     met = LB_RESERVE(uint64_t, ++buckets * ENTRIES_PER_BUCKET);
-    const struct bounds *end = levels + (request->is_thorough ? LB_COUNT(levels) : USUAL_LEVELS);
-    for (const struct bounds *level = levels; level < end;) {
-        const size_t known = lb_shared_words();
-        lb_world = start;
-        lb_rewind_memory(memory);
-        lb_world.left = (struct lb_allowance){.calls = level->calls,
-                                              .preemptions = level->preemptions,
-                                              .signals = request->has_signal,
-                                              .needed = {request->needed[0], request->needed[1]}};
-        const bool is_whole = try_all_histories();
-        if (lb_setting.report->work >= request->budget)
-            return;
-        /* A word that turned out to be shared is a place to pause that was passed over. */
-        if (lb_shared_words() != known && level->preemptions)
-            continue;
-        if (is_whole)
-            lb_setting.report->depths[level->calls] = level->preemptions + 1;
-        level++;
-    }
+    if (try_levels(&start, memory) || report->lessons.thins_sweeps)
+        return;
+    report->lessons.thins_sweeps = true;
+    report->work = 0;
+    (void)try_levels(&start, memory); /* The depths say how far it got. */
 }

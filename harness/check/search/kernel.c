@@ -4,24 +4,20 @@
 #include <linux/futex.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
 #include "check/search/buffer.h"
+#include "check/search/events.h"
+#include "check/search/real_kernel.h"
 #include "support/clock.h"
 
-enum { ARGUMENTS = 6, MOST_MAPPINGS = 1000, CLOCK_DOUBLINGS = 14 };
+enum { CLOCK_DOUBLINGS = 14 };
 
 #define FIRST_TICK_NS UINT64_C(100)
 #define YIELD_NS (10 * LB_US)
-
-struct call {
-    uint64_t number;
-    uint64_t arguments[ARGUMENTS];
-};
 
 static uint64_t realtime_lead, counter_lead;
 
@@ -48,12 +44,13 @@ void lb_start_kernel(void)
     stand_for(vdso, "__vdso_getcpu", SYS_getcpu);
 }
 
-static struct call call_of(const struct lb_player *player, const struct lb_instruction *instruction)
+static struct lb_system_call call_of(const struct lb_player *player,
+                                     const struct lb_instruction *instruction)
 {
     const uint64_t *general = player->registers.general;
-    struct call call = {.number = UINT64_MAX,
-                        .arguments = {general[LB_RDI], general[LB_RSI], general[LB_RDX],
-                                      general[LB_R10], general[LB_R8], general[LB_R9]}};
+    struct lb_system_call call = {.number = UINT64_MAX,
+                                  .arguments = {general[LB_RDI], general[LB_RSI], general[LB_RDX],
+                                                general[LB_R10], general[LB_R8], general[LB_R9]}};
     if (instruction->effect == LB_CALLS_KERNEL)
         call.number = general[LB_RAX];
     if (instruction->effect == LB_STANDS_FOR_KERNEL)
@@ -63,13 +60,20 @@ static struct call call_of(const struct lb_player *player, const struct lb_instr
 
 uint64_t lb_futex_of(const struct lb_player *player, const struct lb_instruction *instruction)
 {
-    const struct call call = call_of(player, instruction);
+    const struct lb_system_call call = call_of(player, instruction);
     return call.number == SYS_futex ? call.arguments[0] : 0;
+}
+
+bool lb_asks_for_cpu(const struct lb_player *player, const struct lb_instruction *instruction)
+{
+    return call_of(player, instruction).number == SYS_getcpu ||
+           instruction->effect == LB_READS_CPU ||
+           (instruction->effect == LB_READS_COUNTER && instruction->named != LB_NO_REGISTER);
 }
 
 bool lb_depends_on_time(const struct lb_player *player, const struct lb_instruction *instruction)
 {
-    const struct call call = call_of(player, instruction);
+    const struct lb_system_call call = call_of(player, instruction);
     return instruction->effect == LB_READS_COUNTER || call.number == SYS_clock_gettime ||
            call.number == SYS_gettimeofday ||
            (call.number == SYS_futex &&
@@ -104,10 +108,16 @@ static uint64_t end_of_wait(uint64_t address, bool is_absolute, uint64_t lead)
                        : lb_world.now + LB_MIN(ns, LB_FOREVER - lb_world.now);
 }
 
+static void note_sleep(struct lb_player *player)
+{
+    player->naps++;
+    lb_setting.report->lessons.sleeping_sides |= 1U << lb_side_of(player->call);
+}
+
 /* Nothing can wake a plain sleep, so it is as good as a jump of the clock. */
 static int64_t nap_until(struct lb_player *player, uint64_t until)
 {
-    player->naps++;
+    note_sleep(player);
     lb_world.now = LB_MAX(lb_world.now, until);
     return 0;
 }
@@ -143,8 +153,9 @@ static int64_t wait_on_futex(struct lb_player *player, const uint64_t *arguments
     if (until <= lb_world.now)
         return -ETIMEDOUT;
     player->status = LB_ASLEEP_IN_CALL;
-    player->has_slept = lb_setting.report->has_slept = true;
-    player->naps++;
+    player->has_slept = true;
+    lb_setting.report->lessons.disturbances |= 1U << LB_INTERRUPT;
+    note_sleep(player);
     player->sleep = (struct lb_sleep){.futex = futex_key(arguments[0], arguments[1]),
                                       .bits = has_bits ? (uint32_t)arguments[5] : UINT32_MAX,
                                       .until = until,
@@ -167,6 +178,7 @@ static int64_t wake(uint64_t futex, int32_t most, uint32_t bits)
     int64_t woken = 0;
     for (struct lb_player *player; woken < most && (player = first_sleeper(futex, bits)); woken++) {
         lb_end_sleep(player, 0);
+        lb_note_waking(player);
         lb_this_step()->woken |= 1U << lb_number_of(player);
     }
     return woken;
@@ -189,6 +201,7 @@ static int64_t requeue(const uint64_t *arguments)
 static int64_t use_futex(struct lb_player *player, const uint64_t *arguments)
 {
     const int operation = (int)arguments[1] & FUTEX_CMD_MASK;
+    lb_note_futex(player, arguments[0]);
     switch (operation) {
     case FUTEX_WAIT:
     case FUTEX_WAIT_BITSET:
@@ -204,7 +217,9 @@ static int64_t use_futex(struct lb_player *player, const uint64_t *arguments)
     case FUTEX_REQUEUE:
         return requeue(arguments);
     default:
-        lb_cannot_search("it uses futex operation %d", operation);
+        lb_cannot_search("it uses %s, which the search does not imitate",
+                         operation == FUTEX_WAKE_OP ? "FUTEX_WAKE_OP"
+                                                    : "a priority-inheriting futex");
     }
 }
 
@@ -215,7 +230,7 @@ static int64_t give(uint64_t address, const void *value, size_t size)
     return 0;
 }
 
-static int64_t tell_time(struct call call)
+static int64_t tell_time(struct lb_system_call call)
 {
     const bool has_clock = call.number == SYS_clock_gettime;
     const struct timespec time =
@@ -248,53 +263,7 @@ static int64_t keep_pieces(const struct iovec *pieces, uint64_t count)
     return size;
 }
 
-/* Whether the real kernel can answer: the call cannot block, and need not be undone. */
-static bool is_harmless(struct call call)
-{
-    static uint32_t mappings;
-    struct stat file;
-    switch (call.number) {
-    case SYS_getpid:
-    case SYS_getrandom:
-    case SYS_getrusage:
-    case SYS_prlimit64:
-    case SYS_sched_getaffinity:
-    case SYS_sched_getparam:
-    case SYS_sched_getscheduler:
-    case SYS_membarrier:
-    case SYS_mprotect:
-        return true;
-    case SYS_mmap:
-        return mappings++ < MOST_MAPPINGS;
-    /* A library may read about the machine when it is first used. */
-    case SYS_openat:
-    case SYS_close:
-    case SYS_newfstatat:
-    case SYS_getdents64:
-        return lb_setting.is_rehearsal;
-    case SYS_read:
-        return lb_setting.is_rehearsal && fstat((int)call.arguments[0], &file) == 0 &&
-               S_ISREG(file.st_mode);
-    default:
-        return false;
-    }
-}
-
-static int64_t pass_on(struct call call)
-{
-    const uint64_t *arguments = call.arguments;
-    if (!is_harmless(call))
-        lb_cannot_search("it makes system call %ld", (long)call.number);
-    /* These two interrupt the other CPUs, which empties their buffers. */
-    if (call.number == SYS_membarrier || call.number == SYS_mprotect)
-        LB_EACH_PLAYER (player)
-            lb_land_stores(player);
-    const long result = syscall((long)call.number, arguments[0], arguments[1], arguments[2],
-                                arguments[3], arguments[4], arguments[5]);
-    return result == -1 ? -errno : result;
-}
-
-static int64_t answer(struct lb_player *player, struct call call)
+static int64_t answer(struct lb_player *player, struct lb_system_call call)
 {
     const uint64_t *arguments = call.arguments;
     const uint32_t number = lb_number_of(player);
@@ -315,20 +284,21 @@ static int64_t answer(struct lb_player *player, struct call call)
         return nap(player, arguments[2], arguments[1] & TIMER_ABSTIME, lead_of(arguments[0]));
     case SYS_poll:
         return arguments[1] || (int)arguments[2] < 0
-                   ? pass_on(call)
+                   ? lb_pass_on(call)
                    : nap_until(player, lb_world.now + (uint32_t)arguments[2] * LB_MS);
     case SYS_pselect6:
-        return arguments[0] || !arguments[4] ? pass_on(call) : nap(player, arguments[4], false, 0);
+        return arguments[0] || !arguments[4] ? lb_pass_on(call)
+                                             : nap(player, arguments[4], false, 0);
     case SYS_gettid:
         return lb_setting.players[number].id;
     case SYS_getcpu:
-        return give(arguments[0], &(uint32_t){lb_setting.players[number].cpu}, sizeof(uint32_t)) +
+        return give(arguments[0], &player->cpu, sizeof(uint32_t)) +
                give(arguments[1], &(uint32_t){0}, sizeof(uint32_t));
     case SYS_write:
-        return is_to_terminal ? keep_words(arguments[1], arguments[2]) : pass_on(call);
+        return is_to_terminal ? keep_words(arguments[1], arguments[2]) : lb_pass_on(call);
     case SYS_writev:
         return is_to_terminal ? keep_pieces((const struct iovec *)arguments[1], arguments[2])
-                              : pass_on(call);
+                              : lb_pass_on(call);
     /* No signal comes unless we play one, and an undo needs memory to stay where it was. */
     case SYS_rt_sigprocmask:
     case SYS_munmap:
@@ -337,7 +307,7 @@ static int64_t answer(struct lb_player *player, struct call call)
     default:
         if (call.number == SYS_exit_group || (call.number == SYS_tgkill && arguments[2] == SIGABRT))
             lb_find_fault(LB_CRASH, number, LB_NOBODY);
-        return pass_on(call);
+        return lb_pass_on(call);
     }
 }
 
@@ -345,8 +315,8 @@ void lb_enter_kernel(struct lb_player *player, const struct lb_instruction *inst
 {
     uint64_t *general = player->registers.general;
     if (instruction->effect == LB_UNKNOWN_EFFECT)
-        lb_cannot_search("it has an instruction that cannot be emulated, %08x...",
-                         __builtin_bswap32(*(const uint32_t *)instruction->address));
+        lb_cannot_search(
+            "it has an instruction that cannot be emulated, such as one that starts a transaction");
     if (instruction->effect == LB_READS_COUNTER) {
         const uint64_t counter = read_clock() + counter_lead;
         general[LB_RAX] = (uint32_t)counter;
@@ -359,7 +329,7 @@ void lb_enter_kernel(struct lb_player *player, const struct lb_instruction *inst
         return;
     }
     if (instruction->named != LB_NO_REGISTER)
-        general[instruction->named] = lb_setting.players[lb_number_of(player)].cpu;
+        general[instruction->named] = player->cpu;
     if (instruction->effect == LB_CALLS_KERNEL)
         lb_fence_turn();
     player->registers.next += instruction->length;

@@ -14,6 +14,8 @@ static inline bool lb_needs_kernel(const struct lb_instruction *instruction)
 
 /* The futex that such an instruction is about to use, or 0. */
 uint64_t lb_futex_of(const struct lb_player *player, const struct lb_instruction *instruction);
+/* Whether it tells the player its CPU. */
+bool lb_asks_for_cpu(const struct lb_player *player, const struct lb_instruction *instruction);
 /* Whether what it does depends on the time. */
 bool lb_depends_on_time(const struct lb_player *player, const struct lb_instruction *instruction);
 /* Runs it. The player may be asleep afterwards. */

@@ -29,7 +29,7 @@ static bool is_foreign(uint64_t word, uint32_t number)
 {
     return word - lb_setting.lock >= lb_setting.type->size &&
            word - lb_setting.players[number].thread_state >= lb_setting.type->thread_size &&
-           lb_setting.players[number].stack_top - word > LB_STACK_BYTES;
+           !lb_is_on_stack(number, word);
 }
 
 /* It is that of a second read, since the first may only switch the table on. */

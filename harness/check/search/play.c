@@ -2,7 +2,11 @@
 
 #include "check/search/buffer.h"
 #include "check/search/calls.h"
+#include "check/search/code.h"
+#include "check/search/cpus.h"
+#include "check/search/destroy.h"
 #include "check/search/kernel.h"
+#include "check/search/ordering.h"
 #include "check/search/turn.h"
 #include "support/clock.h"
 
@@ -13,6 +17,12 @@ enum { ROUNDS = 2000, SHORTEST_SLICE = 500, SLICE_SPREAD = 1000 };
 #define ROUND_NS LB_MS
 /* A sleeper whose own timer is further off than this counts as asleep for good. */
 #define LONGEST_NAP_NS (500 * LB_MS)
+
+static bool may_nest(const struct lb_player *player)
+{
+    return lb_setting.type->traits & LB_NESTED_TRY && player->status == LB_INSIDE &&
+           !player->is_nested && player->call != LB_READ_BEGIN && !lb_setting.follows_orders;
+}
 
 bool lb_is_legal(uint32_t thread, enum lb_action action)
 {
@@ -27,15 +37,20 @@ bool lb_is_legal(uint32_t thread, enum lb_action action)
         return is_asleep && player->sleep.until != LB_FOREVER;
     case LB_INTERRUPT:
         return is_asleep;
+    case LB_MOVE:
+        return player->status <= LB_SPINNING;
+    case LB_SPURIOUS:
+        return player->status <= LB_SPINNING &&
+               lb_instruction_at(player->registers.next)->role == LB_WAITS_ON_CONDITION;
     case LB_GO:
         return true;
     case LB_DELAY:
-        /* An optimistic reader may rightly miss a writer whose every store is delayed. */
-        return thread == lb_world.turn.player && !is_asleep && !lb_setting.type->read_begin;
+        return thread == lb_world.turn.player && !is_asleep && !lb_setting.follows_orders;
     case LB_INSIST:
         return lb_suspect().fault != LB_NO_FAULT;
     default:
-        return player->status == LB_OUTSIDE && lb_function_of(lb_setting.type, action);
+        return (player->status == LB_OUTSIDE || (lb_is_try(action) && may_nest(player))) &&
+               lb_function_of(lb_setting.type, action);
     }
 }
 
@@ -95,6 +110,7 @@ void lb_play(uint32_t thread, enum lb_action action, uint32_t instructions)
     struct lb_player *player = &lb_world.players[thread];
     lb_world.steps++;
     *lb_this_step() = (struct lb_step){.thread = thread, .action = action};
+    lb_order_step();
     if (action == LB_INSIST) {
         player = insist();
     } else if (action == LB_DELAY) {
@@ -106,6 +122,10 @@ void lb_play(uint32_t thread, enum lb_action action, uint32_t instructions)
             lb_start_call(player, action);
         else if (action == LB_INTERRUPT)
             lb_end_sleep(player, EINTR);
+        else if (action == LB_MOVE)
+            lb_change_cpu(player);
+        else if (action == LB_SPURIOUS)
+            lb_wake_for_no_reason(player);
         else if (action == LB_EXPIRE)
             lb_world.now = player->deadline;
         else if (action == LB_RING)
@@ -113,4 +133,7 @@ void lb_play(uint32_t thread, enum lb_action action, uint32_t instructions)
         go_on(player, instructions);
     }
     lb_describe_player(lb_this_step(), player);
+    lb_resume_outer_hold(player);
+    if (action != LB_DELAY && player->status == LB_OUTSIDE && player->is_unlocking)
+        lb_see_what_destroy_frees(player);
 }

@@ -2,18 +2,18 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
-#if __has_include(<sys/rseq.h>)
-#include <sys/rseq.h>
-#endif
 
 #include "check/search/choices.h"
+#include "check/search/code.h"
+#include "check/search/cpus.h"
 #include "check/search/explore.h"
 #include "check/search/kernel.h"
 #include "check/search/placement.h"
 #include "check/search/play.h"
 #include "check/search/sharing.h"
-#include "check/search/turn.h"
+#include "check/search/spins.h"
 #include "check/stage/moves.h"
 #include "measuring/machine/threads.h"
 #include "measuring/process/child.h"
@@ -57,33 +57,27 @@ static void seat_player(const struct lb_actor *actor, uint32_t number)
         (struct lb_player){.status = LB_OUTSIDE, .registers.thread_base = thread_base};
     lb_setting.players[number].thread_state = (uintptr_t)actor->handle.thread;
     lb_setting.players[number].id = actor->id;
-    lb_setting.players[number].cpu = number % (uint32_t)LB_MAX(sysconf(_SC_NPROCESSORS_CONF), 1);
     if (!lb_setting.players[number].stack_top)
         lb_setting.players[number].stack_top =
             (uintptr_t)LB_RESERVE(uint8_t, LB_STACK_BYTES) + LB_STACK_BYTES;
-#ifdef RSEQ_SIG
-    /* glibc's sched_getcpu reads this, which would say where the thread happened to run last. */
-    if (__rseq_size)
-        ((struct rseq *)(thread_base + (uint64_t)__rseq_offset))->cpu_id =
-            lb_setting.players[number].cpu;
-#endif
+    lb_give_first_cpu(&lb_world.players[number]);
 }
 
 static void seat_players(const struct lb_stage *stage)
 {
+    lb_start_logging();
     for (uint32_t number = 0; number < LB_PLAYERS; number++)
         seat_player(&stage->actors[number], number);
     lb_setting.lock = (uintptr_t)stage->lock.state;
     lb_world.turn = (struct lb_player_turn){.player = LB_NOBODY};
     lb_world.heir = LB_NOBODY;
     lb_world.steps = lb_world.vectors_used = 0;
-    lb_start_logging();
     lb_forget_sharing();
+    lb_forget_endless_loops();
     catch_crashes();
 }
 
-/* Returns false if it does not come to an end. */
-static bool play_probe(const char *probe, uint32_t first_prober)
+static void play_probe(const char *probe, uint32_t first_prober)
 {
     lb_world.left = (struct lb_allowance){.probe = probe, .first_prober = first_prober};
     struct lb_moves moves;
@@ -91,22 +85,33 @@ static bool play_probe(const char *probe, uint32_t first_prober)
         lb_sign_of_life(0);
         lb_list_moves(&moves);
         if (!moves.count)
-            return true;
+            return;
     }
-    return false;
+    lb_cannot_search("a history is too long");
+}
+
+static void play_rehearsal(void)
+{
+    lb_setting.is_rehearsal = true;
+    play_probe("WRWRW", 0);
+    play_probe("WRWRW", 1);
 }
 
 /* Every player waits once and holds once, so that no history has to repeat a library's start-up. */
 static void rehearse(void)
 {
     const struct lb_memory_state before = lb_memory_now();
-    lb_setting.is_rehearsal = true;
     /* If the lock goes wrong here, the search will find a shorter way to show that. */
-    if (sigsetjmp(lb_setting.on_fault, 1) != 0 || !play_probe("WRWRW", 0) ||
-        !play_probe("WRWRW", 1))
+    if (!lb_try_on_the_side(play_rehearsal))
         lb_rewind_memory(before);
-    lb_setting.is_rehearsal = false;
     stop_catching_crashes();
+}
+
+/* A thread's first malloc makes it an arena, which is too much work for every history. */
+static void use_heap(LB_UNUSED struct lb_actor *actor)
+{
+    void *volatile block = malloc(1);
+    free(block);
 }
 
 static uint64_t room_for(struct lb_stage *stage, size_t size)
@@ -114,22 +119,27 @@ static uint64_t room_for(struct lb_stage *stage, size_t size)
     return (uintptr_t)lb_stage_memory(stage, size + (size_t)LB_PLACEMENTS * LB_CACHE_LINE);
 }
 
-/* Returns zeros if there is none for that start. */
-static struct lb_placement choose_placement(struct lb_stage *stage, enum lb_start start)
+static struct lb_placement placement;
+
+static void find_placement(void)
+{
+    placement = lb_find_placement(placement, lb_setting.request->start);
+}
+
+/* Leaves zeros if there is none for the request's start. */
+static void choose_placement(struct lb_stage *stage)
 {
     const struct lb_lock_type *type = stage->lock.type;
-    struct lb_placement first = {.lock = room_for(stage, type->size)};
-    first.thread_state = type->thread_size ? room_for(stage, type->thread_size) : 0;
-    if (start < LB_IN_FIRST_SLOT)
-        return first;
+    placement.lock = room_for(stage, type->size);
+    placement.thread_state = type->thread_size ? room_for(stage, type->thread_size) : 0;
+    if (lb_setting.request->start < LB_IN_FIRST_SLOT)
+        return;
     seat_players(stage);
     const struct lb_memory_state before = lb_memory_now();
-    static struct lb_placement found; /* A jump may clobber local variables. */
-    if (sigsetjmp(lb_setting.on_fault, 1) == 0)
-        found = lb_find_placement(first, start);
+    if (!lb_try_on_the_side(find_placement))
+        placement = (struct lb_placement){0};
     lb_rewind_memory(before);
     stop_catching_crashes();
-    return found;
 }
 
 static void read_many_times(struct lb_actor *actor)
@@ -157,25 +167,26 @@ static void replay(const struct lb_history *history)
 void lb_search(struct lb_stage *stage, const struct lb_search_request *request,
                struct lb_search_report *report)
 {
-    lb_setting =
-        (struct lb_setting){.type = stage->lock.type, .request = request, .report = report};
+    static sigjmp_buf on_fault;
+    lb_setting = (struct lb_setting){
+        .type = stage->lock.type, .request = request, .report = report, .on_fault = &on_fault};
     lb_world.turn.player = LB_NOBODY;
-    if (sigsetjmp(lb_setting.on_fault, 1) != 0)
+    if (sigsetjmp(on_fault, 1) != 0)
         lb_finish_child();
     const char *obstacle = lb_start_decoding();
     if (obstacle)
         lb_cannot_search("%s", obstacle);
     lb_start_kernel();
-    lb_start_turns();
+    lb_survey_code();
     lb_cast(stage, LB_PLAYERS);
     if (lb_count_threads() > LB_PLAYERS + 1)
         lb_cannot_search("it has threads of its own");
+    lb_tell_each(stage, use_heap);
     seat_players(stage);
     rehearse();
     lb_close_lock(stage);
-    const struct lb_placement placement = choose_placement(stage, request->start);
-    *report =
-        (struct lb_search_report){.history.start = request->start, .has_no_table = !placement.lock};
+    choose_placement(stage);
+    report->lessons.has_no_table |= !placement.lock;
     if (!placement.lock)
         lb_finish_child();
     stage->actors[1].handle.thread = (uint8_t *)placement.thread_state;
@@ -187,8 +198,7 @@ void lb_search(struct lb_stage *stage, const struct lb_search_request *request,
     }
     lb_scene(stage, "the search");
     seat_players(stage);
-    if (sigsetjmp(lb_setting.on_fault, 1) != 0)
-        lb_finish_child();
+    lb_setting.follows_orders = request->is_instrumented;
     if (request->replay)
         replay(request->replay);
     else

@@ -9,7 +9,7 @@ enum { SLOTS = 1 << 18 };
 struct use {
     uint64_t word;
     uint32_t players;
-    bool is_written, is_shared;
+    bool is_written, is_shared, has_reader;
 };
 
 static struct use *uses;
@@ -37,8 +37,9 @@ static struct use *use_of(uint64_t word)
     return &uses[slot];
 }
 
-bool lb_note_access(uint32_t player, struct lb_access access, bool is_write)
+bool lb_note_access(const struct lb_player *user, struct lb_access access, bool is_write)
 {
+    const uint32_t player = lb_number_of(user);
     bool is_shared = false;
     for (uint64_t word = access.address & -LB_WORD;
          access.size && word < access.address + access.size; word += LB_WORD) {
@@ -49,9 +50,15 @@ bool lb_note_access(uint32_t player, struct lb_access access, bool is_write)
             use->is_shared = use->is_written && use->players != 1U << player;
             shared_words += use->is_shared;
         }
+        use->has_reader |= lb_side_of(user->call) == LB_READ;
         is_shared |= use->is_shared;
     }
     return is_shared;
+}
+
+bool lb_is_used_by_readers(uint64_t address)
+{
+    return use_of(address & -LB_WORD)->has_reader;
 }
 
 size_t lb_shared_words(void)

@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 
 #include "check/search/buffer.h"
+#include "check/search/code.h"
 #include "check/search/sharing.h"
 
 enum { SLOTS = 1 << 12, MOST_SHORTCUTS = 1 << 16, MOST_WORDS = 1 << 22, MOST_CANDIDATES = 8 };
@@ -102,19 +103,27 @@ static void note_word(uint64_t address, bool is_written)
     words[places[slot].word].is_written |= is_written;
 }
 
-/* It must depend on nothing but registers and memory, and leave no store for others to see late. */
+/*
+ * It must depend on nothing but registers and memory, and leave no store for others to see late.
+ * Where orders are followed, it must be no fence of any kind.
+ */
 static bool can_be_skipped(const struct lb_player *player, const struct lb_instruction *instruction)
 {
+    if (lb_setting.follows_orders &&
+        (instruction->is_fence || instruction->is_half_fence ||
+         instruction->region == LB_OTHER_LIBRARY ||
+         (instruction->role == LB_ANNOUNCES && !player->registers.general[LB_RDI])))
+        return false;
     if (instruction->effect == LB_CALLS_KERNEL)
         return player->registers.general[LB_RAX] == SYS_sched_yield;
     if (instruction->effect > LB_CALLS_KERNEL || instruction->uses_vectors ||
         instruction->is_repeated || draft.end_word - draft.first_word > MOST_WORDS_OF_ONE)
         return false;
-    const uint64_t top = lb_setting.players[lb_number_of(player)].stack_top;
     for (size_t i = 0; i < instruction->operand_count; i++) {
         const struct lb_operand *operand = &instruction->operands[i];
         const uint64_t address = lb_access_of(instruction, operand, &player->registers).address;
-        if (operand->is_written && !instruction->is_fence && top - address > LB_STACK_BYTES)
+        if (operand->is_written && !instruction->is_fence &&
+            !lb_is_on_stack(lb_number_of(player), address))
             return false;
         if (instruction->effect == LB_RETURNS && lb_word_at(address) == LB_RETURN_ADDRESS)
             return false;

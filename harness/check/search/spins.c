@@ -2,7 +2,12 @@
 
 #include <string.h>
 
-enum { MOST_LOOKS = 1 << 16, MOST_ENDLESS = 256 };
+#include "check/search/patience.h"
+#include "check/search/sharing.h"
+
+enum { MOST_LOOKS = 1 << 16, MOST_ENDLESS = 256, FIRST_OF_SWEEP = 2 };
+/* What these cost us, in instructions. */
+enum { LOOKS_PER_WORK = 16, WORK_PER_SWEPT_WORD = 8 };
 /*
  * A loop that counts in shared memory never finds the same, and two could stir each other for
  * ever.
@@ -18,20 +23,31 @@ struct lb_look lb_look_at(const struct lb_player *player, uint64_t address)
 {
     const uint64_t depth =
         lb_setting.players[lb_number_of(player)].stack_top - player->registers.general[LB_RSP];
-    return (struct lb_look){.code =
-                                lb_stir(lb_stir(player->registers.next, depth), player->place.site),
-                            .address = address,
-                            .value = address ? lb_word_at(address) : 0};
+    return (struct lb_look){
+        .code = lb_stir(lb_stir(player->registers.next, depth + player->registers.is_midway),
+                        player->place.site),
+        .address = address,
+        .value = address ? lb_word_at(address) : 0};
 }
 
 const struct lb_look *lb_earlier_look(struct lb_look look)
 {
     uint32_t values = 0;
+    lb_setting.report->work += (lb_world.turn.looks - lb_world.turn.first_look) / LOOKS_PER_WORK;
     for (size_t i = lb_world.turn.looks; i-- > lb_world.turn.first_look;)
         if (looks[i].code == look.code && looks[i].address == look.address &&
             (looks[i].value == look.value || ++values == MOST_VALUES))
             return &looks[i];
     return NULL;
+}
+
+bool lb_is_deep_in_sweep(struct lb_look look)
+{
+    uint32_t others = 0;
+    lb_setting.report->work += WORK_PER_SWEPT_WORD;
+    for (size_t i = lb_world.turn.first_look; i < lb_world.turn.looks; i++)
+        others += looks[i].code == look.code && looks[i].address != look.address;
+    return others >= FIRST_OF_SWEEP && !lb_is_used_by_readers(look.address);
 }
 
 void lb_note_look(struct lb_look look)
@@ -57,6 +73,17 @@ static void watch(struct lb_spin *spin, uint64_t word)
     spin->watched[i] = word;
 }
 
+/* A loop gets more patience in the one case than in the other. */
+static uint64_t loop_of(const struct lb_player *player)
+{
+    return player->spin.code + lb_waits_for_holder(player);
+}
+
+void lb_forget_endless_loops(void)
+{
+    endless_count = 0;
+}
+
 void lb_start_spinning(struct lb_player *player, const struct lb_look *first)
 {
     struct lb_spin *spin = &player->spin;
@@ -70,13 +97,13 @@ void lb_start_spinning(struct lb_player *player, const struct lb_look *first)
     spin->code = first->code;
     spin->is_endless = false;
     for (size_t i = 0; i < endless_count; i++)
-        spin->is_endless |= endless[i] == first->code;
+        spin->is_endless |= endless[i] == loop_of(player);
 }
 
 void lb_note_endless(struct lb_player *player)
 {
     if (endless_count < MOST_ENDLESS)
-        endless[endless_count++] = player->spin.code;
+        endless[endless_count++] = loop_of(player);
     player->status = LB_SPINNING;
     player->spin.is_endless = true;
     player->spin.seen = hash_of_watched(&player->spin);

@@ -1,61 +1,31 @@
 #include "check/search/turn.h"
 
-#include <dlfcn.h>
-#include <link.h>
-#include <sys/auxv.h>
-
 #include "check/search/buffer.h"
 #include "check/search/calls.h"
+#include "check/search/code.h"
+#include "check/search/cpus.h"
+#include "check/search/events.h"
 #include "check/search/kernel.h"
+#include "check/search/patience.h"
 #include "check/search/sharing.h"
 #include "check/search/shortcuts.h"
 #include "check/search/spins.h"
+#include "check/search/storage.h"
+#include "measuring/process/child.h"
 
-/* A loop that has not ended after this many instructions is taken for one that never will. */
-enum { LONGEST_SPIN = 300000, LONGEST_LAP = 10000 };
-/* Most steps are shorter than this, and so never look for a shortcut. */
-enum { BEFORE_SHORTCUT = 256, PAUSE_NS = 20, MOST_VECTORS = 1 << 16 };
-
-struct code {
-    uint64_t start, size;
-};
+/* Most steps are shorter than the first, and so never look for a shortcut. */
+enum { BEFORE_SHORTCUT = 256, LONGEST_LAP = 10000, PER_SIGN_OF_LIFE = 1 << 20 };
+enum { PAUSE_NS = 20, MOST_VECTORS = 1 << 16 };
 
 /* What an instruction is about to do that other players could notice, or change the result of. */
 struct exposure {
     uint64_t address;
-    bool is_visible, minds_clock, loads, stores, touches_lock;
+    uint32_t disturbance; /* the bit of the one that would matter here, or 0 */
+    bool is_visible, minds_clock, loads, stores, touches_storage;
 };
 
-static struct code c_library, vdso;
 /* Each step that uses vectors stores them in a new entry, so that earlier states keep theirs. */
 static struct lb_vectors *vectors;
-
-static int find_code(struct dl_phdr_info *object, LB_UNUSED size_t size, void *in_c_library)
-{
-    for (size_t i = 0; i < object->dlpi_phnum; i++) {
-        const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
-        const struct code code = {object->dlpi_addr + segment->p_vaddr, segment->p_memsz};
-        if (segment->p_type != PT_LOAD)
-            continue;
-        if ((uintptr_t)in_c_library - code.start < code.size)
-            c_library = code;
-        if (getauxval(AT_SYSINFO_EHDR) == code.start)
-            vdso = code;
-    }
-    return 0;
-}
-
-void lb_start_turns(void)
-{
-    static const char *const rwlock_functions[] = {
-        "pthread_rwlock_rdlock",      "pthread_rwlock_wrlock",      "pthread_rwlock_tryrdlock",
-        "pthread_rwlock_trywrlock",   "pthread_rwlock_timedrdlock", "pthread_rwlock_timedwrlock",
-        "pthread_rwlock_clockrdlock", "pthread_rwlock_clockwrlock", "pthread_rwlock_unlock"};
-    for (size_t i = 0; i < LB_COUNT(rwlock_functions); i++)
-        lb_instruction_at((uintptr_t)dlsym(RTLD_NEXT, rwlock_functions[i]))->opens_rwlock = true;
-    (void)dl_iterate_phdr(find_code, dlsym(RTLD_NEXT, "sem_post")); /* It returns find_code's 0. */
-    vectors = LB_RESERVE(struct lb_vectors, MOST_VECTORS);
-}
 
 void lb_give_turn(struct lb_player *player)
 {
@@ -72,51 +42,39 @@ void lb_give_turn(struct lb_player *player)
                                             .first_look = lb_world.turn.looks,
                                             .looks = lb_world.turn.looks};
     lb_land_stores(player);
+    lb_take_cpu(player);
     lb_fence_turn();
-}
-
-static void follow_place(struct lb_player *player, const struct lb_instruction *instruction)
-{
-    const uint64_t address = instruction->address;
-    if (address - c_library.start < c_library.size || address - vdso.start < vdso.size) {
-        if (player->place.library)
-            return;
-        player->place.library = address;
-        player->is_trusted = !instruction->opens_rwlock;
-        player->has_looked = player->has_slept = false;
-        return;
-    }
-    player->place.library = 0;
-    player->is_trusted = false;
-    /* A jump through a table of the linker's has no line of its own. */
-    if (instruction->effect != LB_DOES_NOTHING &&
-        (instruction->effect != LB_JUMPS || instruction->target))
-        player->place.site = address;
 }
 
 static struct exposure exposure_of(const struct lb_player *player,
                                    const struct lb_instruction *instruction)
 {
+    const struct lb_registers *registers = &player->registers;
     struct exposure exposure = {0};
+    if (LB_UNLIKELY(instruction->role == LB_WAITS_ON_CONDITION))
+        exposure.disturbance = 1U << LB_SPURIOUS;
     if (LB_UNLIKELY(lb_needs_kernel(instruction))) {
         exposure.address = lb_futex_of(player, instruction);
         exposure.minds_clock =
             player->deadline > lb_world.now && lb_depends_on_time(player, instruction);
         exposure.is_visible = exposure.address || exposure.minds_clock;
+        exposure.disturbance = lb_asks_for_cpu(player, instruction) ? 1U << LB_MOVE : 0;
         return exposure;
     }
     for (size_t i = 0; i < instruction->operand_count; i++) {
         const struct lb_operand *operand = &instruction->operands[i];
-        const struct lb_access access = lb_access_of(instruction, operand, &player->registers);
-        const bool touches_lock = access.size && player->is_unlocking &&
-                                  access.address - lb_setting.lock < lb_setting.type->size;
-        if (!lb_note_access(lb_number_of(player), access, operand->is_written) && !touches_lock)
+        const struct lb_access access = lb_access_of(instruction, operand, registers);
+        if (operand->base != LB_RSP && access.size && lb_tells_cpu(player, access.address))
+            exposure.disturbance = 1U << LB_MOVE;
+        const bool touches_storage = access.size && player->is_unlocking &&
+                                     operand->base != LB_RSP && lb_is_storage(access.address);
+        if (!lb_note_access(player, access, operand->is_written) && !touches_storage)
             continue;
-        exposure.address = access.address;
+        exposure.address = exposure.touches_storage ? exposure.address : access.address;
         exposure.is_visible = true;
-        exposure.loads |= operand->is_read;
-        exposure.stores |= operand->is_written;
-        exposure.touches_lock |= touches_lock;
+        exposure.loads |= lb_loads(operand, registers);
+        exposure.stores |= lb_stores(instruction, operand, registers);
+        exposure.touches_storage |= touches_storage;
     }
     return exposure;
 }
@@ -134,7 +92,32 @@ static bool may_pause(const struct lb_player *player, const struct lb_instructio
 struct stretch {
     uint32_t instructions, skipped, next_shortcut;
     bool has_looked;
+    struct lb_patience patience;
+    uint64_t passed_over[4]; /* the latest words of a thinned sweep */
 };
+
+/* A second look at the same word is not passed over, since the sweep may be waiting there. */
+static bool passes_over(struct lb_look look, struct stretch *stretch)
+{
+    if (!lb_setting.report->lessons.thins_sweeps || !look.address || !lb_is_deep_in_sweep(look))
+        return false;
+    uint64_t *latest = &stretch->passed_over[look.code % LB_COUNT(stretch->passed_over)];
+    const uint64_t hash = lb_stir(look.code, look.address);
+    const bool is_new = *latest != hash;
+    *latest = hash;
+    return is_new;
+}
+
+/* At the start of its loop a player is least likely to be in the way of others. */
+static bool is_endless(const struct lb_player *player, struct lb_look look, struct stretch *stretch)
+{
+    const bool starts_lap = look.code == player->spin.code;
+    if (starts_lap && lb_goes_in_circles(&stretch->patience, player))
+        return true;
+    return stretch->instructions >
+               stretch->patience.instructions + (starts_lap ? 0 : LONGEST_LAP) &&
+           !lb_extend_patience(&stretch->patience, player);
+}
 
 /* Whether the step ends before this look. */
 static bool ends_step(struct lb_player *player, const struct lb_instruction *instruction,
@@ -142,9 +125,17 @@ static bool ends_step(struct lb_player *player, const struct lb_instruction *ins
 {
     const struct lb_look look = lb_look_at(player, exposure.address);
     const struct lb_look *earlier = lb_earlier_look(look);
+    /* A shortcut must not skip a look whose order counts. */
+    if (lb_setting.follows_orders)
+        lb_end_shortcut(player);
     if (!earlier) {
-        if (exposure.minds_clock ? stretch->instructions > 0
-                                 : stretch->has_looked && may_pause(player, instruction))
+        if (passes_over(look, stretch)) {
+            lb_end_shortcut(player);
+            return false;
+        }
+        if (exposure.minds_clock || player->may_be_disturbed
+                ? stretch->instructions > 0
+                : stretch->has_looked && may_pause(player, instruction))
             return true;
         lb_end_shortcut(player);
         lb_note_look(look);
@@ -153,10 +144,7 @@ static bool ends_step(struct lb_player *player, const struct lb_instruction *ins
         lb_world.turn.is_looping = true;
         lb_start_spinning(player, earlier);
         return true;
-    } else if (stretch->instructions > LONGEST_SPIN &&
-               (look.code == player->spin.code ||
-                stretch->instructions > LONGEST_SPIN + LONGEST_LAP)) {
-        /* At the start of its loop it is least likely to be in the way of others. */
+    } else if (is_endless(player, look, stretch)) {
         lb_note_endless(player);
         return true;
     }
@@ -168,12 +156,12 @@ static void log_writes(struct lb_player *player, const struct lb_instruction *in
 {
     for (size_t i = 0; i < instruction->operand_count; i++) {
         const struct lb_operand *operand = &instruction->operands[i];
-        if (!operand->is_written)
+        if (!lb_stores(instruction, operand, &player->registers))
             continue;
         const struct lb_access access = lb_access_of(instruction, operand, &player->registers);
         lb_need_log(lb_will_write(access.address, access.size));
         if (access.address < player->stack_low &&
-            access.address >= lb_setting.players[lb_number_of(player)].stack_top - LB_STACK_BYTES)
+            lb_is_on_stack(lb_number_of(player), access.address))
             player->stack_low = access.address;
     }
 }
@@ -190,6 +178,7 @@ static void execute(struct lb_player *player, const struct lb_instruction *instr
     if (LB_UNLIKELY(instruction->uses_vectors)) {
         if (!*new_vectors && lb_world.vectors_used == MOST_VECTORS)
             lb_cannot_search("a history is too long");
+        vectors = vectors ? vectors : LB_RESERVE(struct lb_vectors, MOST_VECTORS);
         *new_vectors = *new_vectors ? *new_vectors : &vectors[lb_world.vectors_used++];
         lb_execute_with_vectors(instruction, &player->registers, player->vectors, *new_vectors);
         player->vectors = *new_vectors;
@@ -206,10 +195,12 @@ static void execute(struct lb_player *player, const struct lb_instruction *instr
 static bool must_stop(struct lb_player *player, const struct lb_instruction *instruction,
                       struct exposure exposure, struct stretch *stretch)
 {
-    if (exposure.is_visible && ends_step(player, instruction, exposure, stretch))
+    if ((exposure.is_visible || player->may_be_disturbed) &&
+        ends_step(player, instruction, exposure, stretch))
         return true;
     /* A loop that looks at nothing known to be shared is left for LB_INSIST to judge. */
-    if (stretch->instructions > 2 * LONGEST_SPIN) {
+    if (stretch->instructions > stretch->patience.instructions + LB_USUAL_PATIENCE &&
+        !lb_extend_patience(&stretch->patience, player)) {
         player->status = LB_SPINNING;
         player->spin = (struct lb_spin){.is_endless = true};
         lb_world.turn.is_looping = true;
@@ -220,42 +211,66 @@ static bool must_stop(struct lb_player *player, const struct lb_instruction *ins
     return false;
 }
 
+static void take_any_shortcut(struct lb_player *player, struct stretch *stretch)
+{
+    const uint32_t skipped = lb_try_shortcut(player);
+    stretch->skipped += skipped;
+    stretch->instructions += skipped;
+    stretch->next_shortcut = stretch->instructions + BEFORE_SHORTCUT;
+    lb_this_step()->instructions += skipped;
+    /* The step that recorded so long a one had been given more patience. */
+    if (skipped > 2 * LB_USUAL_PATIENCE)
+        stretch->patience.instructions = LB_MOST_PATIENCE;
+}
+
+static void run_instruction(struct lb_player *player, const struct lb_instruction *instruction,
+                            struct exposure exposure, struct lb_vectors **new_vectors)
+{
+    if (exposure.touches_storage)
+        lb_note_touch(player, exposure.address);
+    lb_world.turn.has_load_after_store |= lb_world.turn.has_shared_store && exposure.loads;
+    lb_world.turn.has_shared_store |= exposure.stores;
+    if (LB_UNLIKELY(lb_setting.follows_orders)) {
+        const struct lb_registers before = player->registers;
+        execute(player, instruction, new_vectors);
+        lb_note_events(player, instruction, &before, exposure.is_visible);
+    } else {
+        execute(player, instruction, new_vectors);
+    }
+    if (player->registers.next == LB_RETURN_ADDRESS)
+        lb_end_call(player);
+}
+
 void lb_run(struct lb_player *player, uint32_t instructions)
 {
     struct lb_step *step = lb_this_step();
     struct lb_vectors *new_vectors = NULL;
     const bool is_searching = instructions == LB_TO_NEXT_PAUSE;
-    struct stretch stretch = {.next_shortcut = is_searching ? BEFORE_SHORTCUT : UINT32_MAX};
+    const uint32_t disturbance = lb_world.left.disturbances ? lb_setting.request->disturbance : 0;
+    struct stretch stretch = {.next_shortcut = is_searching ? BEFORE_SHORTCUT : UINT32_MAX,
+                              .patience.instructions = LB_USUAL_PATIENCE};
     player->status = LB_PAUSED;
     while (player->status == LB_PAUSED) {
-        if (LB_UNLIKELY(stretch.instructions >= stretch.next_shortcut && !lb_is_recording)) {
-            const uint32_t skipped = lb_try_shortcut(player);
-            stretch.skipped += skipped;
-            stretch.instructions += skipped;
-            stretch.next_shortcut = stretch.instructions + BEFORE_SHORTCUT;
-            step->instructions += skipped;
-        }
-        const struct lb_instruction *instruction = lb_instruction_at(player->registers.next);
-        if (!instruction)
-            lb_cannot_search("it has too much code");
-        follow_place(player, instruction);
+        if (LB_UNLIKELY(stretch.instructions >= stretch.next_shortcut && !lb_is_recording))
+            take_any_shortcut(player, &stretch);
+        const struct lb_instruction *instruction = lb_next_instruction(player);
         if (stretch.instructions == instructions)
             break;
         const struct exposure exposure = exposure_of(player, instruction);
+        lb_setting.report->lessons.disturbances |= exposure.disturbance;
         player->minds_clock = exposure.minds_clock;
+        player->may_be_disturbed = exposure.disturbance & disturbance;
         if (is_searching && must_stop(player, instruction, exposure, &stretch))
             break;
-        stretch.instructions++;
+        if (++stretch.instructions % PER_SIGN_OF_LIFE == 0)
+            lb_sign_of_life(0);
         step->instructions++;
-        if (exposure.touches_lock)
-            lb_note_touch(player);
-        lb_world.turn.has_load_after_store |= lb_world.turn.has_shared_store && exposure.loads;
-        lb_world.turn.has_shared_store |= exposure.stores;
-        execute(player, instruction, &new_vectors);
-        if (player->registers.next == LB_RETURN_ADDRESS)
-            lb_end_call(player);
+        run_instruction(player, instruction, exposure, &new_vectors);
     }
     lb_end_shortcut(player);
-    lb_setting.report->work += stretch.instructions - stretch.skipped;
+    lb_note_sequences(player);
+    /* Such a loop is run for so long only once, and should not cost the search its depth. */
+    if (stretch.instructions < LB_MOST_PATIENCE || stretch.skipped > LB_USUAL_PATIENCE)
+        lb_setting.report->work += stretch.instructions - stretch.skipped;
     player->registers_hash = lb_hash_registers(&player->registers, player->vectors);
 }

@@ -7,12 +7,12 @@
 /* As a number of instructions: up to the next place where another player could matter. */
 #define LB_TO_NEXT_PAUSE UINT32_MAX
 
-/* Finds the C library, whose mutexes, condition variables and semaphores are taken on trust. */
-void lb_start_turns(void);
 /* Makes it this player's turn, unless it is. */
 void lb_give_turn(struct lb_player *player);
-/* Runs the player whose turn it is, but no further than the end of its call or the start of a
- * sleep. */
+/*
+ * Runs the player whose turn it is, but no further than the end of its call or the start of a
+ * sleep.
+ */
 void lb_run(struct lb_player *player, uint32_t instructions);
 
 #endif

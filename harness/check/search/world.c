@@ -27,7 +27,7 @@ void lb_find_fault(enum lb_fault fault, uint32_t culprit, uint32_t other)
         lb_describe_player(&report->ends[lb_number_of(player)], player);
     if (lb_world.turn.player != LB_NOBODY)
         lb_describe_player(lb_this_step(), &lb_world.players[lb_world.turn.player]);
-    siglongjmp(lb_setting.on_fault, 1);
+    siglongjmp(*lb_setting.on_fault, 1);
 }
 
 void lb_cannot_search(const char *format, ...)
@@ -36,7 +36,22 @@ void lb_cannot_search(const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(lb_setting.report->text, sizeof(lb_setting.report->text), format, arguments);
     va_end(arguments);
-    lb_find_fault(LB_CANNOT_SEARCH, LB_NOBODY, LB_NOBODY);
+    lb_find_fault(LB_CANNOT_SEARCH, lb_world.turn.player, LB_NOBODY);
+}
+
+bool lb_try_on_the_side(void (*work)(void))
+{
+    static struct lb_search_report unheard;
+    const struct lb_setting setting = lb_setting;
+    sigjmp_buf on_fault;
+    lb_setting.report = &unheard;
+    lb_setting.on_fault = &on_fault;
+    lb_setting.follows_orders = false;
+    unheard.fault = LB_NO_FAULT;
+    if (sigsetjmp(on_fault, 1) == 0)
+        work();
+    lb_setting = setting;
+    return unheard.fault == LB_NO_FAULT;
 }
 
 void lb_need_log(bool had_room)

@@ -14,9 +14,15 @@
  * tried. A fault always rests on a history that a real machine could play.
  *
  *   turn.c, spins.c, sharing.c   run a player, and decide where its step ends
+ *   patience.c                   when a loop is taken for endless
+ *   code.c                       whose code an instruction is, and which functions are special
  *   shortcuts.c                  skip long stretches that were run before
- *   kernel.c, buffer.c           system calls and time; stores that others see late
+ *   kernel.c, real_kernel.c      system calls and time: those imitated, and those passed on
+ *   buffer.c                     stores that others see late
+ *   cpus.c, cpu_count.c          which CPU a player is on, and restartable sequences
  *   calls.c                      the start and end of a call, and what a lock must do
+ *   storage.c, destroy.c         the memory that goes when the lock is freed
+ *   ordering.c                   C11's memory orders; ordering.h has their design
  *   play.c                       the moves
  *   choices.c, explore.c         which moves there are, and trying them all
  *   search.c, placement.c        setting up, and replaying
@@ -62,14 +68,20 @@ struct lb_player {
 
     enum lb_action call; /* its latest other than an unlock; LB_GO for one that is not judged */
     bool is_unlocking;
-    bool is_alone;       /* no other player has been in a call during this one */
-    bool has_met_writer; /* a writer held the lock at some time in this call */
-    bool minds_clock;    /* it is about to look at the time, in a call with a deadline */
+    bool is_nested;       /* that call is a try that it made as a holder */
+    enum lb_action outer; /* and this is how it came to hold the lock */
+    uint32_t cpu;
+    bool uses_sequences;   /* restartable ones */
+    bool may_be_disturbed; /* the request's disturbance would change what it does next */
+    bool is_alone;         /* no other player has been in a call during this one */
+    bool has_met_writer;   /* a writer held the lock at some time in this call */
+    bool minds_clock;      /* it is about to look at the time, in a call with a deadline */
     bool is_trusted, has_looked, has_slept; /* in its present call of the C library */
-    uint32_t overlaps; /* a bit for each writer beside an optimistic read, or reader to outwait */
+    uint32_t overlaps;     /* a bit for each reader to outwait, or writer in an optimistic read */
     uint32_t predecessors; /* a bit for each player whose unlock let it in, and is not over */
     uint32_t naps, refusals;
     uint64_t began, deadline, ticket, spent_ns, stack_low;
+    uint64_t data_seen; /* at the start of an optimistic read */
 
     size_t first_delayed, end_delayed; /* the stretch of the log that took its stores back */
     uint64_t delayed_hash;
@@ -86,7 +98,7 @@ struct lb_player_turn {
 
 /* What is left of a history's bounds. */
 struct lb_allowance {
-    uint32_t calls, preemptions, signals, needed[2];
+    uint32_t calls, preemptions, disturbances, needed[2];
     uint32_t players_used, first_prober;
     const char *probe; /* the rest of the probe that has begun, or NULL */
 };
@@ -96,8 +108,9 @@ struct lb_world {
     struct lb_player_turn turn;
     struct lb_allowance left;
     uint64_t now, sleeps;
-    uint32_t heir; /* the player that may have freed the lock by now */
-    size_t steps, vectors_used;
+    uint32_t heir;  /* the player that may have freed the lock by now */
+    uint64_t freed; /* see storage.c */
+    size_t steps, vectors_used, mapped_bytes;
 };
 
 /* What stays the same throughout a search. */
@@ -109,10 +122,9 @@ struct lb_setting {
     struct {
         uint64_t thread_state, stack_top;
         pid_t id;
-        uint32_t cpu;
     } players[LB_PLAYERS];
-    bool is_rehearsal;
-    sigjmp_buf on_fault;
+    bool is_rehearsal, follows_orders;
+    sigjmp_buf *on_fault;
 };
 
 extern struct lb_world lb_world;
@@ -134,6 +146,20 @@ static inline bool lb_is_in_call(const struct lb_player *player)
     return player->status < LB_INSIDE;
 }
 
+/* Whether a player holds the lock, and on that side. */
+static inline bool lb_holds(const struct lb_player *player, enum lb_side side)
+{
+    return (player->status == LB_INSIDE && player->call != LB_READ_BEGIN &&
+            lb_side_of(player->call) == side) ||
+           (player->is_nested && lb_side_of(player->outer) == side);
+}
+
+/* Whether an address is on the stack of that player. */
+static inline bool lb_is_on_stack(uint32_t player, uint64_t address)
+{
+    return lb_setting.players[player].stack_top - address <= LB_STACK_BYTES;
+}
+
 /* The step that is being played. */
 static inline struct lb_step *lb_this_step(void)
 {
@@ -146,6 +172,11 @@ void lb_describe_player(struct lb_step *step, const struct lb_player *player);
 __attribute__((noreturn)) void lb_find_fault(enum lb_fault fault, uint32_t culprit, uint32_t other);
 /* Ends the search because the lock does what cannot be emulated. */
 LB_PRINTF(1, 2) __attribute__((noreturn)) void lb_cannot_search(const char *format, ...);
+/*
+ * Runs `work` on the side: nothing that it finds is reported. Returns false if it ended in a fault.
+ * The caller puts the world and memory back, if it wants to.
+ */
+bool lb_try_on_the_side(void (*work)(void));
 /* Ends the search for that reason unless the log had room. */
 void lb_need_log(bool had_room);
 /* Writes to a player's memory on behalf of its caller or its kernel. */

@@ -101,7 +101,7 @@ void lb_pass_many_times(struct lb_actor *actor)
 {
     for (uint64_t n = 0; n < actor->repeats; n++) {
         lb_pass_through(actor);
-        if (n % 256 == 0)
+        if (n % 256 == 0 || actor->request.way == LB_TIMED)
             lb_sign_of_life(0);
     }
 }

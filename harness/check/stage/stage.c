@@ -159,7 +159,7 @@ bool lb_settle_surely(struct lb_actor *actor)
     return done;
 }
 
-static void tell_each(struct lb_stage *stage, lb_task *task)
+void lb_tell_each(struct lb_stage *stage, lb_task *task)
 {
     for (size_t i = 0; i < stage->cast; i++) {
         lb_tell(&stage->actors[i], task);
@@ -174,13 +174,13 @@ void lb_open_lock(struct lb_stage *stage, void *memory)
     const int error = stage->lock.type->init ? stage->lock.type->init(memory) : 0;
     if (error)
         lb_fail(stage, "init failed: %s", strerror(error));
-    tell_each(stage, attach);
+    lb_tell_each(stage, attach);
 }
 
 void lb_close_lock(struct lb_stage *stage)
 {
     lb_scene(stage, "detach and destroy");
-    tell_each(stage, detach);
+    lb_tell_each(stage, detach);
     if (stage->lock.type->destroy)
         stage->lock.type->destroy(stage->lock.state);
 }
@@ -203,9 +203,11 @@ struct lb_stage *lb_open_stage(const struct lb_lock_type *type, struct lb_case_r
     return &stage;
 }
 
-void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report)
+void lb_perform(lb_case *play, enum lb_way way, const struct lb_lock_type *type,
+                struct lb_case_report *report)
 {
     struct lb_stage *stage = lb_open_stage(type, report);
+    stage->way = way;
     play(stage);
     lb_scene(stage, "detach and destroy");
     for (size_t i = 0; i < stage->cast; i++) {

@@ -17,6 +17,7 @@ enum { LB_MOST_ACTORS = 520, LB_CASE_TEXT = 200 };
 
 struct lb_case_report {
     bool failed, inapplicable;
+    bool has_sleeper;    /* a waiter was seen asleep */
     bool machine_failed; /* the machine, not the lock, is to blame for the failure */
     char failure[LB_CASE_TEXT];
     char scene[LB_CASE_TEXT]; /* what was going on, should it hang or crash */
@@ -51,6 +52,7 @@ struct lb_stage {
     struct lb_lock lock;
     size_t slots; /* of memory, handed out so far */
     enum lb_kind kind;
+    enum lb_way way; /* in which the case is to acquire, if it comes in several */
     struct lb_actor actors[LB_MOST_ACTORS];
     size_t cast;
     struct lb_case_report *report;
@@ -76,7 +78,8 @@ void lb_close_lock(struct lb_stage *stage);
 /* Makes a new lock in that zeroed memory, and attaches the actors. */
 void lb_open_lock(struct lb_stage *stage, void *memory);
 /* In a child process: creates the lock, plays the case, and fills in the report. */
-void lb_perform(lb_case *play, const struct lb_lock_type *type, struct lb_case_report *report);
+void lb_perform(lb_case *play, enum lb_way way, const struct lb_lock_type *type,
+                struct lb_case_report *report);
 
 /* Notes what is about to happen, for the message if the case fails, hangs or crashes. */
 LB_PRINTF(2, 3) void lb_scene(struct lb_stage *stage, const char *format, ...);
@@ -93,6 +96,8 @@ struct lb_actor *lb_this_actor(void);
 void lb_tell(struct lb_actor *actor, lb_task *task);
 /* Waits until the actor's task is done. */
 void lb_await(struct lb_actor *actor);
+/* Has each actor do a task, one after the other. */
+void lb_tell_each(struct lb_stage *stage, lb_task *task);
 /* Waits for the next task of anyone to end. It may return early. */
 void lb_await_event(struct lb_stage *stage);
 /* Waits until the task is done (true), or the actor plainly waits, asleep or spinning (false). */

@@ -58,20 +58,23 @@ static uint32_t find_group(const char *name)
     return 0;
 }
 
-static void add_plugin(lb_catalog *catalog, const char *path)
+void lb_add_plugin(lb_catalog *catalog, const char *library, const char *flag, const char *path)
 {
     lb_lock_list locks = {0};
-    const char *problem = lb_load_plugin(path, &locks);
+    const char *problem = lb_load_plugin(library, &locks);
     if (problem)
-        lb_die(LB_EXIT_USAGE, "--plugin %s: %s", path, problem);
+        lb_die(LB_EXIT_USAGE, "%s %s: %s", flag, path, problem);
     for (size_t i = 0; i < locks.count; i++) {
         const char *name = locks.at[i]->name;
         const struct lb_entry *taken = find(*catalog, name);
         if (taken || find_group(name))
-            lb_die(LB_EXIT_USAGE, "--plugin %s: duplicate name: '%s' is already taken by %s", path,
+            lb_die(LB_EXIT_USAGE, "%s %s: duplicate name: '%s' is already taken by %s", flag, path,
                    name, taken && taken->plugin ? taken->plugin : "lockbench");
-        const struct lb_entry entry = {
-            .name = name, .type = locks.at[i], .groups = LB_GROUP_DEFAULT, .plugin = path};
+        const struct lb_entry entry = {.name = name,
+                                       .type = locks.at[i],
+                                       .groups = LB_GROUP_DEFAULT,
+                                       .flag = flag,
+                                       .plugin = path};
         LB_PUSH(*catalog, entry);
     }
 }
@@ -89,7 +92,7 @@ lb_catalog lb_catalog_load(lb_strings plugins)
         LB_PUSH(catalog, ((struct lb_entry){
                              .name = peers[i].name, .groups = peers[i].groups, .peer = &peers[i]}));
     for (size_t i = 0; i < plugins.count; i++)
-        add_plugin(&catalog, plugins.at[i]);
+        lb_add_plugin(&catalog, plugins.at[i], "--plugin", plugins.at[i]);
     return catalog;
 }
 
@@ -114,7 +117,7 @@ static void require_working_init(const struct lb_entry *entry)
     if (outcome.ending == LB_INTERRUPTED)
         lb_die(LB_EXIT_INTERRUPTED, "interrupted");
     if (error)
-        lb_die(LB_EXIT_USAGE, "--plugin %s: init of lock '%s' failed: %s", entry->plugin,
+        lb_die(LB_EXIT_USAGE, "%s %s: init of lock '%s' failed: %s", entry->flag, entry->plugin,
                entry->name, strerror(error));
 }
 

@@ -10,13 +10,16 @@ struct lb_entry {
     const struct lb_peer *peer;      /* NULL unless it comes from a peer library */
     const char *why_missing;         /* set once a peer has failed to load */
     uint32_t groups;                 /* enum lb_lock_group values */
-    const char *plugin;              /* the user's file, if it came from one */
+    const char *flag,
+        *plugin; /* the user's file, if it came from one, and the flag that named it */
 };
 
 typedef LB_LIST(struct lb_entry) lb_catalog;
 
 /* Lists all locks, loading the users' plug-ins. A bad plug-in ends the program with the cause. */
 lb_catalog lb_catalog_load(lb_strings plugins);
+/* Adds the locks of one more, which was made from the user's file `path`. */
+void lb_add_plugin(lb_catalog *catalog, const char *library, const char *flag, const char *path);
 /* The entry's type, after loading its peer library if need be; or NULL, with why_missing set. */
 const struct lb_lock_type *lb_load_entry(struct lb_entry *entry);
 

@@ -24,13 +24,14 @@ enum lb_trait {
     LB_NO_WRITER_STARVATION = 1 << 3, /* a stream of readers cannot keep a waiting writer out */
     LB_NO_READER_STARVATION = 1 << 4, /* a stream of writers cannot keep a waiting reader out */
     LB_FREE_AFTER_UNLOCK = 1 << 5,    /* the next owner may free the lock before unlock returns */
-    LB_NO_EXCLUSION = 1 << 6          /* not a lock: never ranked, exempt from data checks */
+    LB_NO_EXCLUSION = 1 << 6,         /* not a lock: never ranked, exempt from data checks */
+    LB_NESTED_TRY = 1 << 7 /* a holder may try again, and unlocks once more if that succeeds */
 };
 
 /*
  * `lock` is `size` zeroed bytes; `thread` is `thread_size` zeroed bytes that one thread uses with
  * one lock (NULL if that size is 0). Both stay in place and have cache lines of their own.
- * A thread releases what it acquired, and never acquires a lock that it already holds.
+ * A thread releases what it acquired, and asks for a lock that it holds only under LB_NESTED_TRY.
  */
 struct lb_lock_type {
     const char *name;    /* [a-z0-9][a-z0-9._-]*, at most 64 characters */
