@@ -15,7 +15,7 @@ enum {
     TIMED = 1 << LB_TIMED_READ | 1 << LB_TIMED_WRITE,
     OTHERS = TRIES | TIMED
 };
-enum { MILLION = 1000000, THOROUGH_FACTOR = 25, FIRST_RACE_BUDGET = 60 };
+enum { MILLION = 1000000, THOROUGH_FACTOR = 25, BUDGET_FOR_LEAST_BOUNDS = 60 };
 
 /* The budgets are in millions. */
 static const struct phase {
@@ -30,21 +30,21 @@ static const struct phase {
     [LB_PHASE_SIGNAL] = {"signal", LB_SIGNALS, {.disturbance = 1 << LB_INTERRUPT, .budget = 10}},
     [LB_PHASE_MOVE] = {"move",
                        LB_EXCLUSION,
-                       {.calls = OTHERS, .disturbance = 1 << LB_MOVE, .budget = 15}},
+                       {.optional = OTHERS, .disturbance = 1 << LB_MOVE, .budget = 15}},
     [LB_PHASE_SPURIOUS] = {"spurious",
                            LB_EXCLUSION,
-                           {.calls = OTHERS, .disturbance = 1 << LB_SPURIOUS, .budget = 15}},
+                           {.optional = OTHERS, .disturbance = 1 << LB_SPURIOUS, .budget = 10}},
     [LB_PHASE_WELL_READ] = {"well-read", LB_EXCLUSION, {.start = LB_WELL_READ, .budget = 25}},
     [LB_PHASE_FIRST_SLOT] = {"first-slot", LB_EXCLUSION, {.start = LB_IN_FIRST_SLOT, .budget = 5}},
     [LB_PHASE_LAST_SLOT] = {"last-slot", LB_EXCLUSION, {.start = LB_IN_LAST_SLOT, .budget = 5}},
     [LB_PHASE_ONE_SLOT] = {"one-slot", LB_EXCLUSION, {.start = LB_IN_ONE_SLOT, .budget = 15}},
     [LB_PHASE_ORDERING] = {"ordering",
                            LB_ORDERING,
-                           {.calls = OTHERS, .is_instrumented = true, .budget = 25}},
+                           {.optional = OTHERS, .is_instrumented = true, .budget = 15}},
     [LB_PHASE_WELL_READ_ORDERING] =
         {"well-read-ordering",
          LB_ORDERING,
-         {.calls = OTHERS, .start = LB_WELL_READ, .is_instrumented = true, .budget = 10}},
+         {.optional = OTHERS, .start = LB_WELL_READ, .is_instrumented = true, .budget = 5}},
 };
 
 struct order {
@@ -227,9 +227,9 @@ static bool applies(const struct lb_search_request *request, uint32_t offered,
 /* What a search that found no fault has left out, or NULL. */
 static const char *gap_in(const struct lb_search_report *report, enum lb_phase phase)
 {
-    if (report->depths[2] < 2)
-        return lb_format("its calls are so long that the search `%s` did not get through two of "
-                         "them with one preemption; try --thorough",
+    if (report->falls_short)
+        return lb_format("its calls are so long that the search `%s` did not complete its least "
+                         "bounds; try --thorough",
                          phases[phase].name);
     if (report->lessons.thins_sweeps)
         return "it goes through so many shared words in a row that it was paused only at the first "
@@ -247,12 +247,14 @@ static struct lb_search_request request_for(enum lb_phase phase, const struct lb
     const uint64_t unit = (uint64_t)MILLION * (subject->is_thorough ? THOROUGH_FACTOR : 1);
     /* Calls that have failed would only fail again. */
     const uint32_t failed = lb_has_failed(findings, LB_TRY) ? TRIES : 0;
-    request.calls = calls_of(&subject->type) &
-                    (BLOCKING | (request.calls & ~failed) | request.needed[0] | request.needed[1]);
+    request.calls = calls_of(&subject->type) & (BLOCKING | (request.optional & ~failed) |
+                                                request.needed[0] | request.needed[1]);
+    /* The other phases only combine what these have searched, or start from another state. */
+    request.needs_preemption = request.start == LB_NEW_LOCK && phase != LB_PHASE_MIXED;
     request.is_thorough = subject->is_thorough;
     request.allows_lag = findings->lagging_history || request.is_instrumented;
     request.budget *= unit;
-    request.first_race_budget = findings->gaps.count ? 0 : FIRST_RACE_BUDGET * unit;
+    request.budget_for_least_bounds = findings->gaps.count ? 0 : BUDGET_FOR_LEAST_BOUNDS * unit;
     request.lessons = findings->lessons;
     return request;
 }
@@ -277,7 +279,7 @@ static bool can_go_on_without(const struct lb_search_report *report, enum lb_pha
         return false;
     const enum lb_property blamed = property_of(report);
     return report->fault == LB_LAGGING || blamed == LB_SHARING || blamed == LB_FREEING ||
-           (phases[phase].request.calls && (blamed == LB_TRY || blamed == LB_TIMEOUT));
+           (phases[phase].request.optional && (blamed == LB_TRY || blamed == LB_TIMEOUT));
 }
 
 bool lb_search_phase(enum lb_phase phase, const struct lb_subject *subject,
@@ -286,6 +288,8 @@ bool lb_search_phase(enum lb_phase phase, const struct lb_subject *subject,
     const struct lb_lock_type *type = &subject->type;
     const struct lb_search_request request = request_for(phase, subject, findings);
     if (!applies(&request, calls_of(type), &findings->lessons))
+        return false;
+    if (request.is_instrumented && findings->of[LB_ORDERING].mark == LB_UNTESTED)
         return false;
     if (request.is_instrumented && !subject->instrumented) {
         leave_ordering_untested(findings, subject->why_not_instrumented);
@@ -310,6 +314,11 @@ bool lb_search_phase(enum lb_phase phase, const struct lb_subject *subject,
         report->fault || report->unreported_order.site ? NULL : bounds_of(report);
     if (report->touches_late)
         lb_note_finding(findings, LB_FREEING, (struct lb_finding){.mark = LB_NOT_KEPT});
+    if (request.is_instrumented && !report->fault && !report->has_own_orders) {
+        leave_ordering_untested(findings,
+                                "it leaves all of that to the C library, which is prebuilt");
+        findings->bounds[phase] = NULL;
+    }
     if (report->fault && request.is_instrumented)
         return false;
     if (can_go_on_without(report, phase))

@@ -103,13 +103,14 @@ struct lb_lessons {
 
 struct lb_search_request {
     uint32_t calls;       /* a bit for each action that may start a call */
+    uint32_t optional;    /* those of them that the least bounds need no preemption for */
     uint32_t needed[2];   /* a history has a call from each of these sets that is not empty */
     uint32_t disturbance; /* the bit of the one that may happen once in a history, or 0 */
     enum lb_start start;
     bool is_instrumented, is_thorough, allows_lag;
+    bool needs_preemption; /* for its least bounds, which are otherwise two calls with none */
     /* In instructions, so that a busy machine searches just as far. */
-    uint64_t budget,
-        first_race_budget; /* the second lasts until 2 calls with 1 preemption are done */
+    uint64_t budget, budget_for_least_bounds;
     struct lb_lessons lessons;
     const struct lb_history *replay; /* instead of searching */
 };
@@ -127,7 +128,10 @@ struct lb_search_report {
     uint8_t depths[LB_MOST_CALLS + 1];
     uint64_t longest_nap_ns; /* that a waiter slept on a free lock until a timer of its own rang */
     struct lb_lessons lessons;
-    bool touches_late;                /* where the lock does not promise otherwise */
+    bool falls_short; /* of the least bounds */
+    bool has_long_sweep;
+    bool has_own_orders; /* it shares memory by itself, and not only through the C library */
+    bool touches_late;   /* where the lock does not promise otherwise */
     struct lb_place unreported_order; /* code with no source that an order rests on, or zeros */
     enum lb_fault fault;
     uint32_t culprit, other;

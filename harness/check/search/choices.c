@@ -91,7 +91,7 @@ static void start_probes(struct lb_moves *moves)
     const bool is_free = first_with(LB_INSIDE) == LB_NOBODY;
     for (const char *const *probe = is_free ? probes_of_a_free_lock : probes_of_a_held_lock; *probe;
          probe++)
-        if (lb_setting.request->calls >> call_of(**probe) & 1)
+        if (lb_world.left.callable >> call_of(**probe) & 1)
             add_probe_call(moves, *probe);
 }
 
@@ -102,7 +102,7 @@ static bool may_call(enum lb_action call)
     uint32_t owed = 0;
     for (size_t i = 0; i < LB_COUNT(left->needed); i++)
         owed += left->needed[i] && !(left->needed[i] >> call & 1);
-    return lb_setting.request->calls >> call & 1 && owed < left->calls;
+    return left->callable >> call & 1 && owed < left->calls;
 }
 
 static void add_moves_of(struct lb_moves *moves, const struct lb_player *player, bool preempts)

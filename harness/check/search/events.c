@@ -92,6 +92,7 @@ static void note_access(struct lb_player *player, const struct lb_instruction *i
                         struct lb_event event, bool is_shared)
 {
     struct lb_announcement *announced = &player->registers.announced;
+    lb_setting.report->has_own_orders |= is_shared && instruction->region != LB_C_LIBRARY;
     const bool is_announced = announced->address == event.address;
     if (instruction->region == LB_OUR_CODE) {
         if (is_announced)
@@ -110,7 +111,9 @@ static void note_access(struct lb_player *player, const struct lb_instruction *i
     if (!is_shared &&
         (event.kind == LB_LOAD || lb_is_on_stack(lb_number_of(player), event.address)))
         return;
-    event.origin = player->is_trusted || instruction->region == LB_LOADER ? LB_TRUSTED : LB_GUESSED;
+    event.origin = instruction->region == LB_C_LIBRARY || instruction->region == LB_LOADER
+                       ? LB_TRUSTED
+                       : LB_GUESSED;
     if (event.origin == LB_GUESSED)
         guess_fence(player);
     note(player, event);
@@ -137,7 +140,7 @@ void lb_note_events(struct lb_player *player, const struct lb_instruction *instr
                         is_shared);
     }
     /* On x86 a prebuilt function needs no instruction to be a fence. */
-    if (instruction->region != LB_OUR_CODE &&
+    if ((instruction->region == LB_OWN_CODE || instruction->region == LB_OTHER_LIBRARY) &&
         (instruction->is_fence || instruction->is_half_fence ||
          (instruction->region == LB_OTHER_LIBRARY && instruction->effect == LB_RETURNS)))
         guess_fence(player);

@@ -1,5 +1,7 @@
 #include "check/search/explore.h"
 
+#include <string.h>
+
 #include "check/search/choices.h"
 #include "check/search/ordering.h"
 #include "check/search/sharing.h"
@@ -20,8 +22,8 @@ static const struct bounds levels[] = {
     {5, 1}, {4, 3}, {3, 5}, {5, 2}, {6, 1}, {4, 4}, {5, 3}, {6, 2}, {7, 1}, {5, 4}, {6, 3}, {7, 2}};
 /* Only a thorough search goes beyond these, however small the lock. */
 enum { USUAL_LEVELS = 14 };
-/* No race shows before this level, so a search that has not completed it says next to nothing. */
-enum { FIRST_RACE_LEVEL = 2 };
+/* How many levels it takes to reach two calls with no preemption, and with one. */
+enum { LEVELS_TO_TWO_CALLS = 2, LEVELS_TO_PREEMPTION = 3 };
 
 /* A state with moves that are still to be tried. */
 struct fork {
@@ -31,7 +33,7 @@ struct fork {
     size_t tried;
 };
 
-static struct fork *forks;
+static struct fork start, *forks;
 static uint64_t *met;
 static size_t buckets;
 static uint64_t pass; /* in every hash, so that `met` need not be emptied between passes */
@@ -118,15 +120,17 @@ static void make_move(struct lb_move move)
 }
 
 /* Depth first. Returns whether it tried everything. */
-static bool try_all_histories(uint64_t budget, bool must_be_whole)
+static bool try_all_histories(uint64_t budget, bool may_thin)
 {
     struct lb_search_report *report = lb_setting.report;
     bool is_whole = true;
     pass++;
-    for (size_t depth = 0; report->work < budget && (is_whole || !must_be_whole);) {
+    for (size_t depth = 0; report->work < budget;) {
         struct fork *fork = &forks[depth];
         lb_list_moves(&fork->moves);
         if (lb_world.steps == LB_MOST_STEPS) {
+            if (may_thin && report->has_long_sweep)
+                return false;
             is_whole = false;
         } else if (fork->moves.count == 1) {
             make_move(fork->moves.at[0]);
@@ -152,26 +156,30 @@ static bool try_all_histories(uint64_t budget, bool must_be_whole)
     return false;
 }
 
-/* Returns whether it got past the first level with a race. */
-static bool try_levels(const struct lb_world *start, struct lb_memory_state memory)
+/*
+ * Tries `most` levels, as far as the budget goes. Returns whether it completed the first `least`.
+ */
+static bool try_levels(uint32_t calls, size_t least, size_t most)
 {
     const struct lb_search_request *request = lb_setting.request;
     struct lb_search_report *report = lb_setting.report;
-    for (size_t i = 0; i < (request->is_thorough ? LB_COUNT(levels) : USUAL_LEVELS);) {
+    memset(report->depths, 0, sizeof(report->depths));
+    for (size_t i = 0; i < most;) {
         const struct bounds level = levels[i];
-        const bool is_needed = i <= FIRST_RACE_LEVEL;
-        const uint64_t budget = LB_MAX(request->budget, is_needed ? request->first_race_budget : 0);
+        const uint64_t budget =
+            LB_MAX(request->budget, i < least ? request->budget_for_least_bounds : 0);
         const size_t known = lb_shared_words();
-        lb_world = *start;
-        lb_rewind_memory(memory);
+        lb_world = start.world;
+        lb_rewind_memory(start.memory);
         lb_world.left = (struct lb_allowance){.calls = level.calls,
                                               .preemptions = level.preemptions,
                                               .disturbances = request->disturbance != 0,
-                                              .needed = {request->needed[0], request->needed[1]}};
-        const bool may_thin = is_needed && !report->lessons.thins_sweeps;
+                                              .needed = {request->needed[0], request->needed[1]},
+                                              .callable = calls};
+        const bool may_thin = i < least && !report->lessons.thins_sweeps;
         const bool is_whole = try_all_histories(budget, may_thin);
-        if (report->work >= budget || (may_thin && !is_whole))
-            return !is_needed;
+        if (report->work >= budget || (!is_whole && may_thin && report->has_long_sweep))
+            return i >= least;
         /* A word that turned out to be shared is a place to pause that was passed over. */
         if (lb_shared_words() != known && level.preemptions)
             continue;
@@ -179,21 +187,34 @@ static bool try_levels(const struct lb_world *start, struct lb_memory_state memo
             report->depths[level.calls] = level.preemptions + 1;
         i++;
     }
-    return true;
+    return report->depths[levels[least - 1].calls] > levels[least - 1].preemptions;
+}
+
+/* Returns whether it completed the least bounds. */
+static bool try_all_levels(void)
+{
+    const struct lb_search_request *request = lb_setting.request;
+    const size_t least = request->needs_preemption ? LEVELS_TO_PREEMPTION : LEVELS_TO_TWO_CALLS;
+    const size_t most = request->is_thorough ? LB_COUNT(levels) : USUAL_LEVELS;
+    if (!(request->calls & request->optional))
+        return try_levels(request->calls, least, most);
+    return try_levels(request->calls & ~request->optional, least, least) &&
+           try_levels(request->calls, LEVELS_TO_TWO_CALLS, most);
 }
 
 void lb_explore(void)
 {
     struct lb_search_report *report = lb_setting.report;
-    const struct lb_world start = lb_world;
-    const struct lb_memory_state memory = lb_memory_now();
+    start.world = lb_world;
+    start.memory = lb_memory_now();
     forks = LB_RESERVE(struct fork, LB_MOST_STEPS + 1);
     buckets = LB_MIN(lb_setting.request->budget / WORK_PER_ENTRY, (uint64_t)MOST_ENTRIES) /
               ENTRIES_PER_BUCKET;
     met = LB_RESERVE(uint64_t, ++buckets * ENTRIES_PER_BUCKET);
-    if (try_levels(&start, memory) || report->lessons.thins_sweeps)
-        return;
-    report->lessons.thins_sweeps = true;
-    report->work = 0;
-    (void)try_levels(&start, memory); /* The depths say how far it got. */
+    report->falls_short = !try_all_levels();
+    if (report->falls_short && report->has_long_sweep && !report->lessons.thins_sweeps) {
+        report->lessons.thins_sweeps = true;
+        report->work = 0;
+        report->falls_short = !try_all_levels();
+    }
 }

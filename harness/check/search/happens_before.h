@@ -23,7 +23,7 @@ enum lb_event_kind {
 enum lb_origin {
     LB_ATOMIC,
     LB_PLAIN,   /* an access of the source that is no atomic; it counts as a relaxed one */
-    LB_TRUSTED, /* POSIX promises that its mutexes, condition variables and semaphores order */
+    LB_TRUSTED, /* POSIX promises that its locks, condition variables and semaphores order */
     LB_GUESSED  /* inline assembly, prebuilt code or the kernel, taken at their strongest */
 };
 

@@ -5,7 +5,7 @@
 #include "check/search/patience.h"
 #include "check/search/sharing.h"
 
-enum { MOST_LOOKS = 1 << 16, MOST_ENDLESS = 256, FIRST_OF_SWEEP = 2 };
+enum { MOST_LOOKS = 1 << 16, MOST_ENDLESS = 256, FIRST_OF_SWEEP = 2, LONG_SWEEP = 100 };
 /* What these cost us, in instructions. */
 enum { LOOKS_PER_WORK = 16, WORK_PER_SWEPT_WORD = 8 };
 /*
@@ -55,6 +55,8 @@ void lb_note_look(struct lb_look look)
     if (lb_world.turn.looks == MOST_LOOKS)
         lb_cannot_search("it uses too much shared memory");
     looks[lb_world.turn.looks++] = look;
+    lb_setting.report->has_long_sweep |=
+        lb_world.turn.looks - lb_world.turn.first_look > LONG_SWEEP;
 }
 
 static uint64_t hash_of_watched(const struct lb_spin *spin)

@@ -99,6 +99,7 @@ struct lb_player_turn {
 /* What is left of a history's bounds. */
 struct lb_allowance {
     uint32_t calls, preemptions, disturbances, needed[2];
+    uint32_t callable; /* a bit for each action that may start a call */
     uint32_t players_used, first_prober;
     const char *probe; /* the rest of the probe that has begun, or NULL */
 };
