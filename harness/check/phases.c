@@ -232,8 +232,8 @@ static const char *gap_in(const struct lb_search_report *report, enum lb_phase p
                          "bounds; try --thorough",
                          phases[phase].name);
     if (report->lessons.thins_sweeps)
-        return "it goes through so many shared words in a row that it was paused only at the first "
-               "two, and at those that readers use";
+        return "it goes through so many shared words in a row that it was paused at only some of "
+               "them. Check a build with fewer";
     if (report->lessons.endless_sides & ~report->lessons.sleeping_sides)
         return "it sleeps, but a waiter still spun after 20 million instructions, so its way to "
                "sleep was never seen. Check a build that spins less";

@@ -2,44 +2,20 @@
  * Locks whose faults show only in a few histories. Each name begins with the property to be blamed.
  * Built with FIXED, they are sound. Where a public bug report gave the idea, it is named.
  */
-#include <lockbench/lock.h>
 #include <stdlib.h>
 
+#include "faults.h"
 #include "support/acquisitions.h"
 #include "support/posix.h"
-#include "support/seam.h"
-
-#ifdef FIXED
-static const bool is_faulty = false;
-#else
-static const bool is_faulty = true;
-#endif
 
 enum { WRITER = 1, READER = 2 };
 
-struct racing {
+struct state {
     uint32_t word, intent, turn, passes;
     uint32_t readers, writers_asleep, reader_bell, writer_bell;
     pthread_mutex_t mutex;
     pthread_rwlock_t rwlock;
 };
-
-#define OPERATION(name) static void name(void *lock, LB_UNUSED void *thread)
-#define ATTEMPT(name) static bool name(void *lock, LB_UNUSED void *thread)
-#define TIMED(name)                                                                                \
-    static bool name(void *lock, LB_UNUSED void *thread, const struct timespec *deadline)
-#define SELF ((struct racing *)lock)
-
-static bool change(uint32_t *word, uint32_t from, uint32_t to)
-{
-    return lb_cas(word, &from, to, SEQ_CST);
-}
-
-static void await_clear(const uint32_t *word, uint32_t bits)
-{
-    while (lb_load(word, SEQ_CST) & bits)
-        lb_yield();
-}
 
 /* First a sound lock of one word, of which the others replace a part. */
 
@@ -235,14 +211,14 @@ OPERATION(take_write_or_abort)
 }
 
 /* llvm/llvm-project 201937: a writer that has just timed out is woken, and keeps that to itself. */
-static void ring(struct racing *self)
+static void ring(struct state *self)
 {
     uint32_t *bell = self->writers_asleep ? &self->writer_bell : &self->reader_bell;
     lb_add(bell, 1U, SEQ_CST);
     lb_futex_wake(bell, self->writers_asleep ? 1 : INT32_MAX);
 }
 
-static bool sleep_on(struct racing *self, const uint32_t *bell, uint64_t deadline)
+static bool sleep_on(struct state *self, const uint32_t *bell, uint64_t deadline)
 {
     const uint32_t rung = *bell;
     lb_must_unlock(&self->mutex);
@@ -261,7 +237,7 @@ OPERATION(sleep_to_read)
     lb_must_unlock(&SELF->mutex);
 }
 
-static bool sleep_to_write_until(struct racing *self, uint64_t deadline)
+static bool sleep_to_write_until(struct state *self, uint64_t deadline)
 {
     bool is_in_time = true;
     lb_must_lock(&self->mutex);
@@ -315,11 +291,6 @@ OPERATION(glibc_unlock)
 {
     LB_MUST(pthread_rwlock_unlock(&SELF->rwlock));
 }
-
-#define LOCK(lock_name, read, end_read, write, end_write)                                          \
-    .name = (lock_name), .size = sizeof(struct racing), .read_lock = (read),                       \
-    .read_unlock = (end_read), .write_lock = (write), .write_unlock = (end_write)
-#define SHARED(...) LOCK(__VA_ARGS__), .traits = LB_SHARED_READS
 
 static const struct lb_lock_type racing[] = {
     {SHARED("sharing.greedy-reader", take_read_greedily, give_either, take_write, give_write)},

@@ -1,10 +1,14 @@
-/* A sound lock that sleeps in a system call that the search does not know. */
-#include <lockbench/lock.h>
+/* Sound locks that the search cannot run, or not in full. */
 #include <sys/eventfd.h>
-#include <unistd.h>
 
-#include "support/compiler.h"
+#include "faults.h"
 #include "support/must.h"
+
+enum { SHARDS = 1100 };
+
+struct state {
+    uint32_t shards[SHARDS];
+};
 
 static int init(void *lock)
 {
@@ -23,12 +27,36 @@ static void give(void *lock, LB_UNUSED void *thread)
     LB_MUST_SYS(eventfd_write(*(int *)lock, 1));
 }
 
-static const struct lb_lock_type type = {.name = "eventfd",
-                                         .size = sizeof(int),
-                                         .traits = LB_SLEEPS | LB_FREE_AFTER_UNLOCK,
-                                         .init = init,
-                                         .read_lock = take,
-                                         .read_unlock = give,
-                                         .write_lock = take,
-                                         .write_unlock = give};
-LB_PLUGIN(&type)
+OPERATION(take_all)
+{
+    for (size_t i = 0; i < SHARDS; i++) {
+        await_clear(&SELF->shards[i], 1);
+        while (i == 0 && !change(SELF->shards, 0, 1))
+            lb_yield();
+        lb_store(&SELF->shards[i], 1, RELAXED);
+    }
+}
+
+OPERATION(give_all)
+{
+    for (size_t i = SHARDS; i-- > 0;)
+        lb_store(&SELF->shards[i], 0, RELEASE);
+}
+
+OPERATION(take_after_ages)
+{
+    for (uint32_t n = 0; lb_load(SELF->shards, RELAXED) || !change(SELF->shards, 0, 1); n++)
+        if (n > 1 << 25)
+            lb_sleep_until(lb_now() + LB_MS);
+}
+
+OPERATION(give_first)
+{
+    lb_store(SELF->shards, 0, RELEASE);
+}
+
+static const struct lb_lock_type locks[] = {
+    {MUTEX("eventfd", take, give), .traits = LB_SLEEPS | LB_FREE_AFTER_UNLOCK, .init = init},
+    {MUTEX("shards", take_all, give_all)},
+    {MUTEX("spinner", take_after_ages, give_first), .traits = LB_SLEEPS}};
+LB_PLUGIN(&locks[0], &locks[1], &locks[2])

@@ -4,22 +4,22 @@
 
 #include "support/must.h"
 
-enum { SLOTS = 1 << 18 };
+enum { SLOTS = 1 << 18, FEW_WORDS = 64 };
 
 struct use {
     uint64_t word;
     uint32_t players;
-    bool is_written, is_shared, has_reader;
+    bool is_written, is_shared, has_reader, is_counted;
 };
 
 static struct use *uses;
-static size_t used_words, shared_words;
+static size_t used_words, shared_words, readers_words; /* the last are shared too */
 
 void lb_forget_sharing(void)
 {
     uses = uses ? uses : LB_RESERVE(struct use, SLOTS);
     LB_MUST_SYS(madvise(uses, SLOTS * sizeof(*uses), MADV_DONTNEED)); /* It reads as zeros then. */
-    used_words = shared_words = 0;
+    used_words = shared_words = readers_words = 0;
 }
 
 static struct use *use_of(uint64_t word)
@@ -51,6 +51,8 @@ bool lb_note_access(const struct lb_player *user, struct lb_access access, bool 
             shared_words += use->is_shared;
         }
         use->has_reader |= lb_side_of(user->call) == LB_READ;
+        readers_words += use->is_shared && use->has_reader && !use->is_counted;
+        use->is_counted = use->is_shared && use->has_reader;
         is_shared |= use->is_shared;
     }
     return is_shared;
@@ -58,7 +60,7 @@ bool lb_note_access(const struct lb_player *user, struct lb_access access, bool 
 
 bool lb_is_used_by_readers(uint64_t address)
 {
-    return use_of(address & -LB_WORD)->has_reader;
+    return readers_words <= FEW_WORDS && use_of(address & -LB_WORD)->has_reader;
 }
 
 size_t lb_shared_words(void)

@@ -4,7 +4,7 @@
  *
  * A sweep is a loop that looks at one word after another, such as the shards of a lock. If a pause
  * at each would leave no search complete, sweeps are thinned: they pause only at their first words,
- * and at those that readers use.
+ * and at any few that readers use.
  */
 #ifndef LB_SEARCH_SPINS_H
 #define LB_SEARCH_SPINS_H

@@ -1,10 +1,80 @@
-// Describes any C++ class that has the members of std::shared_mutex. Needs C++17.
+// Describes any C++ class that has the members of std::shared_mutex, and any of the timed
+// members of std::shared_timed_mutex. Needs C++17.
 #ifndef LOCKBENCH_LOCK_HPP
 #define LOCKBENCH_LOCK_HPP
 
 #include <cerrno>
+#include <chrono>
 #include <lockbench/lock.h>
 #include <new>
+#include <type_traits>
+
+namespace lb_detail
+{
+
+using clock = std::chrono::steady_clock; // CLOCK_MONOTONIC
+using timed_call = bool (*)(void *lock, void *thread, const timespec *deadline);
+
+// A deadline that is centuries away must not overflow, here or in the mutex.
+inline clock::time_point time_of(const timespec &deadline) noexcept
+{
+    constexpr int64_t latest = INT64_C(1) << 32;
+    return clock::time_point(
+        std::chrono::seconds(deadline.tv_sec < latest ? deadline.tv_sec : latest) +
+        std::chrono::nanoseconds(deadline.tv_nsec));
+}
+
+// Each of these can be called only with a mutex that has its member.
+struct write_until {
+    template <typename Mutex>
+    auto operator()(Mutex &mutex, clock::time_point end) const
+        -> decltype(mutex.try_lock_until(end))
+    {
+        return mutex.try_lock_until(end);
+    }
+};
+
+struct write_for {
+    template <typename Mutex>
+    auto operator()(Mutex &mutex, clock::time_point end) const
+        -> decltype(mutex.try_lock_for(clock::duration{}))
+    {
+        return mutex.try_lock_for(end - clock::now());
+    }
+};
+
+struct read_until {
+    template <typename Mutex>
+    auto operator()(Mutex &mutex, clock::time_point end) const
+        -> decltype(mutex.try_lock_shared_until(end))
+    {
+        return mutex.try_lock_shared_until(end);
+    }
+};
+
+struct read_for {
+    template <typename Mutex>
+    auto operator()(Mutex &mutex, clock::time_point end) const
+        -> decltype(mutex.try_lock_shared_for(clock::duration{}))
+    {
+        return mutex.try_lock_shared_for(end - clock::now());
+    }
+};
+
+// The first of the two that the mutex offers, or nullptr.
+template <typename Mutex, typename Until, typename For> constexpr timed_call timed() noexcept
+{
+    using Way = std::conditional_t<std::is_invocable_r_v<bool, Until, Mutex &, clock::time_point>,
+                                   Until, For>;
+    if constexpr (std::is_invocable_r_v<bool, Way, Mutex &, clock::time_point>)
+        return [](void *lock, void *, const timespec *deadline) -> bool {
+            return Way{}(*static_cast<Mutex *>(lock), time_of(*deadline));
+        };
+    else
+        return nullptr;
+}
+
+} // namespace lb_detail
 
 template <typename Mutex>
 constexpr lb_lock_type lb_describe(const char *name, const char *summary, uint64_t traits) noexcept
@@ -38,6 +108,8 @@ constexpr lb_lock_type lb_describe(const char *name, const char *summary, uint64
     type.try_write_lock = [](void *lock, void *) noexcept -> bool {
         return static_cast<Mutex *>(lock)->try_lock();
     };
+    type.timed_read_lock = lb_detail::timed<Mutex, lb_detail::read_until, lb_detail::read_for>();
+    type.timed_write_lock = lb_detail::timed<Mutex, lb_detail::write_until, lb_detail::write_for>();
     return type;
 }
 
