@@ -28,9 +28,9 @@ static const struct phase {
     [LB_PHASE_TIMED] = {"timed", LB_TIMEOUT, {.needed = {TIMED}, .budget = 90}},
     [LB_PHASE_MIXED] = {"try+timed", LB_TIMEOUT, {.needed = {TRIES, TIMED}, .budget = 15}},
     [LB_PHASE_SIGNAL] = {"signal", LB_SIGNALS, {.disturbance = 1 << LB_INTERRUPT, .budget = 10}},
-    [LB_PHASE_MOVE] = {"move",
-                       LB_EXCLUSION,
-                       {.optional = OTHERS, .disturbance = 1 << LB_MOVE, .budget = 15}},
+    [LB_PHASE_MIGRATION] = {"migration",
+                            LB_EXCLUSION,
+                            {.optional = OTHERS, .disturbance = 1 << LB_MIGRATE, .budget = 15}},
     [LB_PHASE_SPURIOUS] = {"spurious",
                            LB_EXCLUSION,
                            {.optional = OTHERS, .disturbance = 1 << LB_SPURIOUS, .budget = 10}},
@@ -231,7 +231,7 @@ static const char *gap_in(const struct lb_search_report *report, enum lb_phase p
         return lb_format("its calls are so long that the search `%s` did not complete its least "
                          "bounds; try --thorough",
                          phases[phase].name);
-    if (report->lessons.thins_sweeps)
+    if (report->lessons.thins_scans)
         return "it goes through so many shared words in a row that it was paused at only some of "
                "them. Check a build with fewer";
     if (report->lessons.endless_sides & ~report->lessons.sleeping_sides)
@@ -315,8 +315,7 @@ bool lb_search_phase(enum lb_phase phase, const struct lb_subject *subject,
     if (report->touches_late)
         lb_note_finding(findings, LB_FREEING, (struct lb_finding){.mark = LB_NOT_KEPT});
     if (request.is_instrumented && !report->fault && !report->has_own_orders) {
-        leave_ordering_untested(findings,
-                                "it leaves all of that to the C library, which is prebuilt");
+        leave_ordering_untested(findings, "it leaves all of that to prebuilt libraries");
         findings->bounds[phase] = NULL;
     }
     if (report->fault && request.is_instrumented)

@@ -20,8 +20,7 @@ struct suite_case {
  */
 static const struct suite_case cases[] = {
     {.phase = LB_PHASE_BLOCKING},
-    {.phase = LB_PHASE_MOVE},
-    {.phase = LB_PHASE_SPURIOUS},
+    {.phase = LB_PHASE_MIGRATION}, /* Real threads migrate too, and could not say that they did. */
     {.play = lb_check_exclusion, .property = LB_EXCLUSION},
     {.play = lb_check_lock_free_reads, .property = LB_EXCLUSION},
     {.play = lb_check_wakeups, .property = LB_WAKEUP},
@@ -33,6 +32,7 @@ static const struct suite_case cases[] = {
     {.play = lb_check_timed, .property = LB_TIMEOUT},
     {.phase = LB_PHASE_SIGNAL},
     {.play = lb_check_signals, .property = LB_SIGNALS},
+    {.phase = LB_PHASE_SPURIOUS},
     {.phase = LB_PHASE_ORDERING},
     {.play = lb_check_many_readers, .property = LB_WRAP},
     {.play = lb_check_many_writers_waiting, .property = LB_WRAP},

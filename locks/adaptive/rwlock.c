@@ -119,6 +119,6 @@ const struct lb_lock_type lb_adaptive_type = {
     .summary = "lockbench's own: picks its reader mode and back-off by measuring",
     .size = sizeof(struct lb_rwlock),
     .traits = LB_SHARED_READS | LB_SLEEPS | LB_NO_WRITER_STARVATION | LB_NO_READER_STARVATION |
-              LB_FREE_AFTER_UNLOCK,
+              LB_FREE_AFTER_UNLOCK | LB_NESTED_TRY,
     LB_ALL_OPERATIONS,
 };

@@ -1,30 +1,12 @@
 """The checker's own proof: each broken lock is named after the one property to be blamed."""
-import re
-import shlex
-
-from checking import CAN_SEARCH, RUNS, marks
-from common import SANITIZER, Case, main, plugin
+from checking import CAN_SEARCH, RUNS, CheckCase
+from common import SANITIZER, main, plugin
 
 STAGED = plugin("broken_atomic") + plugin("broken_blocking")
 NEED_THE_SEARCH = {"freeing.lingers", "wake-up.race", "exclusion.test-then-set", "exclusion.reader-race"}
 
 
-class Broken(Case):
-    def failures(self, plugins, lock, status=1):
-        self.done = self.lockbench("check", *plugins, "--locks", lock, status=status)
-        return [key for key, mark in marks(self.done.stdout)[lock].items() if mark == "FAIL"]
-
-    def names(self, plugins):
-        return [line.split()[0] for line in self.lockbench("list", *plugins).stdout.splitlines() if "." in line.split()[0]]
-
-    def assert_caught(self, plugins, lock):
-        self.assertEqual(self.failures(plugins, lock), [lock.split(".")[0]], self.done.stdout)
-        replay = re.search(r"Replay it with: lockbench (.*)", self.done.stdout)
-        if replay:
-            again = self.lockbench(*shlex.split(replay[1]), status=1).stdout
-            self.assertEqual(again.strip(), self.done.stdout[self.done.stdout.index(f"{lock} fails"):].strip())
-        return bool(replay)
-
+class Broken(CheckCase):
     def test_each_fault_is_caught_and_named(self):
         locks = self.names(STAGED)
         self.assertEqual(len(locks), 28)

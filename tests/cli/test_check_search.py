@@ -43,10 +43,12 @@ class Search(Case):
         self.refused(["check", "--locks", "mutex,hoare", "--replay", "A.read.1"], "needs one lock")
 
     def test_what_could_not_be_searched_is_not_shown_as_passed(self):
-        output = self.lockbench("check", *plugin("unsearchable")).stdout
-        row = marks(output)["eventfd"]
-        self.assertEqual([row[key] for key in ("exclusion", "wake-up", "freeing")], ["ok*", "ok*", "untested"])
-        self.assertIn("was not searched for races (ok*): it makes system call", output)
+        for lock, reason in (("eventfd", "for races .*an eventfd.*eventfd_read"), ("shards", "in full .*many shared words"),
+                             ("spinner", "in full .*way to sleep was never seen")):
+            output = self.lockbench("check", *plugin("unsearchable"), "--locks", lock, "--strict", status=1).stdout
+            self.assertEqual([marks(output)[lock][key] for key in ("exclusion", "wake-up")], ["ok*", "ok*"])
+            self.assertRegex(output, f"{lock} was not searched {reason}")
+        self.assertEqual(marks(self.lockbench("check", *plugin("unsearchable"), "--locks", "eventfd").stdout)["eventfd"]["freeing"], "untested")
 
     def test_blocked_signals_hide_nothing(self):
         for source, lock in ("broken_atomic", "signals.eintr"), ("broken_blocking", "freeing.lingers"):

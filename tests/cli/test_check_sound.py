@@ -1,6 +1,9 @@
 from checking import CAN_SEARCH, RUNS, marks
 from common import SANITIZER, Case, main, plugin
 
+OUR_OWN = """terekhov terekhov-bitmask cas-spin cas-hybrid sem-reader sem-monitor cond-reader cond-writer hoare bravo
+adaptive adaptive-mutex seqlock""".split()
+
 
 class Sound(Case):
     def test_every_correct_lock_passes(self):
@@ -12,6 +15,9 @@ class Sound(Case):
                 table = marks(self.lockbench("check", "--locks", lock).stdout)[lock]
                 self.assertEqual([table[key] for key in ("exclusion", "wake-up", "signals", "wrap-around")],
                                  ["ok" if CAN_SEARCH else "ok*"] * 3 + ["ok"])
+                if CAN_SEARCH:
+                    self.assertNotIn("ok*", table.values())
+                    self.assertEqual(table["ordering"], "ok" if lock in OUR_OWN else "untested")
                 if lock == "adaptive" and CAN_SEARCH:
                     self.assertEqual(set(table.values()), {"ok"})
 

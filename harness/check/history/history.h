@@ -23,7 +23,7 @@ enum lb_action {
     LB_RING,      /* a timer of its own */
     LB_INTERRUPT, /* a signal */
     /* So do these, which change what it finds next. */
-    LB_MOVE,     /* to the other CPU */
+    LB_MIGRATE,  /* to the other CPU */
     LB_SPURIOUS, /* its condition wait returns for no reason */
     LB_GO,
     LB_DELAY,  /* its stores since its last fence are held back until it next runs */
@@ -91,12 +91,12 @@ struct lb_history {
 
 /* What one search of a lock saves the next from finding out again. */
 struct lb_lessons {
-    bool thins_sweeps;         /* see spins.h */
+    bool thins_scans;          /* see spins.h */
     uint64_t endless_loops[8]; /* that were given all the time there is; 0 ends the list */
     /* A bit for each side that was seen to sleep, and for each that was seen in such a loop. */
     uint32_t sleeping_sides, endless_sides;
     uint32_t
-        disturbances;  /* a bit for each of LB_INTERRUPT, LB_MOVE and LB_SPURIOUS that applies */
+        disturbances;  /* a bit for each of LB_INTERRUPT, LB_MIGRATE and LB_SPURIOUS that applies */
     bool has_cut_spin; /* some loop that waited for a holder was taken for endless */
     bool has_no_table; /* so there is nothing to search from the starts in a slot */
 };
@@ -129,8 +129,8 @@ struct lb_search_report {
     uint64_t longest_nap_ns; /* that a waiter slept on a free lock until a timer of its own rang */
     struct lb_lessons lessons;
     bool falls_short; /* of the least bounds */
-    bool has_long_sweep;
-    bool has_own_orders; /* it shares memory by itself, and not only through the C library */
+    bool has_long_scan;
+    bool has_own_orders; /* it shares memory by itself, and not only through libraries */
     bool touches_late;   /* where the lock does not promise otherwise */
     struct lb_place unreported_order; /* code with no source that an order rests on, or zeros */
     enum lb_fault fault;

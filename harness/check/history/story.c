@@ -17,19 +17,33 @@ static const char *function_of(const struct lb_step *step)
     return lb_side_of(step->call) == LB_READ ? "read_unlock" : "write_unlock";
 }
 
+/* "a::b::Lock::take" becomes "Lock::take". The file that follows it tells the rest. */
+static const char *short_name(const char *function)
+{
+    const char *last = function;
+    for (const char *colons; (colons = strstr(last, "::")); last = colons + strlen("::"))
+        function = last;
+    return function;
+}
+
 /*
  * An inlined helper alone would not say which of its uses this is, so its outermost callers
  * follow.
  */
 const char *lb_tell_place(struct lb_place place)
 {
-    const lb_site site = lb_name_own_code(place.site);
+    lb_site site = lb_name_own_code(place.site);
+    /* The functions of lb_describe only pass a call on. */
+    while (site.count > 1 &&
+           lb_starts_with_any(site.at[site.count - 1].place, (const char *[]){"lock.hpp:"}, 1))
+        site.count--;
     lb_strings frames = {0};
     for (const struct lb_frame_name *frame = site.at; frame < site.at + site.count; frame++)
         if (frame + 1 == site.at + site.count ||
             (!frame->is_wrapper && (!frames.count || frame + 2 == site.at + site.count)))
-            LB_PUSH(frames, *frame->function ? lb_format("%s (%s)", frame->function, frame->place)
-                                             : frame->place);
+            LB_PUSH(frames, *frame->function
+                                ? lb_format("%s (%s)", short_name(frame->function), frame->place)
+                                : frame->place);
     const char *own = lb_join(frames, ", in ");
     const char *called = place.library ? lb_exported_name(place.library) : NULL;
     return called ? lb_format("%s, in %s", called, own) : own;
@@ -125,7 +139,7 @@ static const char *start_of(const struct lb_step *step)
         return lb_format("%c's own timer ends its sleep; it", thread);
     case LB_INTERRUPT:
         return lb_format("A signal ends %c's sleep; it", thread);
-    case LB_MOVE:
+    case LB_MIGRATE:
         return lb_format("%c is moved to another CPU; it", thread);
     case LB_SPURIOUS:
         return lb_format("%c's condition wait wakes for no reason, as POSIX allows; it", thread);

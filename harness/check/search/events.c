@@ -92,7 +92,8 @@ static void note_access(struct lb_player *player, const struct lb_instruction *i
                         struct lb_event event, bool is_shared)
 {
     struct lb_announcement *announced = &player->registers.announced;
-    lb_setting.report->has_own_orders |= is_shared && instruction->region != LB_C_LIBRARY;
+    lb_setting.report->has_own_orders |=
+        is_shared && (instruction->region == LB_OWN_CODE || instruction->region == LB_OUR_CODE);
     const bool is_announced = announced->address == event.address;
     if (instruction->region == LB_OUR_CODE) {
         if (is_announced)

@@ -129,7 +129,7 @@ static bool try_all_histories(uint64_t budget, bool may_thin)
         struct fork *fork = &forks[depth];
         lb_list_moves(&fork->moves);
         if (lb_world.steps == LB_MOST_STEPS) {
-            if (may_thin && report->has_long_sweep)
+            if (may_thin && report->has_long_scan)
                 return false;
             is_whole = false;
         } else if (fork->moves.count == 1) {
@@ -176,9 +176,9 @@ static bool try_levels(uint32_t calls, size_t least, size_t most)
                                               .disturbances = request->disturbance != 0,
                                               .needed = {request->needed[0], request->needed[1]},
                                               .callable = calls};
-        const bool may_thin = i < least && !report->lessons.thins_sweeps;
+        const bool may_thin = i < least && !report->lessons.thins_scans;
         const bool is_whole = try_all_histories(budget, may_thin);
-        if (report->work >= budget || (!is_whole && may_thin && report->has_long_sweep))
+        if (report->work >= budget || (!is_whole && may_thin && report->has_long_scan))
             return i >= least;
         /* A word that turned out to be shared is a place to pause that was passed over. */
         if (lb_shared_words() != known && level.preemptions)
@@ -212,8 +212,8 @@ void lb_explore(void)
               ENTRIES_PER_BUCKET;
     met = LB_RESERVE(uint64_t, ++buckets * ENTRIES_PER_BUCKET);
     report->falls_short = !try_all_levels();
-    if (report->falls_short && report->has_long_sweep && !report->lessons.thins_sweeps) {
-        report->lessons.thins_sweeps = true;
+    if (report->falls_short && report->has_long_scan && !report->lessons.thins_scans) {
+        report->lessons.thins_scans = true;
         report->work = 0;
         report->falls_short = !try_all_levels();
     }

@@ -37,7 +37,7 @@ bool lb_is_legal(uint32_t thread, enum lb_action action)
         return is_asleep && player->sleep.until != LB_FOREVER;
     case LB_INTERRUPT:
         return is_asleep;
-    case LB_MOVE:
+    case LB_MIGRATE:
         return player->status <= LB_SPINNING;
     case LB_SPURIOUS:
         return player->status <= LB_SPINNING &&
@@ -85,6 +85,8 @@ static struct lb_player *insist(void)
         lb_land_stores(player);
     lb_fence_turn();
     for (uint32_t round = 0; round < ROUNDS; round++, lb_world.now += ROUND_NS) {
+        if (round == ROUNDS / 2)
+            lb_world.now += excused_ns; /* for one that spins */
         const uint64_t nap = next_activity() - lb_world.now;
         if (nap > LONGEST_NAP_NS + excused_ns)
             break;
@@ -122,7 +124,7 @@ void lb_play(uint32_t thread, enum lb_action action, uint32_t instructions)
             lb_start_call(player, action);
         else if (action == LB_INTERRUPT)
             lb_end_sleep(player, EINTR);
-        else if (action == LB_MOVE)
+        else if (action == LB_MIGRATE)
             lb_change_cpu(player);
         else if (action == LB_SPURIOUS)
             lb_wake_for_no_reason(player);

@@ -5,9 +5,9 @@
 #include "check/search/patience.h"
 #include "check/search/sharing.h"
 
-enum { MOST_LOOKS = 1 << 16, MOST_ENDLESS = 256, FIRST_OF_SWEEP = 2, LONG_SWEEP = 100 };
+enum { MOST_LOOKS = 1 << 16, MOST_ENDLESS = 256, FIRST_OF_SCAN = 2, LONG_SCAN = 100 };
 /* What these cost us, in instructions. */
-enum { LOOKS_PER_WORK = 16, WORK_PER_SWEPT_WORD = 8 };
+enum { LOOKS_PER_WORK = 16, WORK_PER_SCANNED_WORD = 8 };
 /*
  * A loop that counts in shared memory never finds the same, and two could stir each other for
  * ever.
@@ -41,13 +41,13 @@ const struct lb_look *lb_earlier_look(struct lb_look look)
     return NULL;
 }
 
-bool lb_is_deep_in_sweep(struct lb_look look)
+bool lb_is_deep_in_scan(struct lb_look look)
 {
     uint32_t others = 0;
-    lb_setting.report->work += WORK_PER_SWEPT_WORD;
+    lb_setting.report->work += WORK_PER_SCANNED_WORD;
     for (size_t i = lb_world.turn.first_look; i < lb_world.turn.looks; i++)
         others += looks[i].code == look.code && looks[i].address != look.address;
-    return others >= FIRST_OF_SWEEP && !lb_is_used_by_readers(look.address);
+    return others >= FIRST_OF_SCAN && !lb_is_used_by_readers(look.address);
 }
 
 void lb_note_look(struct lb_look look)
@@ -55,8 +55,7 @@ void lb_note_look(struct lb_look look)
     if (lb_world.turn.looks == MOST_LOOKS)
         lb_cannot_search("it uses too much shared memory");
     looks[lb_world.turn.looks++] = look;
-    lb_setting.report->has_long_sweep |=
-        lb_world.turn.looks - lb_world.turn.first_look > LONG_SWEEP;
+    lb_setting.report->has_long_scan |= lb_world.turn.looks - lb_world.turn.first_look > LONG_SCAN;
 }
 
 static uint64_t hash_of_watched(const struct lb_spin *spin)

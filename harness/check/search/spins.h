@@ -2,8 +2,8 @@
  * Tells a player that waits in a loop from one that works. A look is a use of shared memory. A
  * player spins if, with nobody else running, it makes the same look again and finds the same.
  *
- * A sweep is a loop that looks at one word after another, such as the shards of a lock. If a pause
- * at each would leave no search complete, sweeps are thinned: they pause only at their first words,
+ * A scan is a loop that looks at one word after another, such as the shards of a lock. If a pause
+ * at each would leave no search complete, scans are thinned: they pause only at their first words,
  * and at any few that readers use.
  */
 #ifndef LB_SEARCH_SPINS_H
@@ -20,8 +20,8 @@ struct lb_look {
 struct lb_look lb_look_at(const struct lb_player *player, uint64_t address);
 /* Its like earlier in this turn, or NULL if it is new. */
 const struct lb_look *lb_earlier_look(struct lb_look look);
-/* Whether a new look is one that a thinned sweep passes over. */
-bool lb_is_deep_in_sweep(struct lb_look look);
+/* Whether a new look is one that a thinned scan passes over. */
+bool lb_is_deep_in_scan(struct lb_look look);
 /* Adds a new look to this turn's. */
 void lb_note_look(struct lb_look look);
 

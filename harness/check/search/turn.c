@@ -58,14 +58,14 @@ static struct exposure exposure_of(const struct lb_player *player,
         exposure.minds_clock =
             player->deadline > lb_world.now && lb_depends_on_time(player, instruction);
         exposure.is_visible = exposure.address || exposure.minds_clock;
-        exposure.disturbance = lb_asks_for_cpu(player, instruction) ? 1U << LB_MOVE : 0;
+        exposure.disturbance = lb_asks_for_cpu(player, instruction) ? 1U << LB_MIGRATE : 0;
         return exposure;
     }
     for (size_t i = 0; i < instruction->operand_count; i++) {
         const struct lb_operand *operand = &instruction->operands[i];
         const struct lb_access access = lb_access_of(instruction, operand, registers);
         if (operand->base != LB_RSP && access.size && lb_tells_cpu(player, access.address))
-            exposure.disturbance = 1U << LB_MOVE;
+            exposure.disturbance = 1U << LB_MIGRATE;
         const bool touches_storage = access.size && player->is_unlocking &&
                                      operand->base != LB_RSP && lb_is_storage(access.address);
         if (!lb_note_access(player, access, operand->is_written) && !touches_storage)
@@ -93,13 +93,13 @@ struct stretch {
     uint32_t instructions, skipped, next_shortcut;
     bool has_looked;
     struct lb_patience patience;
-    uint64_t passed_over[4]; /* the latest words of a thinned sweep */
+    uint64_t passed_over[4]; /* the latest words of a thinned scan */
 };
 
-/* A second look at the same word is not passed over, since the sweep may be waiting there. */
+/* A second look at the same word is not passed over, since the scan may be waiting there. */
 static bool passes_over(struct lb_look look, struct stretch *stretch)
 {
-    if (!lb_setting.report->lessons.thins_sweeps || !look.address || !lb_is_deep_in_sweep(look))
+    if (!lb_setting.report->lessons.thins_scans || !look.address || !lb_is_deep_in_scan(look))
         return false;
     uint64_t *latest = &stretch->passed_over[look.code % LB_COUNT(stretch->passed_over)];
     const uint64_t hash = lb_stir(look.code, look.address);
