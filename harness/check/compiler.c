@@ -34,7 +34,8 @@ static const char *temporary_path(const char *source, const char *suffix)
 {
     static uint32_t files;
     if (!owner) {
-        const char *parent = getenv("TMPDIR") && *getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp";
+        const char *parent = getenv("TMPDIR");
+        parent = parent && *parent ? parent : "/tmp";
         (void)snprintf(folder, sizeof(folder), "%s/lockbench-XXXXXX", parent);
         owner = getpid();
         if (!mkdtemp(folder) || atexit(remove_folder) != 0)
@@ -113,6 +114,7 @@ struct lb_built lb_build(const char *source, lb_strings flags, enum lb_build bui
     lb_strings environment = {0};
     for (char **variable = environ; *variable; variable++)
         LB_PUSH(environment, *variable);
+    lb_catch_interrupts();
     struct lb_tree tree = lb_launch(
         &(struct lb_launch){.command = &command, .environment = environment, .output = messages});
     while (!lb_has_first_ended(&tree) && !lb_interrupted())
@@ -123,6 +125,7 @@ struct lb_built lb_build(const char *source, lb_strings flags, enum lb_build bui
         lb_die(LB_EXIT_INTERRUPTED, "interrupted");
     }
     lb_release_tree(&tree);
+    lb_release_interrupts(); /* Loading what was built may hang. */
     if (build == LB_USUAL_BUILD)
         (void)fputs(lb_read_input(messages, NULL),
                     stderr); /* There is nowhere to report a failure. */

@@ -1,20 +1,15 @@
 #include "check/phases.h"
 
-#include "base/message.h"
+#include <stdio.h>
+
 #include "base/progress.h"
 #include "build_info.h"
 #include "check/history/notation.h"
 #include "check/history/story.h"
+#include "check/reports.h"
 #include "check/search/search.h"
-#include "measuring/process/child.h"
-#include "support/clock.h"
 
-enum {
-    BLOCKING = 1 << LB_READ_LOCK | 1 << LB_WRITE_LOCK | 1 << LB_READ_BEGIN | 1 << LB_OUTWAIT,
-    TRIES = 1 << LB_TRY_READ | 1 << LB_TRY_WRITE,
-    TIMED = 1 << LB_TIMED_READ | 1 << LB_TIMED_WRITE,
-    OTHERS = TRIES | TIMED
-};
+enum { OTHERS = LB_TRY_CALLS | LB_TIMED_CALLS };
 enum { MILLION = 1000000, THOROUGH_FACTOR = 25, BUDGET_FOR_LEAST_BOUNDS = 60 };
 
 /* The budgets are in millions. */
@@ -23,10 +18,12 @@ static const struct phase {
     enum lb_property property;
     struct lb_search_request request;
 } phases[LB_PHASES] = {
-    [LB_PHASE_BLOCKING] = {"blocking", LB_EXCLUSION, {.budget = 110}},
-    [LB_PHASE_TRY] = {"try", LB_TRY, {.needed = {TRIES}, .budget = 50}},
-    [LB_PHASE_TIMED] = {"timed", LB_TIMEOUT, {.needed = {TIMED}, .budget = 90}},
-    [LB_PHASE_MIXED] = {"try+timed", LB_TIMEOUT, {.needed = {TRIES, TIMED}, .budget = 15}},
+    [LB_PHASE_BLOCKING] = {"blocking", LB_EXCLUSION, {.budget = 100}},
+    [LB_PHASE_TRY] = {"try", LB_TRY, {.needed = {LB_TRY_CALLS}, .budget = 45}},
+    [LB_PHASE_TIMED] = {"timed", LB_TIMEOUT, {.needed = {LB_TIMED_CALLS}, .budget = 75}},
+    [LB_PHASE_MIXED] = {"try+timed",
+                        LB_TIMEOUT,
+                        {.needed = {LB_TRY_CALLS, LB_TIMED_CALLS}, .budget = 15}},
     [LB_PHASE_SIGNAL] = {"signal", LB_SIGNALS, {.disturbance = 1 << LB_INTERRUPT, .budget = 10}},
     [LB_PHASE_MIGRATION] = {"migration",
                             LB_EXCLUSION,
@@ -34,7 +31,7 @@ static const struct phase {
     [LB_PHASE_SPURIOUS] = {"spurious",
                            LB_EXCLUSION,
                            {.optional = OTHERS, .disturbance = 1 << LB_SPURIOUS, .budget = 10}},
-    [LB_PHASE_WELL_READ] = {"well-read", LB_EXCLUSION, {.start = LB_WELL_READ, .budget = 25}},
+    [LB_PHASE_WELL_READ] = {"well-read", LB_EXCLUSION, {.start = LB_WELL_READ, .budget = 20}},
     [LB_PHASE_FIRST_SLOT] = {"first-slot", LB_EXCLUSION, {.start = LB_IN_FIRST_SLOT, .budget = 5}},
     [LB_PHASE_LAST_SLOT] = {"last-slot", LB_EXCLUSION, {.start = LB_IN_LAST_SLOT, .budget = 5}},
     [LB_PHASE_ONE_SLOT] = {"one-slot", LB_EXCLUSION, {.start = LB_IN_ONE_SLOT, .budget = 15}},
@@ -108,78 +105,6 @@ static struct lb_search_report *run(struct order order, const char *label)
     return &reply->search;
 }
 
-/* Simpler histories were searched first, so the rarest thing in this one is what it needs. */
-static enum lb_property property_of(const struct lb_search_report *report)
-{
-    uint32_t actions = 0;
-    for (size_t i = 0; i < report->history.count; i++)
-        actions |= 1U << report->history.steps[i].action;
-    if (report->fault == LB_UNORDERED || report->fault == LB_UNFENCED)
-        return LB_ORDERING;
-    if (report->fault == LB_LATE_TOUCH)
-        return LB_FREEING;
-    if (report->fault == LB_TRY_WAITED)
-        return LB_TRY;
-    if (actions >> LB_INTERRUPT & 1)
-        return LB_SIGNALS;
-    if (actions & (TIMED | TRIES))
-        return actions & TIMED ? LB_TIMEOUT : LB_TRY;
-    if (report->fault == LB_UNSHARED)
-        return LB_SHARING;
-    return report->fault == LB_STRANDED ? LB_WAKEUP : LB_EXCLUSION;
-}
-
-static void leave_ordering_untested(struct lb_findings *findings, const char *why)
-{
-    lb_note_finding(findings, LB_ORDERING, (struct lb_finding){.mark = LB_UNTESTED, .why = why});
-}
-
-static void note_fault(const struct lb_search_report *report, const struct lb_subject *subject,
-                       struct lb_findings *findings)
-{
-    if (report->unreported_order.site)
-        leave_ordering_untested(
-            findings, lb_format("an order rests on inline assembly or prebuilt code, such as at %s",
-                                lb_tell_place(report->unreported_order)));
-    if (report->fault == LB_NO_FAULT)
-        return;
-    const enum lb_property property = property_of(report);
-    /* Other faults of the instrumented build may be its own: it is slower, for one. */
-    if (report->history.is_instrumented && property != LB_ORDERING)
-        leave_ordering_untested(
-            findings, lb_format("in the build that reports its orders, %s", lb_tell_fault(report)));
-    else if (property == LB_ORDERING && subject->has_assembly_barrier)
-        leave_ordering_untested(
-            findings,
-            lb_format(
-                "its source has an empty asm statement, which may stand for a fence. If not, %s",
-                lb_tell_fault(report)));
-    else if (report->fault == LB_CANNOT_SEARCH)
-        findings->obstacle = lb_tell_fault(report);
-    else if (report->fault == LB_LAGGING)
-        findings->lagging_history = lb_history_word(&report->history);
-    else
-        lb_note_finding(findings, property,
-                        (struct lb_finding){.mark = LB_FAILED,
-                                            .why = lb_tell_fault(report),
-                                            .story = lb_tell_history(report),
-                                            .history = lb_history_word(&report->history)});
-}
-
-/* "3/2 4/1": three calls with two preemptions, and four with one. Smaller bounds go unsaid. */
-static const char *bounds_of(const struct lb_search_report *report)
-{
-    const char *text = "";
-    uint8_t deepest = 0;
-    for (uint32_t calls = LB_MOST_CALLS; calls >= 2; calls--) {
-        if (report->depths[calls] <= deepest)
-            continue;
-        deepest = report->depths[calls];
-        text = lb_format("%u/%d%s%s", calls, deepest - 1, *text ? " " : "", text);
-    }
-    return *text ? text : "none";
-}
-
 static uint32_t calls_of(const struct lb_lock_type *type)
 {
     uint32_t calls = 0;
@@ -193,7 +118,7 @@ static void mark_searched(enum lb_phase phase, const struct lb_lock_type *type, 
 {
     const struct lb_finding finding = {.mark = mark};
     if (phases[phase].property == LB_ORDERING && findings->obstacle) {
-        leave_ordering_untested(findings, NULL);
+        lb_leave_ordering_untested(findings, NULL);
         return;
     }
     lb_note_finding(findings, phases[phase].property, finding);
@@ -224,30 +149,14 @@ static bool applies(const struct lb_search_request *request, uint32_t offered,
     return request->start < LB_IN_FIRST_SLOT || !lessons->has_no_table;
 }
 
-/* What a search that found no fault has left out, or NULL. */
-static const char *gap_in(const struct lb_search_report *report, enum lb_phase phase)
-{
-    if (report->falls_short)
-        return lb_format("its calls are so long that the search `%s` did not complete its least "
-                         "bounds; try --thorough",
-                         phases[phase].name);
-    if (report->lessons.thins_scans)
-        return "it goes through so many shared words in a row that it was paused at only some of "
-               "them. Check a build with fewer";
-    if (report->lessons.endless_sides & ~report->lessons.sleeping_sides)
-        return "it sleeps, but a waiter still spun after 20 million instructions, so its way to "
-               "sleep was never seen. Check a build that spins less";
-    return NULL;
-}
-
 static struct lb_search_request request_for(enum lb_phase phase, const struct lb_subject *subject,
                                             const struct lb_findings *findings)
 {
     struct lb_search_request request = phases[phase].request;
     const uint64_t unit = (uint64_t)MILLION * (subject->is_thorough ? THOROUGH_FACTOR : 1);
     /* Calls that have failed would only fail again. */
-    const uint32_t failed = lb_has_failed(findings, LB_TRY) ? TRIES : 0;
-    request.calls = calls_of(&subject->type) & (BLOCKING | (request.optional & ~failed) |
+    const uint32_t failed = lb_has_failed(findings, LB_TRY) ? LB_TRY_CALLS : 0;
+    request.calls = calls_of(&subject->type) & (LB_BLOCKING_CALLS | (request.optional & ~failed) |
                                                 request.needed[0] | request.needed[1]);
     /* The other phases only combine what these have searched, or start from another state. */
     request.needs_preemption = request.start == LB_NEW_LOCK && phase != LB_PHASE_MIXED;
@@ -277,7 +186,7 @@ static bool can_go_on_without(const struct lb_search_report *report, enum lb_pha
 {
     if (report->fault == LB_NO_FAULT || report->fault == LB_CANNOT_SEARCH)
         return false;
-    const enum lb_property blamed = property_of(report);
+    const enum lb_property blamed = lb_property_of(report);
     return report->fault == LB_LAGGING || blamed == LB_SHARING || blamed == LB_FREEING ||
            (phases[phase].request.optional && (blamed == LB_TRY || blamed == LB_TIMEOUT));
 }
@@ -292,7 +201,7 @@ bool lb_search_phase(enum lb_phase phase, const struct lb_subject *subject,
     if (request.is_instrumented && findings->of[LB_ORDERING].mark == LB_UNTESTED)
         return false;
     if (request.is_instrumented && !subject->instrumented) {
-        leave_ordering_untested(findings, subject->why_not_instrumented);
+        lb_leave_ordering_untested(findings, subject->why_not_instrumented);
         return false;
     }
     if (findings->obstacle || is_obscured(phase, findings)) {
@@ -304,25 +213,25 @@ bool lb_search_phase(enum lb_phase phase, const struct lb_subject *subject,
     const struct lb_search_report *report =
         run((struct order){build_for(subject, request.is_instrumented), request},
             lb_format("%s, %s", type->name, phases[phase].name));
-    note_fault(report, subject, findings);
+    lb_note_fault(report, subject, findings);
     findings->lessons = report->lessons;
     if (!applies(&request, calls_of(type), &findings->lessons))
         return false;
     findings->histories += report->histories;
     findings->longest_nap_ns = LB_MAX(findings->longest_nap_ns, report->longest_nap_ns);
     findings->bounds[phase] =
-        report->fault || report->unreported_order.site ? NULL : bounds_of(report);
+        report->fault || report->unreported_order.site ? NULL : lb_bounds_of(report);
     if (report->touches_late)
         lb_note_finding(findings, LB_FREEING, (struct lb_finding){.mark = LB_NOT_KEPT});
     if (request.is_instrumented && !report->fault && !report->has_own_orders) {
-        leave_ordering_untested(findings, "it leaves all of that to prebuilt libraries");
+        lb_leave_ordering_untested(findings, "it leaves all of that to prebuilt libraries");
         findings->bounds[phase] = NULL;
     }
     if (report->fault && request.is_instrumented)
         return false;
     if (can_go_on_without(report, phase))
         return true;
-    const char *gap = report->fault ? NULL : gap_in(report, phase);
+    const char *gap = report->fault ? NULL : lb_gap_in(report, phases[phase].name);
     if (gap)
         (void)lb_add_once(&findings->gaps, gap);
     if (gap || report->fault == LB_CANNOT_SEARCH)
@@ -343,7 +252,7 @@ lb_strings lb_replay(const struct lb_history *history, const struct lb_subject *
         .start = history->start, .is_instrumented = history->is_instrumented, .replay = history};
     const struct lb_search_report *report =
         run((struct order){build_for(subject, history->is_instrumented), request}, NULL);
-    note_fault(report, subject, findings);
+    lb_note_fault(report, subject, findings);
     if (report->fault == LB_CANNOT_SEARCH)
         findings->obstacle = lb_one_line(report->text);
     if (report->lessons.has_no_table)

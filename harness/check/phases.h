@@ -1,4 +1,4 @@
-/* Runs the search in child processes, one phase at a time, and turns its reports into findings. */
+/* Runs the search in child processes, one phase at a time, and marks what each has covered. */
 #ifndef LB_CHECK_PHASES_H
 #define LB_CHECK_PHASES_H
 

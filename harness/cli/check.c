@@ -129,8 +129,8 @@ static enum lb_exit check_locks(const struct lb_arguments *arguments)
 #if LB_CAN_SEARCH
     lb_show_search_cpus();
 #endif
-    lb_catch_interrupts();
     const subject_list locks = locks_to_check(arguments);
+    lb_catch_interrupts();
     if (arguments->given[LB_OPT_REPLAY])
         return replay(arguments, locks);
     int name_width = (int)strlen("lock");

@@ -1,7 +1,8 @@
 # For `ordering`: the hooks, and the built-in locks compiled so that they call them.
 add_library(ordering_hooks MODULE hooks.c)
 target_include_directories(ordering_hooks PRIVATE .. ${PROJECT_SOURCE_DIR}/locks)
-target_compile_options(ordering_hooks PRIVATE -mcx16 -Wno-sync-nand -Wno-unknown-warning-option)
+target_compile_options(ordering_hooks PRIVATE -mcx16
+  -Wno-sync-nand -Wno-sync-fetch-and-nand-semantics-changed -Wno-unknown-warning-option)
 
 get_target_property(lock_sources lockbench_locks SOURCES)
 add_library(ordering_builtin MODULE ${lock_sources})

@@ -76,13 +76,14 @@ HOOK(void, atomic_thread_fence, int order)
         return found == hoped;                                                                     \
     }
 
+/* clang-format off */
 #define ATOMICS(bits, bytes, type, load, swap)                                                     \
     __extension__ typedef type word##bits;                                                         \
     PLAIN(read##bytes)                                                                             \
     PLAIN(write##bytes)                                                                            \
     PLAIN(unaligned_read##bytes)                                                                   \
     PLAIN(unaligned_write##bytes)                                                                  \
-        HOOK(word##bits, atomic##bits##_load, volatile word##bits *word, int order)                \
+    HOOK(word##bits, atomic##bits##_load, volatile word##bits *word, int order)                    \
     {                                                                                              \
         lb_announce(word, LB_ATOMIC_LOAD, order, order);                                           \
         return load(word);                                                                         \
@@ -101,10 +102,13 @@ HOOK(void, atomic_thread_fence, int order)
     COMPARING(bits, compare_exchange_strong)                                                       \
     COMPARING(bits, compare_exchange_weak)                                                         \
     UPDATE(bits, exchange, swap)                                                                   \
-    UPDATE(bits, fetch_add, __sync_fetch_and_add) UPDATE(bits, fetch_sub, __sync_fetch_and_sub)    \
-        UPDATE(bits, fetch_and, __sync_fetch_and_and) UPDATE(bits, fetch_or, __sync_fetch_and_or)  \
-            UPDATE(bits, fetch_xor, __sync_fetch_and_xor)                                          \
-                UPDATE(bits, fetch_nand, __sync_fetch_and_nand)
+    UPDATE(bits, fetch_add, __sync_fetch_and_add)                                                  \
+    UPDATE(bits, fetch_sub, __sync_fetch_and_sub)                                                  \
+    UPDATE(bits, fetch_and, __sync_fetch_and_and)                                                  \
+    UPDATE(bits, fetch_or, __sync_fetch_and_or)                                                    \
+    UPDATE(bits, fetch_xor, __sync_fetch_and_xor)                                                  \
+    UPDATE(bits, fetch_nand, __sync_fetch_and_nand)
+/* clang-format on */
 
 #define LOAD(word) __atomic_load_n(word, __ATOMIC_SEQ_CST)
 #define SWAP(word, value) __atomic_exchange_n(word, value, __ATOMIC_SEQ_CST)

@@ -35,6 +35,7 @@ struct lb_instruction {
     uint64_t address;
     uint64_t target; /* of a direct jump or call */
     lb_stub *stub;
+    struct lb_instruction *successor; /* for the search: what came next last time */
     enum lb_effect effect;
     /* What holds an indirect target or the CPU's number, or the number of a bit to test. */
     enum lb_register named;

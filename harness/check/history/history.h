@@ -31,6 +31,14 @@ enum lb_action {
     LB_ACTIONS
 };
 
+/* Sets of calls. */
+enum {
+    LB_BLOCKING_CALLS =
+        1 << LB_READ_LOCK | 1 << LB_WRITE_LOCK | 1 << LB_READ_BEGIN | 1 << LB_OUTWAIT,
+    LB_TRY_CALLS = 1 << LB_TRY_READ | 1 << LB_TRY_WRITE,
+    LB_TIMED_CALLS = 1 << LB_TIMED_READ | 1 << LB_TIMED_WRITE
+};
+
 /* How a step left its thread. */
 enum lb_player_state { LB_PAUSED, LB_SPINNING, LB_ASLEEP_IN_CALL, LB_INSIDE, LB_OUTSIDE };
 

@@ -93,14 +93,25 @@ static enum lb_region region_of(uint64_t address)
     return LB_OTHER_LIBRARY;
 }
 
-const struct lb_instruction *lb_next_instruction(struct lb_player *player)
+static struct lb_instruction *look_up(uint64_t address)
 {
-    const uint64_t address = player->registers.next;
     struct lb_instruction *instruction = lb_instruction_at(address);
     if (!instruction)
         lb_cannot_search("it has too much code");
-    if (LB_UNLIKELY(!instruction->region))
+    if (!instruction->region)
         instruction->region = (uint8_t)region_of(address);
+    return instruction;
+}
+
+const struct lb_instruction *lb_next_instruction(struct lb_player *player)
+{
+    const uint64_t address = player->registers.next;
+    static struct lb_instruction none;
+    static struct lb_instruction *latest = &none;
+    struct lb_instruction *instruction = latest->successor;
+    if (LB_UNLIKELY(!instruction || instruction->address != address))
+        instruction = latest->successor = look_up(address);
+    latest = instruction;
     player->place.is_midway = player->registers.is_midway;
     if (instruction->region == LB_C_LIBRARY) {
         if (!player->place.library) {

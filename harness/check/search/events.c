@@ -122,6 +122,13 @@ static void note_access(struct lb_player *player, const struct lb_instruction *i
         guess_fence(player);
 }
 
+bool lb_may_be_event(const struct lb_instruction *instruction)
+{
+    const bool is_call = instruction->effect == LB_CALLS || instruction->effect == LB_RETURNS;
+    return (instruction->operand_count && !is_call) || instruction->role || instruction->is_fence ||
+           instruction->is_half_fence || instruction->region == LB_OTHER_LIBRARY;
+}
+
 void lb_note_events(struct lb_player *player, const struct lb_instruction *instruction,
                     const struct lb_registers *before, bool is_shared)
 {

@@ -17,6 +17,8 @@ struct lb_events {
 
 /* Call it at the start of each step. */
 void lb_start_events_of_step(void);
+/* Most instructions cannot be one. */
+bool lb_may_be_event(const struct lb_instruction *instruction);
 /* Notes what an instruction did. `before` is its player's registers as it found them. */
 void lb_note_events(struct lb_player *player, const struct lb_instruction *instruction,
                     const struct lb_registers *before, bool is_shared);

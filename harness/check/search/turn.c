@@ -152,8 +152,10 @@ static bool ends_step(struct lb_player *player, const struct lb_instruction *ins
     return false;
 }
 
-static void log_writes(struct lb_player *player, const struct lb_instruction *instruction)
+/* Returns whether there are any. */
+static bool log_writes(struct lb_player *player, const struct lb_instruction *instruction)
 {
+    bool has_stores = false;
     for (size_t i = 0; i < instruction->operand_count; i++) {
         const struct lb_operand *operand = &instruction->operands[i];
         if (!lb_stores(instruction, operand, &player->registers))
@@ -163,18 +165,20 @@ static void log_writes(struct lb_player *player, const struct lb_instruction *in
         if (access.address < player->stack_low &&
             lb_is_on_stack(lb_number_of(player), access.address))
             player->stack_low = access.address;
+        has_stores = true;
     }
+    return has_stores;
 }
 
-static void execute(struct lb_player *player, const struct lb_instruction *instruction,
-                    struct lb_vectors **new_vectors)
+static inline void execute(struct lb_player *player, const struct lb_instruction *instruction,
+                           struct lb_vectors **new_vectors)
 {
     player->spent_ns += instruction->effect == LB_PAUSES ? PAUSE_NS : 1;
     if (LB_UNLIKELY(lb_needs_kernel(instruction))) {
         lb_enter_kernel(player, instruction);
         return;
     }
-    log_writes(player, instruction);
+    const bool has_stores = log_writes(player, instruction);
     if (LB_UNLIKELY(instruction->uses_vectors)) {
         if (!*new_vectors && lb_world.vectors_used == MOST_VECTORS)
             lb_cannot_search("a history is too long");
@@ -185,7 +189,7 @@ static void execute(struct lb_player *player, const struct lb_instruction *instr
     } else {
         lb_execute(instruction, &player->registers);
     }
-    if (instruction->operand_count)
+    if (has_stores)
         lb_has_written();
     if (instruction->is_fence)
         lb_fence_turn();
@@ -230,7 +234,7 @@ static void run_instruction(struct lb_player *player, const struct lb_instructio
         lb_note_touch(player, exposure.address);
     lb_world.turn.has_load_after_store |= lb_world.turn.has_shared_store && exposure.loads;
     lb_world.turn.has_shared_store |= exposure.stores;
-    if (LB_UNLIKELY(lb_setting.follows_orders)) {
+    if (LB_UNLIKELY(lb_setting.follows_orders) && lb_may_be_event(instruction)) {
         const struct lb_registers before = player->registers;
         execute(player, instruction, new_vectors);
         lb_note_events(player, instruction, &before, exposure.is_visible);
