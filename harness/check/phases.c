@@ -164,7 +164,10 @@ static struct lb_search_request request_for(enum lb_phase phase, const struct lb
     request.allows_lag = findings->lagging_history || request.is_instrumented;
     request.budget *= unit;
     request.budget_for_least_bounds = findings->gaps.count ? 0 : BUDGET_FOR_LEAST_BOUNDS * unit;
-    request.lessons = findings->lessons;
+    /* The instrumented build has other loops, and is slower on its way to sleep. */
+    request.lessons = request.is_instrumented
+                          ? (struct lb_lessons){.thins_scans = findings->lessons.thins_scans}
+                          : findings->lessons;
     return request;
 }
 
@@ -214,7 +217,8 @@ bool lb_search_phase(enum lb_phase phase, const struct lb_subject *subject,
         run((struct order){build_for(subject, request.is_instrumented), request},
             lb_format("%s, %s", type->name, phases[phase].name));
     lb_note_fault(report, subject, findings);
-    findings->lessons = report->lessons;
+    if (!request.is_instrumented)
+        findings->lessons = report->lessons;
     if (!applies(&request, calls_of(type), &findings->lessons))
         return false;
     findings->histories += report->histories;

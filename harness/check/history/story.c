@@ -41,9 +41,10 @@ const char *lb_tell_place(struct lb_place place)
     for (const struct lb_frame_name *frame = site.at; frame < site.at + site.count; frame++)
         if (frame + 1 == site.at + site.count ||
             (!frame->is_wrapper && (!frames.count || frame + 2 == site.at + site.count)))
-            LB_PUSH(frames, *frame->function
-                                ? lb_format("%s (%s)", short_name(frame->function), frame->place)
-                                : frame->place);
+            (void)lb_add_once(&frames,
+                              *frame->function
+                                  ? lb_format("%s (%s)", short_name(frame->function), frame->place)
+                                  : frame->place);
     const char *own = lb_join(frames, ", in ");
     const char *called = place.library ? lb_exported_name(place.library) : NULL;
     return called ? lb_format("%s, in %s", called, own) : own;

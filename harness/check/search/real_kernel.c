@@ -11,7 +11,8 @@
 
 enum { PAGE = 4096, MAPPABLE_BYTES = 1 << 29 };
 /* Older headers lack these. */
-enum { FUTEX_WAITV = 449, FUTEX2_WAKE = 454, FUTEX2_WAIT = 455, RESTARTING_BARRIER = 1 << 7 };
+enum { FUTEX_WAITV = 449, FUTEX2_WAKE = 454, FUTEX2_WAIT = 455 };
+enum { RESTARTING_BARRIER = 1 << 7, GET_REGISTRATIONS = 1 << 9 };
 
 static uint64_t mappable;
 
@@ -144,6 +145,13 @@ static int64_t use_membarrier(struct lb_system_call call)
     const bool is_global = command == MEMBARRIER_CMD_GLOBAL && !(uint32_t)call.arguments[1];
     const int64_t result = is_global && global_works ? 0 : ask_kernel(call);
     global_works |= is_global && result == 0;
+    /*
+     * This one succeeds without a registration, and then passes our threads by. Linux 6.3 can tell.
+     */
+    if (command == MEMBARRIER_CMD_GLOBAL_EXPEDITED &&
+        !(syscall(SYS_membarrier, GET_REGISTRATIONS, 0, 0) &
+          MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED))
+        return result;
     if (result == 0 &&
         command & (MEMBARRIER_CMD_GLOBAL | MEMBARRIER_CMD_GLOBAL_EXPEDITED | RESTARTING_BARRIER |
                    MEMBARRIER_CMD_PRIVATE_EXPEDITED | MEMBARRIER_CMD_PRIVATE_EXPEDITED_SYNC_CORE))
