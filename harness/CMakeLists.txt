@@ -27,18 +27,16 @@ string(JOIN " " flags ${CMAKE_C_FLAGS} ${CMAKE_C_FLAGS_${config}} ${LOCKBENCH_CO
 set(LB_HAS_LIBDW ${dw_FOUND})
 configure_file(build_info.h.in build_info.h ESCAPE_QUOTES @ONLY)
 
-file(GLOB plot_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/plot/*)
-foreach(file IN LISTS plot_files)
-  cmake_path(GET file FILENAME name)
-  configure_file(${file} ${PROJECT_BINARY_DIR}/share/lockbench/plot/${name} COPYONLY)
-endforeach()
-
-# `check --source` compiles against these.
-file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/locks/include/lockbench/*)
-foreach(file IN LISTS headers)
-  cmake_path(GET file FILENAME name)
-  configure_file(${file} ${PROJECT_BINARY_DIR}/include/lockbench/${name} COPYONLY)
-endforeach()
+# The programs find these files under the prefix, so the build tree needs them in the same places.
+function(copy_to_prefix from to)
+  file(GLOB files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${from}/*)
+  foreach(file IN LISTS files)
+    cmake_path(GET file FILENAME name)
+    configure_file(${file} ${PROJECT_BINARY_DIR}/${to}/${name} COPYONLY)
+  endforeach()
+endfunction()
+copy_to_prefix(plot share/lockbench/plot)
+copy_to_prefix(locks/include/lockbench include/lockbench)
 
 # A library of all C files under some folders, but for any main.c.
 function(add_part name)

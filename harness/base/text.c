@@ -108,6 +108,12 @@ lb_strings lb_those_in(lb_strings strings, lb_strings wanted)
     return kept;
 }
 
+void lb_add_all(lb_strings *strings, lb_strings more)
+{
+    for (size_t i = 0; i < more.count; i++)
+        LB_PUSH(*strings, more.at[i]);
+}
+
 size_t lb_add_once(lb_strings *strings, const char *text)
 {
     const size_t position = lb_position(*strings, text);

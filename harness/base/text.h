@@ -40,6 +40,8 @@ size_t lb_position(lb_strings strings, const char *text);
 bool lb_contains(lb_strings strings, const char *text);
 /* Those of the strings that are also in `wanted`, in their own order. */
 lb_strings lb_those_in(lb_strings strings, lb_strings wanted);
+/* Appends all of `more`. */
+void lb_add_all(lb_strings *strings, lb_strings more);
 /* Appends `text` unless it is there, and returns its position. */
 size_t lb_add_once(lb_strings *strings, const char *text);
 

@@ -10,6 +10,7 @@
 #include "base/message.h"
 #include "measuring/process/child.h"
 #include "measuring/process/interrupts.h"
+#include "measuring/program/environment.h"
 #include "measuring/program/launch.h"
 #include "support/clock.h"
 
@@ -58,12 +59,6 @@ static bool is_cpp(const char *source)
     return false;
 }
 
-static void add_words(lb_strings *words, lb_strings more)
-{
-    for (size_t i = 0; i < more.count; i++)
-        LB_PUSH(*words, more.at[i]);
-}
-
 static lb_strings compiler_for(bool is_for_cpp)
 {
     const char *variable = is_for_cpp ? "CXX" : "CC";
@@ -83,24 +78,24 @@ static lb_strings command_for(const char *source, lb_strings flags, enum lb_buil
                               const char *output)
 {
     lb_strings words = compiler_for(is_cpp(source));
-    add_words(&words, lb_split("-O2 -g -fPIC -pthread -I", ' '));
+    lb_add_all(&words, lb_split("-O2 -g -fPIC -pthread -I", ' '));
     LB_PUSH(words, lb_installed_path("include"));
     LB_PUSH(words, *source == '-' || *source == '@' ? lb_path(".", source) : source);
-    add_words(&words, flags);
+    lb_add_all(&words, flags);
     if (build == LB_PREPROCESSED) {
-        add_words(&words, lb_split("-E -P -w", ' '));
+        lb_add_all(&words, lb_split("-E -P -w", ' '));
         return words;
     }
     /*
      * With no default libraries, the sanitizer's runtime is left out and our hooks take its place.
      */
     if (build == LB_INSTRUMENTED_BUILD) {
-        add_words(&words,
-                  lb_split("-fsanitize=thread -U__SANITIZE_THREAD__ -w -nodefaultlibs", ' '));
-        add_words(&words,
-                  lb_split(is_cpp(source) ? "-lstdc++ -lm -lc -lgcc_s -lgcc" : "-lc -lgcc", ' '));
+        lb_add_all(&words,
+                   lb_split("-fsanitize=thread -U__SANITIZE_THREAD__ -w -nodefaultlibs", ' '));
+        lb_add_all(&words,
+                   lb_split(is_cpp(source) ? "-lstdc++ -lm -lc -lgcc_s -lgcc" : "-lc -lgcc", ' '));
     }
-    add_words(&words, lb_split("-shared -o", ' '));
+    lb_add_all(&words, lb_split("-shared -o", ' '));
     LB_PUSH(words, output);
     return words;
 }
@@ -111,12 +106,9 @@ struct lb_built lb_build(const char *source, lb_strings flags, enum lb_build bui
     const char *messages = build == LB_PREPROCESSED ? output : temporary_path(source, ".log");
     const struct lb_command_line command =
         lb_find_command(command_for(source, flags, build, output));
-    lb_strings environment = {0};
-    for (char **variable = environ; *variable; variable++)
-        LB_PUSH(environment, *variable);
     lb_catch_interrupts();
-    struct lb_tree tree = lb_launch(
-        &(struct lb_launch){.command = &command, .environment = environment, .output = messages});
+    struct lb_tree tree = lb_launch(&(struct lb_launch){
+        .command = &command, .environment = lb_own_environment(), .output = messages});
     while (!lb_has_first_ended(&tree) && !lb_interrupted())
         lb_sleep_until(lb_now() + 5 * LB_MS);
     const struct lb_outcome outcome = lb_outcome_of(tree.news->of_first.status);
@@ -126,9 +118,9 @@ struct lb_built lb_build(const char *source, lb_strings flags, enum lb_build bui
     }
     lb_release_tree(&tree);
     lb_release_interrupts(); /* Loading what was built may hang. */
+    /* If stderr fails, there is nowhere to say so. */
     if (build == LB_USUAL_BUILD)
-        (void)fputs(lb_read_input(messages, NULL),
-                    stderr); /* There is nowhere to report a failure. */
+        (void)fputs(lb_read_input(messages, NULL), stderr);
     return (struct lb_built){
         .path = output,
         .problem = outcome.ending == LB_FINISHED

@@ -149,10 +149,9 @@ static void relay(struct lb_stage *stage, enum lb_side even, uint64_t count, boo
     lb_drain(stage);
 }
 
-static const uint64_t boundaries[] = {1 << 7, 1 << 8, 1 << 15, 1 << 16, 1 << 17, 1 << 18};
-
 static void cross_boundaries(struct lb_stage *stage, enum lb_side side)
 {
+    static const uint64_t boundaries[] = {1 << 7, 1 << 8, 1 << 15, 1 << 16, 1 << 17, 1 << 18};
     const uint64_t margin = 8;
     stage->report->inapplicable = !lb_supports(stage, side, stage->way);
     if (stage->report->inapplicable)

@@ -18,13 +18,10 @@ static source_list compile_sources(const struct lb_arguments *arguments)
 {
     lb_strings flags = {0};
     for (size_t i = 0; i < arguments->cflags.count; i++) {
-        lb_strings words = {0};
         const char *text = arguments->cflags.at[i];
-        const char *problem = *lb_trim(text) ? lb_split_command(text, &words) : NULL;
+        const char *problem = *lb_trim(text) ? lb_split_command(text, &flags) : NULL;
         if (problem || !arguments->sources.count)
             lb_die(LB_EXIT_USAGE, "--cflags: %s", problem ? problem : "it needs --source");
-        for (size_t n = 0; n < words.count; n++)
-            LB_PUSH(flags, words.at[n]);
     }
     source_list sources = {0};
     for (size_t i = 0; i < arguments->sources.count; i++)

@@ -45,8 +45,7 @@ bool lb_is_profile(const char *path)
 static struct lb_findings findings_with(const struct lb_profile *profile, lb_strings notes)
 {
     struct lb_findings findings = lb_findings_of(profile);
-    for (size_t i = 0; i < notes.count; i++)
-        LB_PUSH(findings.notes, notes.at[i]);
+    lb_add_all(&findings.notes, notes);
     findings.answer = lb_answer_of(&findings);
     return findings;
 }

@@ -5,7 +5,6 @@
 #include "check/emulator/memory.h"
 #include "support/compiler.h"
 
-enum { CARRY = 1, PARITY = 1 << 2, ZERO = 1 << 6, SIGN = 1 << 7, OVERFLOW = 1 << 11 };
 /* The parts of xsave up to AVX-512, and where two of them are in a struct lb_vectors. */
 enum { VECTOR_PARTS = 0xe7, CONTROL_WORD = 3, FIRST_XMM_WORD = 20, XMM_WORDS = 32 };
 
@@ -18,8 +17,8 @@ void lb_clear_registers(struct lb_registers *registers)
 
 uint64_t lb_hash_registers(const struct lb_registers *registers, const struct lb_vectors *vectors)
 {
-    uint64_t hash =
-        lb_stir(registers->next, registers->flags & (CARRY | PARITY | ZERO | SIGN | OVERFLOW));
+    uint64_t hash = lb_stir(registers->next, registers->flags & (LB_CARRY | LB_PARITY | LB_ZERO |
+                                                                 LB_SIGN | LB_OVERFLOW));
     hash = lb_stir(hash + registers->is_midway, registers->loaded);
     for (size_t i = 0; i < LB_REGISTERS; i++)
         hash ^= lb_stir(i, registers->general[i]);
@@ -30,10 +29,11 @@ uint64_t lb_hash_registers(const struct lb_registers *registers, const struct lb
 
 static bool holds(uint8_t condition, uint64_t flags)
 {
-    const bool is_less = !(flags & SIGN) != !(flags & OVERFLOW);
+    const bool is_less = !(flags & LB_SIGN) != !(flags & LB_OVERFLOW);
     /* The conditions come in pairs, each followed by its opposite. */
-    const bool truths[] = {flags & OVERFLOW, flags & CARRY,  flags & ZERO, flags & (CARRY | ZERO),
-                           flags & SIGN,     flags & PARITY, is_less,      is_less || flags & ZERO};
+    const bool truths[] = {
+        flags & LB_OVERFLOW, flags & LB_CARRY,  flags & LB_ZERO, flags & (LB_CARRY | LB_ZERO),
+        flags & LB_SIGN,     flags & LB_PARITY, is_less,         is_less || flags & LB_ZERO};
     return truths[condition >> 1] != (condition & 1);
 }
 

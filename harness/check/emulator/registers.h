@@ -25,6 +25,14 @@ enum lb_register {
     LB_NO_REGISTER = LB_REGISTERS
 };
 
+enum lb_flag {
+    LB_CARRY = 1,
+    LB_PARITY = 1 << 2,
+    LB_ZERO = 1 << 6,
+    LB_SIGN = 1 << 7,
+    LB_OVERFLOW = 1 << 11
+};
+
 struct lb_registers {
     uint64_t general[LB_REGISTERS + 1]; /* the last is always 0, and stands for no register */
     uint64_t flags, next;

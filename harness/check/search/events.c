@@ -2,7 +2,7 @@
 
 #include "check/search/code.h"
 
-enum { MOST_EVENTS = 1 << 22, ZERO_FLAG = 1 << 6, ORDER_BITS = 7 };
+enum { MOST_EVENTS = 1 << 22, ORDER_BITS = 7 };
 
 struct progress {
     size_t events;
@@ -134,7 +134,7 @@ void lb_note_events(struct lb_player *player, const struct lb_instruction *instr
 {
     if (instruction->role == LB_ANNOUNCES)
         hear_announcement(player, before->general);
-    const bool has_failed = instruction->is_exchange && !(player->registers.flags & ZERO_FLAG);
+    const bool has_failed = instruction->is_exchange && !(player->registers.flags & LB_ZERO);
     for (size_t i = 0; i < instruction->operand_count; i++) {
         const struct lb_operand *operand = &instruction->operands[i];
         const struct lb_access access = lb_access_of(instruction, operand, before);

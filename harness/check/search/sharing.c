@@ -9,7 +9,7 @@ enum { SLOTS = 1 << 18, FEW_WORDS = 64 };
 struct use {
     uint64_t word;
     uint32_t players;
-    bool is_written, is_shared, has_reader, is_counted;
+    bool is_written, is_shared, has_reader;
 };
 
 static struct use *uses;
@@ -44,6 +44,7 @@ bool lb_note_access(const struct lb_player *user, struct lb_access access, bool 
     for (uint64_t word = access.address & -LB_WORD;
          access.size && word < access.address + access.size; word += LB_WORD) {
         struct use *use = use_of(word);
+        const bool was_counted = use->is_shared && use->has_reader;
         if (!use->is_shared) {
             use->players |= 1U << player;
             use->is_written |= is_write;
@@ -51,8 +52,7 @@ bool lb_note_access(const struct lb_player *user, struct lb_access access, bool 
             shared_words += use->is_shared;
         }
         use->has_reader |= lb_side_of(user->call) == LB_READ;
-        readers_words += use->is_shared && use->has_reader && !use->is_counted;
-        use->is_counted = use->is_shared && use->has_reader;
+        readers_words += use->is_shared && use->has_reader && !was_counted;
         is_shared |= use->is_shared;
     }
     return is_shared;

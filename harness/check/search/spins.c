@@ -97,8 +97,9 @@ void lb_start_spinning(struct lb_player *player, const struct lb_look *first)
     spin->loops++;
     spin->code = first->code;
     spin->is_endless = false;
+    const uint64_t loop = loop_of(player);
     for (size_t i = 0; i < endless_count; i++)
-        spin->is_endless |= endless[i] == loop_of(player);
+        spin->is_endless |= endless[i] == loop;
 }
 
 void lb_note_endless(struct lb_player *player)

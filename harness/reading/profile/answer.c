@@ -159,8 +159,7 @@ lb_strings lb_answer_of(const struct lb_findings *findings)
     if (unmeasured.count)
         LB_PUSH(answer, lb_format("Left out: threads also slept for %s.",
                                   lb_join(unmeasured, "; and for ")));
-    for (size_t i = 0; i < doubts.count; i++)
-        LB_PUSH(answer, doubts.at[i]);
+    lb_add_all(&answer, doubts);
     if (!matters || !findings->families.count)
         lb_add_waits_for_work(&answer, findings);
     if (!findings->families.count)

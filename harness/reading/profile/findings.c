@@ -154,8 +154,7 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile)
     /* Without all locks the program gains no less than without one. */
     for (size_t i = 0; i < findings.families.count; i++)
         findings.saving = fmax(findings.saving, findings.families.at[i].saving);
-    for (size_t i = 0; i < profile->notes.count; i++)
-        LB_PUSH(findings.notes, profile->notes.at[i]);
+    lb_add_all(&findings.notes, profile->notes);
     return findings;
 }
 

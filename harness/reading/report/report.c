@@ -42,8 +42,7 @@ static const char *illustrate(struct lb_summary *summary, lb_advice_list advice,
 bool lb_report(const struct lb_inputs *inputs, const struct lb_report_request *request)
 {
     struct lb_summary summary = lb_summarise(inputs->rows, request->baseline, request->margin_pct);
-    for (size_t i = 0; i < inputs->warnings.count; i++)
-        LB_PUSH(summary.warnings, inputs->warnings.at[i]);
+    lb_add_all(&summary.warnings, inputs->warnings);
     for (size_t f = 0; f < inputs->micro.count; f++)
         for (size_t i = 0; i < inputs->micro.at[f].failures.count; i++)
             lb_add_once(&summary.failures, inputs->micro.at[f].failures.at[i]);

@@ -47,8 +47,7 @@ static const char *describe_alternative(const struct lb_candidate *candidate)
     if (candidate->standing.verdict != LB_WINNER && !isnan(candidate->standing.behind_pct))
         LB_PUSH(notes,
                 lb_format("at most %s behind", lb_behind_text(candidate->standing.behind_pct)));
-    for (size_t i = 0; i < candidate->price.count; i++)
-        LB_PUSH(notes, candidate->price.at[i]);
+    lb_add_all(&notes, candidate->price);
     const lb_drawbacks grave = candidate->grave_drawbacks;
     if (grave.count && !lb_contains(candidate->price, grave.at[0].text))
         LB_PUSH(notes, lb_format("at worst %s", grave.at[0].text));
