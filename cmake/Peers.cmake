@@ -1,7 +1,7 @@
 # What a row of locks/peers/CMakeLists.txt does: find the library, probe it, build its adapter,
 # and tell the harness the locks' names, which it knows even where they were not built.
 function(add_peer adapter)
-  cmake_parse_arguments(PARSE_ARGV 1 peer "" "TITLE;PACKAGE;HEADER;CONFIG;TARGET"
+  cmake_parse_arguments(PARSE_ARGV 1 peer LOCK_FREE "TITLE;PACKAGE;HEADER;CONFIG;TARGET"
                         "LIBRARIES;LOCKS;DEFAULT")
   cmake_path(GET adapter STEM module)
   set(found FALSE)
@@ -42,6 +42,9 @@ function(add_peer adapter)
     set(groups LB_GROUP_PEERS)
     if(lock IN_LIST peer_DEFAULT)
       string(APPEND groups " | LB_GROUP_DEFAULT")
+    endif()
+    if(peer_LOCK_FREE)
+      string(APPEND groups " | LB_GROUP_LOCK_FREE")
     endif()
     set_property(GLOBAL APPEND_STRING PROPERTY LOCKBENCH_PEER_ROWS
       "{.name = \"${lock}\", .module = \"${module}\", .remedy = \"${remedy}\", .groups = ${groups}},\n")

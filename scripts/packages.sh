@@ -4,7 +4,7 @@
 # shellcheck disable=SC2034 # for the scripts that source this
 build_packages=(gcc g++ libc6-dev cmake ninja-build libhwloc-dev libjansson-dev libcsv-dev
     gnuplot-nox libbenchmark-dev libck-dev libnsync-dev liburcu-dev libtbb-dev libabsl-dev
-    libdw-dev libzydis-dev zlib1g-dev)
+    libcuckoo-dev libdw-dev libzydis-dev zlib1g-dev)
 # shellcheck disable=SC2034
 test_packages=(libcmocka-dev python3 procps locales parallel spin relacy-dev kyotocabinet-utils
     libjemalloc2 libssl-dev libsqlite3-dev redis-tools libglib2.0-dev pkg-config)

@@ -8,7 +8,8 @@ enum lb_lock_group {
     LB_GROUP_ALL = 1 << 0,
     LB_GROUP_DEFAULT = 1 << 1 | LB_GROUP_ALL,
     LB_GROUP_TEXTBOOK = 1 << 2 | LB_GROUP_ALL,
-    LB_GROUP_PEERS = 1 << 3 | LB_GROUP_ALL
+    LB_GROUP_PEERS = 1 << 3 | LB_GROUP_ALL,
+    LB_GROUP_LOCK_FREE = 1 << 4 | LB_GROUP_ALL
 };
 
 /* Each line names a descriptor, lb_NAME_type, and the groups it is in. */
@@ -31,7 +32,8 @@ enum lb_lock_group {
     X(bravo, LB_GROUP_PEERS)                                                                       \
     X(adaptive, LB_GROUP_DEFAULT)                                                                  \
     X(adaptive_mutex, LB_GROUP_ALL)                                                                \
-    X(seqlock, LB_GROUP_ALL)                                                                       \
+    X(seqlock, LB_GROUP_LOCK_FREE)                                                                 \
+    X(left_right, LB_GROUP_LOCK_FREE)                                                              \
     X(none, LB_GROUP_DEFAULT)
 
 #define LB_DECLARE_LOCK(name, groups) extern const struct lb_lock_type lb_##name##_type;

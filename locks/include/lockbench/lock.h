@@ -25,8 +25,12 @@ enum lb_trait {
     LB_NO_READER_STARVATION = 1 << 4, /* a stream of writers cannot keep a waiting reader out */
     LB_FREE_AFTER_UNLOCK = 1 << 5,    /* the next owner may free the lock before unlock returns */
     LB_NO_EXCLUSION = 1 << 6,         /* not a lock: never ranked, exempt from data checks */
-    LB_NESTED_TRY = 1 << 7 /* a holder may try again, and unlocks once more if that succeeds */
+    LB_NESTED_TRY = 1 << 7, /* a holder may try again, and unlocks once more if that succeeds */
+    LB_TWO_COPIES = 1 << 8  /* left-right: see wait_for_readers */
 };
+
+struct lb_retired;     /* in lockbench/retire.h */
+struct lb_map_request; /* in lockbench/map.h */
 
 /*
  * `lock` is `size` zeroed bytes; `thread` is `thread_size` zeroed bytes that one thread uses with
@@ -67,8 +71,36 @@ struct lb_lock_type {
     /*
      * Copy-on-write reading: read_lock does not exclude writers. A writer publishes a changed copy
      * under write_lock, unlocks, calls this to outwait all earlier readers, and frees the old copy.
+     * Under LB_TWO_COPIES nothing is freed. The writer changes a second copy, publishes that, calls
+     * this while it still holds the lock, and then makes the same change to the first.
      */
     void (*wait_for_readers)(void *lock, void *thread);
+
+    /*
+     * Copy-on-write with deferred freeing: the writer unlocks and calls this, in place of
+     * wait_for_readers. Pass the block to lb_free_retired once no reader can have it: from any
+     * thread, and at the latest when the last lock of this type is destroyed.
+     */
+    void (*retire)(void *lock, void *thread, struct lb_retired *block);
+    /*
+     * With retire, for hazard pointers: it replaces read_lock. Returns the block that `source`
+     * points to, or NULL, and keeps that block from being freed until read_unlock.
+     */
+    struct lb_retired *(*protect)(void *lock, void *thread, struct lb_retired *const *source);
+    /*
+     * With retire, for quiescent states: it replaces read_lock and read_unlock. Each attached
+     * thread calls it between operations, to say that it has let go of every block.
+     */
+    void (*quiesce)(void *lock, void *thread);
+
+    /*
+     * A whole concurrent map has these in place of the four lock operations: see lockbench/map.h.
+     * map_reserve is optional. It comes once, after init and before any attach, with the most keys
+     * that the map will hold, and returns 0 or an errno value.
+     */
+    void (*map_look_up)(void *map, void *thread, struct lb_map_request *request);
+    void (*map_update)(void *map, void *thread, struct lb_map_request *request);
+    int (*map_reserve)(void *map, size_t keys);
 };
 
 /* What a plug-in exports under the name `lb_plugin`. */

@@ -76,18 +76,20 @@ template <typename Mutex, typename Until, typename For> constexpr timed_call tim
 
 } // namespace lb_detail
 
-template <typename Mutex>
-constexpr lb_lock_type lb_describe(const char *name, const char *summary, uint64_t traits) noexcept
+// A descriptor that makes and destroys an object of the class, and has no operations yet.
+template <typename Object>
+constexpr lb_lock_type lb_describe_storage(const char *name, const char *summary,
+                                           uint64_t traits) noexcept
 {
-    static_assert(alignof(Mutex) <= LB_CACHE_LINE, "storage is aligned to LB_CACHE_LINE only");
+    static_assert(alignof(Object) <= LB_CACHE_LINE, "storage is aligned to LB_CACHE_LINE only");
     lb_lock_type type{};
     type.name = name;
     type.summary = summary;
-    type.size = sizeof(Mutex);
+    type.size = sizeof(Object);
     type.traits = traits;
     type.init = [](void *lock) noexcept -> int {
         try {
-            new (lock) Mutex;
+            new (lock) Object;
             return 0;
         } catch (const std::bad_alloc &) {
             return ENOMEM;
@@ -95,7 +97,14 @@ constexpr lb_lock_type lb_describe(const char *name, const char *summary, uint64
             return EINVAL;
         }
     };
-    type.destroy = [](void *lock) noexcept { static_cast<Mutex *>(lock)->~Mutex(); };
+    type.destroy = [](void *lock) noexcept { static_cast<Object *>(lock)->~Object(); };
+    return type;
+}
+
+template <typename Mutex>
+constexpr lb_lock_type lb_describe(const char *name, const char *summary, uint64_t traits) noexcept
+{
+    lb_lock_type type = lb_describe_storage<Mutex>(name, summary, traits);
     // Not noexcept, which would add a stack frame to each call. An exception still ends the
     // program.
     type.read_lock = [](void *lock, void *) { static_cast<Mutex *>(lock)->lock_shared(); };
