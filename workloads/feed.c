@@ -75,7 +75,7 @@ static uint64_t packets_per_second(const struct lb_workload *workload)
 static void publish(struct lb_worker *worker)
 {
     struct lb_operation op =
-        lb_operation_of(worker, &steps, lb_kind_of(worker->handles->type), worker->hold_turns);
+        lb_operation_of(worker, &steps, lb_protocol_of(worker->handles->type), worker->hold_turns);
     op.timed = true;
     const uint64_t rate = packets_per_second(&worker->store->workload);
     const uint64_t start = lb_now();
@@ -84,6 +84,7 @@ static void publish(struct lb_worker *worker)
     for (; wait_until_due(worker, due_time(start, packet, rate)); packet++) {
         uint64_t acquired_at = 0;
         lb_write_once(op, &acquired_at);
+        lb_quiesce(op.handle, op.protocol);
         lb_worker_note_wait(worker, LB_WRITE, due_time(start, packet, rate), acquired_at);
     }
     /* Packets that fell due but were never sent are still waiting. */

@@ -2,10 +2,11 @@
 #ifndef LB_WORKLOAD_H
 #define LB_WORKLOAD_H
 
-#include <lockbench/lock.h>
+#include <lockbench/retire.h>
 #include <stdatomic.h>
 
 #include "core/usage.h"
+#include "support/must.h"
 
 #define LB_WORKLOADS(X) X(counter) X(array) X(map) X(feed) X(uneven)
 
@@ -37,15 +38,40 @@ struct lb_parameter {
 struct lb_workload {
     const struct lb_workload_type *type;
     uint64_t values[LB_MAX_PARAMETERS];
+    uint64_t stall_ns; /* for so long, one more reader sleeps in the middle of a read */
 };
 
-/* The data of one trial. */
+/* Under copy-on-write: the data or a part of it, which never changes once it is published. */
+struct lb_version {
+    struct lb_retired block;
+    lb_word words[];
+};
+
+/* Under left-right: the copy that the readers of one lock are to use. */
+struct lb_readers_copy {
+    _Alignas(LB_CACHE_LINE) lb_word *data;
+};
+
+/* The data of one trial, laid out for one kind of lock. */
 struct lb_store {
     struct lb_workload workload;
+    enum lb_kind kind;
     size_t words, lock_count;
-    lb_word *data;    /* what the locks guard; under copy-on-write, only its first version */
+    lb_word *data;    /* what the locks guard */
     uint64_t *lookup; /* the workload's own read-only table, or NULL */
-    _Alignas(LB_CACHE_LINE) _Atomic(lb_word *) published; /* the newest version */
+
+    size_t part_count;            /* copy-on-write: each part of the data is copied alone */
+    struct lb_retired **versions; /* the newest of each part */
+
+    lb_word *second_copy;                   /* left-right */
+    struct lb_readers_copy *readers_copies; /* one for each lock */
+
+    const struct lb_lock *map; /* a whole map, which holds the data itself */
+    size_t map_keys;           /* the most that it gets */
+
+    /* Workers stop once they have retained more than this between them. 0 is no limit. */
+    uint64_t most_retained;
+    _Alignas(LB_CACHE_LINE) _Atomic uint64_t retained;
 };
 
 struct lb_totals {
@@ -60,11 +86,15 @@ struct lb_workload_type {
     struct lb_parameter parameters[LB_MAX_PARAMETERS];
     /* Set if the writer is paced. Such a workload needs dedicated roles with exactly one writer. */
     uint64_t (*writes_per_second)(const struct lb_workload *workload);
-    const char *why_not_copyable; /* set if it cannot run under copy-on-write */
-    /* Sets store->words, and store->lock_count if it is not 1. */
+    /*
+     * Sets store->words, and store->lock_count if it is not 1. A workload that copies less than all
+     * its data on a write sets store->part_count, and makes the first versions in `fill`.
+     */
     void (*lay_out)(struct lb_store *store);
     /* Optional: fills the zeroed data and the lookup table. Returns 0 or ENOMEM. */
     int (*fill)(struct lb_store *store);
+    /* Set if it can run on a whole map: fills store->map. Returns 0 or the map's errno value. */
+    int (*fill_map)(const struct lb_store *store);
     void (*run)(struct lb_worker *worker);
     bool (*verify)(const struct lb_store *store, const lb_word *data, struct lb_totals totals);
 };
@@ -77,17 +107,50 @@ const struct lb_workload_type *lb_workload_at(size_t index);
 /* The workload with every parameter at its default. */
 struct lb_workload lb_workload_defaults(const struct lb_workload_type *type);
 
-/* Allocates and fills the data of one trial. Returns 0 or ENOMEM. */
-int lb_store_create(struct lb_store *store, const struct lb_workload *workload);
-/* Frees the newest version of the data, and the lookup table. */
-void lb_store_destroy(struct lb_store *store);
-/* A private copy of the newest version, for a writer that holds the lock. Aborts without memory. */
-lb_word *lb_store_copy(const struct lb_store *store);
-
-/* The newest version. The load pairs with the exchange in lb_write_once, so we see it whole. */
-static inline const lb_word *lb_store_current(const struct lb_store *store)
+/* Whether a kind of lock can run the workload. */
+static inline bool lb_suits(enum lb_kind kind, const struct lb_workload *workload)
 {
-    return atomic_load_explicit(&store->published, memory_order_acquire);
+    return kind != LB_WHOLE_MAP || workload->type->fill_map;
+}
+
+/* Allocates and fills the data of one trial. Returns 0 or ENOMEM. */
+int lb_store_create(struct lb_store *store, const struct lb_workload *workload, enum lb_kind kind);
+/* Hands the store its first lock, and fills that if it is a whole map. Returns 0 or its error. */
+int lb_store_use_lock(struct lb_store *store, const struct lb_lock *lock);
+/* Whether the data are what so many writes should have made of them. The workers must be done. */
+bool lb_store_is_intact(const struct lb_store *store, struct lb_totals totals);
+/* Frees all but the versions that have been retired. */
+void lb_store_destroy(struct lb_store *store);
+
+/* The version that starts with this block, or NULL for NULL. */
+static inline struct lb_version *lb_version_of(struct lb_retired *block)
+{
+    return (struct lb_version *)block;
+}
+
+/* How many words a version has. */
+static inline size_t lb_words_in(const struct lb_version *version)
+{
+    return (version->block.bytes - sizeof(*version)) / sizeof(lb_word);
+}
+
+/* A version whose words are yet to be written. Aborts without memory. */
+static inline struct lb_version *lb_new_version(size_t words)
+{
+    const size_t bytes = sizeof(struct lb_version) + words * sizeof(lb_word);
+    struct lb_version *version = malloc(bytes);
+    if (!version)
+        lb_must_fail("copying the workload's data", ENOMEM);
+    version->block.bytes = bytes;
+    return version;
+}
+
+/* A new version with a copy of the words. Aborts without memory. */
+static inline struct lb_version *lb_copy_words(const lb_word *words, size_t count)
+{
+    struct lb_version *version = lb_new_version(count);
+    memcpy(version->words, words, count * sizeof(lb_word));
+    return version;
 }
 
 #endif

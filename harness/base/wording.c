@@ -59,6 +59,15 @@ const char *lb_time_text(double ns)
     return scaled(ns, (const char *const[]){" ns", " us", " ms", " s"});
 }
 
+const char *lb_bytes_text(double bytes)
+{
+    static const char *const units[] = {"B", "kB", "MB", "GB", "TB"};
+    size_t unit = 0;
+    for (; bytes >= 999.5 && unit + 1 < LB_COUNT(units); unit++)
+        bytes /= 1000;
+    return isnan(bytes) ? "-" : lb_format("%.3g %s", bytes, units[unit]);
+}
+
 const char *lb_share_text(double percent)
 {
     return percent < 0.05 ? "<0.1%" : lb_format(percent < 9.95 ? "%.1f%%" : "%.0f%%", percent);

@@ -8,6 +8,8 @@
 const char *lb_rate_text(double rate);
 /* "20 us", to three digits, or "-" for NAN. */
 const char *lb_time_text(double ns);
+/* "12.3 MB", in powers of 1,000, or "-" for NAN. */
+const char *lb_bytes_text(double bytes);
 /* "12%", "0.4%" or "<0.1%". */
 const char *lb_share_text(double percent);
 /* A time unrounded, with `gap` before the unit: "1.234us". */

@@ -33,6 +33,10 @@ lb_case lb_check_reader_progress; /* nor writers a reader */
 /* lock_free.c: optimistic and copy-on-write reading. */
 lb_case lb_check_lock_free_reads; /* validation and grace periods work */
 
+/* reclamation.c: writers that go on beside readers, and whole maps. */
+lb_case lb_check_stalled_reader; /* what a reader uses is neither changed nor freed */
+lb_case lb_check_map_stress;     /* no read is torn, no update lost, and all is freed in the end */
+
 /* stress.c: random use with delays. */
 lb_case lb_check_stress;       /* of blocking calls */
 lb_case lb_check_try_stress;   /* with try calls among them */

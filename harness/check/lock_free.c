@@ -79,7 +79,7 @@ void lb_check_lock_free_reads(struct lb_stage *stage)
     lb_cast(stage, ACTORS);
     if (stage->kind == LB_OPTIMISTIC)
         check_optimistic(stage);
-    else if (stage->kind == LB_COPY_ON_WRITE)
+    else if (lb_keeps_versions(stage->kind))
         check_grace_period(stage);
     else
         stage->report->inapplicable = true;

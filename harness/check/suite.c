@@ -12,6 +12,7 @@ struct suite_case {
     enum lb_property property;
     enum lb_way way; /* for the cases that come in several */
     bool is_broad;   /* it cannot isolate a fault, so it runs only while none is known */
+    bool uses_data;  /* it runs a workload, and so suits even what has no lock operations to test */
 };
 
 /*
@@ -23,6 +24,8 @@ static const struct suite_case cases[] = {
     {.phase = LB_PHASE_MIGRATION}, /* Real threads migrate too, and could not say that they did. */
     {.play = lb_check_exclusion, .property = LB_EXCLUSION},
     {.play = lb_check_lock_free_reads, .property = LB_EXCLUSION},
+    {.play = lb_check_stalled_reader, .property = LB_EXCLUSION, .uses_data = true},
+    {.play = lb_check_map_stress, .property = LB_EXCLUSION, .uses_data = true},
     {.play = lb_check_wakeups, .property = LB_WAKEUP},
     {.play = lb_check_long_holds, .property = LB_EXCLUSION},
     {.play = lb_check_sharing, .property = LB_SHARING},
@@ -150,11 +153,27 @@ static void play(const struct suite_case *test, struct lb_subject *believed,
         search(LB_PHASE_BLOCKING, believed, findings);
 }
 
+/* The other cases and the search know a reader by its read_lock, and a grace period by its wait. */
+static const char *why_only_data(const struct lb_lock_type *type)
+{
+    if (lb_kind_of(type) == LB_WHOLE_MAP)
+        return "a whole map is only tested under a stalled reader and under stress";
+    if (type->protect || type->quiesce || (type->retire && !type->wait_for_readers))
+        return "without read_lock and wait_for_readers, it is only tested under a stalled reader "
+               "and under stress";
+    return NULL;
+}
+
 struct lb_findings lb_check_lock(struct lb_subject subject)
 {
-    struct lb_findings findings = {0};
+    const char *only_data = why_only_data(&subject.type);
+    struct lb_findings findings = {.obstacle = only_data};
+    if (only_data) {
+        lb_note_finding(&findings, LB_EXCLUSION, (struct lb_finding){.mark = LB_NOT_SEARCHED});
+        lb_note_finding(&findings, LB_ORDERING, (struct lb_finding){.mark = LB_UNTESTED});
+    }
     for (const struct suite_case *test = cases; test < cases + LB_COUNT(cases); test++) {
-        if (test->is_broad && has_any_failed(&findings))
+        if ((test->is_broad && has_any_failed(&findings)) || (only_data && !test->uses_data))
             continue;
         if (test->play)
             play(test, &subject, &findings);

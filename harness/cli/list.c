@@ -10,8 +10,10 @@ static const char *tags_of(const struct lb_entry *entry)
     if (entry->plugin)
         LB_PUSH(tags, "plug-in");
     const char *groups = tags.count ? lb_join(tags, ", ") : "in no group";
+    if (kind == LB_WHOLE_MAP)
+        return lb_format("a whole map, for --workload map; %s; not drop-in", groups);
     return lb_format("%s; %s%s", lb_counted(entry->type->size, "byte"), groups,
-                     kind == LB_OPTIMISTIC || kind == LB_COPY_ON_WRITE ? "; not drop-in" : "");
+                     lb_needs_restructuring(kind) ? "; not drop-in" : "");
 }
 
 static enum lb_exit list_names(const struct lb_arguments *arguments)
@@ -25,9 +27,8 @@ static enum lb_exit list_names(const struct lb_arguments *arguments)
     }
     for (size_t i = 0; lb_workload_at(i); i++) {
         const struct lb_workload_type *type = lb_workload_at(i);
-        const char *parameters = lb_describe_parameters(type);
-        printf("%-17s workload  %s%s\n", type->name, type->summary,
-               *parameters ? lb_format(" [%s]", parameters) : "");
+        printf("%-17s workload  %s [%s]\n", type->name, type->summary,
+               lb_describe_parameters(type));
     }
     return LB_EXIT_OK;
 }

@@ -57,6 +57,10 @@ const struct lb_column lb_columns[] = {
     {COLUMN("metric", scenario.metric, LB_FREE_TEXT)},
     {COLUMN("better", scenario.better, LB_CHOICE), .choices = lb_better_names},
     {COLUMN("load", scenario.load, LB_FREE_TEXT)},
+    {MEASURED(retained_bytes, LB_WHOLE)},
+    {MEASURED(stall_writes, LB_WHOLE)},
+    {MEASURED(stall_retired_bytes, LB_WHOLE)},
+    {MEASURED(stall_freed_bytes, LB_WHOLE)},
     {COLUMN("kind", kind, LB_CHOICE), .choices = lb_kind_names},
     {COLUMN("note", note, LB_TEXT)},
 };

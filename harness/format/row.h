@@ -25,7 +25,9 @@ struct lb_measurement {
     double cpu_seconds, voluntary_switches, involuntary_switches;
     double wait_ns[LB_SIDES][LB_WAITS], samples[LB_SIDES];
     double core_to_core_ns, disturbed_pct;
-    double writes_due; /* only if the writer is paced */
+    double writes_due;                                           /* only if the writer is paced */
+    double retained_bytes;                                       /* only if freeing is deferred */
+    double stall_writes, stall_retired_bytes, stall_freed_bytes; /* only if a reader stalls */
 };
 
 struct lb_row {

@@ -1,5 +1,7 @@
 #include "format/scenario.h"
 
+#include <stdlib.h>
+
 #include "base/wording.h"
 #include "support/order.h"
 
@@ -11,6 +13,42 @@ bool lb_is_race(const struct lb_scenario_key *key)
 bool lb_has_roles(const struct lb_scenario_key *key)
 {
     return !isnan(key->readers);
+}
+
+/* The value of "NAME=VALUE" if it has that name, or NULL. */
+static const char *value_in(const char *assignment, const char *parameter)
+{
+    const lb_strings halves = lb_split(assignment, '=');
+    return halves.count == 2 && lb_equal(halves.at[0], parameter) ? halves.at[1] : NULL;
+}
+
+double lb_parameter_in(const struct lb_scenario_key *key, const char *parameter)
+{
+    if (!strstr(key->workload, parameter)) /* It is asked often, and splitting takes memory. */
+        return 0;
+    const lb_strings parts = lb_split(key->workload, ':');
+    for (size_t i = 1; i < parts.count; i++) {
+        const char *value = value_in(parts.at[i], parameter);
+        if (value)
+            return strtod(value, NULL);
+    }
+    return 0;
+}
+
+struct lb_scenario_key lb_without_parameter(struct lb_scenario_key key, const char *parameter)
+{
+    const lb_strings parts = lb_split(key.workload, ':');
+    lb_strings kept = {0};
+    for (size_t i = 0; i < parts.count; i++)
+        if (!value_in(parts.at[i], parameter))
+            LB_PUSH(kept, parts.at[i]);
+    key.workload = lb_join(kept, ":");
+    return key;
+}
+
+bool lb_has_stall(const struct lb_scenario_key *key)
+{
+    return lb_parameter_in(key, LB_STALL) > 0;
 }
 
 const char *lb_work_text(const struct lb_scenario_key *key, enum lb_dimension dimension)

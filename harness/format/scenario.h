@@ -16,6 +16,7 @@ enum lb_work { LB_NO_WORK, LB_ORDERED_WORK, LB_OVERLAPPED_WORK };
 enum lb_better { LB_HIGHER_IS_BETTER, LB_LOWER_IS_BETTER };
 
 #define LB_PROGRAM "program" /* the `workload` of a race */
+#define LB_STALL "stall"     /* the parameter of any workload that adds a stalled reader */
 
 /* An empty number is NAN, and empty text is "". */
 struct lb_scenario_key {
@@ -51,6 +52,13 @@ enum lb_dimension {
 bool lb_is_race(const struct lb_scenario_key *key);
 /* Whether the threads are pure readers and pure writers, rather than drawing a mix. */
 bool lb_has_roles(const struct lb_scenario_key *key);
+
+/* The value of a parameter in the name of the workload, or 0 if it is not there. No unit counts. */
+double lb_parameter_in(const struct lb_scenario_key *key, const char *parameter);
+/* The same key, but with that parameter taken out of the name of the workload. */
+struct lb_scenario_key lb_without_parameter(struct lb_scenario_key key, const char *parameter);
+/* Whether the scenario has a reader that stalls. */
+bool lb_has_stall(const struct lb_scenario_key *key);
 
 /* "counter, 2 threads, 90% reads, hold 100 ns". An empty label and a time of 0 are left out. */
 const char *lb_describe_scenario(const struct lb_scenario_key *key, uint32_t dimensions);

@@ -3,11 +3,11 @@
  * but the loop and the timer share nothing with `lockbench run`, so each checks the other.
  */
 #include "base/message.h"
+#include "engine/protocol.h"
 #include "engine/random.h"
 #include "micro/benchmarks.h"
 #include "micro/suite.h"
 #include "support/spin.h"
-#include "workload.h"
 
 struct subject {
     struct lb_store store;
@@ -23,6 +23,8 @@ struct visit {
     struct lb_micro *state;
     struct subject *subject;
     struct lb_handle handle;
+    struct lb_source source;
+    struct lb_retention *retention;
 };
 
 struct family {
@@ -40,66 +42,90 @@ struct benchmark {
 
 /* One run is under way at a time. */
 static struct subject current;
+static struct lb_retention retentions[2];
 
-LB_INLINE void read_once(struct visit visit, enum lb_kind kind)
+LB_INLINE uint64_t difference_in(const lb_word *data)
+{
+    return lb_get(&data[0]) ^ lb_get(&data[1]);
+}
+
+LB_INLINE void advance(lb_word *data)
+{
+    const uint64_t next = lb_get(&data[0]) + 1;
+    lb_put(&data[0], next);
+    lb_put(&data[1], next);
+}
+
+LB_INLINE void read_once(struct visit visit, enum lb_protocol protocol)
 {
     const struct lb_handle *handle = &visit.handle;
-    const lb_word *data = visit.subject->store.data;
     uint64_t difference;
-    if (kind == LB_OPTIMISTIC) {
+    if (protocol == LB_VALIDATING) {
         uint64_t begun;
         do {
             begun = handle->type->read_begin(handle->state, handle->thread);
-            difference = lb_get(&data[0]) ^ lb_get(&data[1]);
+            difference = difference_in(visit.source.data);
         } while (handle->type->read_retry(handle->state, handle->thread, begun));
     } else {
-        lb_read_lock(handle);
-        data = kind == LB_COPY_ON_WRITE ? lb_store_current(&visit.subject->store) : data;
-        difference = lb_get(&data[0]) ^ lb_get(&data[1]);
-        lb_read_unlock(handle);
+        const struct lb_view view = lb_begin_read(handle, protocol, visit.source);
+        difference = difference_in(lb_words_seen(view, protocol));
+        lb_end_read(handle, protocol);
+        lb_quiesce(handle, protocol);
     }
     if (LB_UNLIKELY(difference))
         atomic_store(&visit.subject->torn, true);
 }
 
-LB_INLINE void write_once(struct visit visit, enum lb_kind kind)
+LB_INLINE void write_once(struct visit visit, enum lb_protocol protocol)
 {
-    struct lb_store *store = &visit.subject->store;
+    const struct lb_store *store = &visit.subject->store;
+    struct lb_version *old = NULL;
     lb_write_lock(&visit.handle);
-    lb_word *data = kind == LB_COPY_ON_WRITE ? lb_store_copy(store) : store->data;
-    const uint64_t next = lb_get(&data[0]) + 1;
-    lb_put(&data[0], next);
-    lb_put(&data[1], next);
-    lb_word *retired = kind == LB_COPY_ON_WRITE ? atomic_exchange(&store->published, data) : NULL;
-    lb_write_unlock(&visit.handle);
-    if (retired) {
-        visit.handle.type->wait_for_readers(visit.handle.state, visit.handle.thread);
-        free(retired);
+    if (lb_copies_on_write(protocol)) {
+        old = lb_newest_version(visit.source);
+        struct lb_version *copy = lb_copy_words(old->words, store->words);
+        advance(copy->words);
+        lb_publish(visit.source, copy);
+    } else if (protocol == LB_MIRRORING) {
+        advance(lb_hidden_copy(store, visit.source));
+        lb_swap_copies(&visit.handle, store, visit.source);
+        advance(lb_hidden_copy(store, visit.source));
+    } else {
+        advance(visit.source.data);
     }
+    lb_write_unlock(&visit.handle);
+    if (old)
+        lb_discard(&visit.handle, old, visit.retention);
+    lb_quiesce(&visit.handle, protocol);
 }
 
-/* The compiler makes a loop of its own for each constant `kind`. */
-#define LOOP_BY_KIND(visit, operation)                                                             \
+/* The compiler makes a loop of its own for each of the protocols whose reads are cheapest. */
+#define LOOP_AS(visit, operation, protocol)                                                        \
+    LB_MICRO_LOOP ((visit).state)                                                                  \
+    operation(visit, protocol)
+#define LOOP_BY_PROTOCOL(visit, operation)                                                         \
     do {                                                                                           \
-        if (lb_kind_of((visit).handle.type) == LB_OPTIMISTIC)                                      \
-            LB_MICRO_LOOP ((visit).state)                                                          \
-                operation(visit, LB_OPTIMISTIC);                                                   \
-        else if (lb_kind_of((visit).handle.type) == LB_COPY_ON_WRITE)                              \
-            LB_MICRO_LOOP ((visit).state)                                                          \
-                operation(visit, LB_COPY_ON_WRITE);                                                \
+        const enum lb_protocol protocol = lb_protocol_of((visit).handle.type);                     \
+        if (protocol == LB_LOCKING)                                                                \
+            LOOP_AS(visit, operation, LB_LOCKING);                                                 \
+        else if (protocol == LB_VALIDATING)                                                        \
+            LOOP_AS(visit, operation, LB_VALIDATING);                                              \
+        else if (protocol == LB_COPYING)                                                           \
+            LOOP_AS(visit, operation, LB_COPYING);                                                 \
+        else if (protocol == LB_QUIESCING)                                                         \
+            LOOP_AS(visit, operation, LB_QUIESCING);                                               \
         else                                                                                       \
-            LB_MICRO_LOOP ((visit).state)                                                          \
-                operation(visit, LB_DROP_IN);                                                      \
+            LOOP_AS(visit, operation, protocol);                                                   \
     } while (0)
 
 LB_INLINE void read_pairs(struct visit visit)
 {
-    LOOP_BY_KIND(visit, read_once);
+    LOOP_BY_PROTOCOL(visit, read_once);
 }
 
 LB_INLINE void write_pairs(struct visit visit)
 {
-    LOOP_BY_KIND(visit, write_once);
+    LOOP_BY_PROTOCOL(visit, write_once);
     atomic_fetch_add(&visit.subject->writes, lb_micro_iterations(visit.state));
 }
 
@@ -118,7 +144,7 @@ LB_INLINE void write_pairs(struct visit visit)
     }
 #define ADDRESS(n) pairs_##n,
 #define EIGHT(X, n) X(n##0) X(n##1) X(n##2) X(n##3) X(n##4) X(n##5) X(n##6) X(n##7)
-#define ALL_COPIES(X) EIGHT(X, 1) EIGHT(X, 2) EIGHT(X, 3) EIGHT(X, 4) EIGHT(X, 5)
+#define ALL_COPIES(X) EIGHT(X, 1) EIGHT(X, 2) EIGHT(X, 3) EIGHT(X, 4) EIGHT(X, 5) EIGHT(X, 6)
 ALL_COPIES(COPY)
 static void (*const pairs[])(struct visit, bool) = {ALL_COPIES(ADDRESS)};
 
@@ -163,16 +189,16 @@ static void life_cycles(struct visit visit)
 
 static void mix(struct visit visit)
 {
-    const enum lb_kind kind = lb_kind_of(visit.handle.type);
+    const enum lb_protocol protocol = lb_protocol_of(visit.handle.type);
     uint64_t draws = lb_subseed(0, lb_micro_thread(visit.state)) | 1;
     uint64_t writes = 0;
     LB_MICRO_LOOP (visit.state) {
         const bool writing = lb_draw(&draws) < UINT64_MAX / 10;
         writes += writing;
         if (writing)
-            write_once(visit, kind);
+            write_once(visit, protocol);
         else
-            read_once(visit, kind);
+            read_once(visit, protocol);
     }
     atomic_fetch_add(&visit.subject->writes, writes);
 }
@@ -188,7 +214,7 @@ static void hand_overs(struct visit visit)
 {
     struct subject *subject = visit.subject;
     const bool writer = lb_micro_thread(visit.state) == 0;
-    const enum lb_kind kind = lb_kind_of(visit.handle.type);
+    const enum lb_protocol protocol = lb_protocol_of(visit.handle.type);
     uint64_t turn = 0;
     uint64_t total_ns = 0;
     LB_MICRO_LOOP (visit.state) {
@@ -205,7 +231,7 @@ static void hand_overs(struct visit visit)
         } else {
             await_turn(subject, turn + 1);
             atomic_store(&subject->turn, turn + 2);
-            read_once(visit, kind);
+            read_once(visit, protocol);
             const uint64_t now = lb_now();
             total_ns += now - atomic_load(&subject->released_at);
             atomic_store(&subject->turn, turn + 3);
@@ -240,7 +266,7 @@ static void set_up(struct lb_micro *state, void *user)
     const struct lb_workload counter = lb_workload_defaults(&lb_counter_workload);
     const struct benchmark *benchmark = user;
     current = (struct subject){.type = benchmark->type, .number = benchmark->number};
-    if (lb_store_create(&current.store, &counter) != 0)
+    if (lb_store_create(&current.store, &counter, lb_kind_of(current.type)) != 0)
         lb_out_of_memory();
     if (lb_lock_create(&current.lock, current.type) != 0) {
         lb_store_destroy(&current.store);
@@ -250,7 +276,10 @@ static void set_up(struct lb_micro *state, void *user)
 
 static void run(struct lb_micro *state, void *user)
 {
-    struct visit visit = {.state = state, .subject = &current};
+    struct visit visit = {.state = state,
+                          .subject = &current,
+                          .source = lb_source_of(&current.store),
+                          .retention = &retentions[lb_micro_thread(state)]};
     lb_micro_pin(state);
     const int error = lb_attach(&visit.handle, &current.lock);
     if (error) /* the other thread could wait for this one for ever */
@@ -264,8 +293,7 @@ static void tear_down(struct lb_micro *state, LB_UNUSED void *user)
 {
     const struct lb_totals totals = {.writes = current.writes};
     if (lb_kind_of(current.type) != LB_NOT_A_LOCK &&
-        (current.torn ||
-         !lb_counter_workload.verify(&current.store, lb_store_current(&current.store), totals)))
+        (current.torn || !lb_store_is_intact(&current.store, totals)))
         lb_micro_error(state, "a read was torn or an update lost");
     lb_lock_destroy(&current.lock);
     lb_store_destroy(&current.store);
@@ -285,7 +313,8 @@ void lb_register_lock_benchmarks(lb_catalog catalog)
     for (const struct family *family = families; family < families + LB_COUNT(families); family++) {
         for (const struct lb_entry *entry = catalog.at; entry < catalog.at + catalog.count;
              entry++) {
-            if (!entry->type || (family->applies && !family->applies(entry->type)) ||
+            if (!entry->type || lb_kind_of(entry->type) == LB_WHOLE_MAP ||
+                (family->applies && !family->applies(entry->type)) ||
                 (family->paired && !can_pair(entry)))
                 continue;
             struct benchmark *benchmark = LB_NEW(struct benchmark, 1);

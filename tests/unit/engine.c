@@ -182,7 +182,7 @@ TEST(each_workload_notices_damage_and_lost_updates)
     for (size_t i = 0; lb_workload_at(i); i++) {
         const struct lb_workload workload = lb_workload_defaults(lb_workload_at(i));
         struct lb_store store;
-        LB_MUST(lb_store_create(&store, &workload));
+        LB_MUST(lb_store_create(&store, &workload, LB_DROP_IN));
         assert_true(workload.type->verify(&store, store.data, (struct lb_totals){0}));
         assert_false(workload.type->verify(&store, store.data, (struct lb_totals){1, 1}));
         lb_put(&store.data[0], lb_get(&store.data[0]) + 1);

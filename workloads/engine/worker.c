@@ -16,6 +16,29 @@ uint64_t lb_worker_measured(const struct lb_worker *worker, enum lb_side side)
     return worker->done[side] - worker->done_in_warmup[side];
 }
 
+uint64_t lb_worker_writes(const struct lb_worker *worker)
+{
+    return __atomic_load_n(&worker->done[LB_WRITE], __ATOMIC_RELAXED);
+}
+
+uint32_t lb_worker_beat(const struct lb_worker *worker)
+{
+    return __atomic_load_n(&worker->beat.number, __ATOMIC_RELAXED);
+}
+
+const char *lb_find_violation(const struct lb_store *store, struct lb_worker *const workers[],
+                              uint32_t count)
+{
+    struct lb_totals totals = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        if (workers[i]->saw_bad_data)
+            return "a reader saw torn or stale data";
+        totals.writes += workers[i]->done[LB_WRITE];
+        totals.balance += workers[i]->balance;
+    }
+    return lb_store_is_intact(store, totals) ? NULL : "an update was lost";
+}
+
 /* The draw that picks the side also picks the samples: those nearest to the line between them. */
 static void apply_strides(struct lb_worker *worker)
 {
@@ -68,8 +91,10 @@ bool lb_worker_follow(struct lb_worker *worker)
     /* The beat stays stale after the close, so every later look leads here again. */
     if (closed)
         return false;
-    if (beat != worker->beat.number)
-        worker->beat = (struct lb_beat){.number = beat, .seen_at = lb_now()};
+    if (beat != worker->beat.number) {
+        __atomic_store_n(&worker->beat.number, beat, __ATOMIC_RELAXED); /* see lb_worker_beat */
+        worker->beat.seen_at = lb_now();
+    }
     return true;
 }
 
@@ -132,4 +157,16 @@ void lb_worker_note_sample(struct lb_worker *worker, enum lb_side side, uint64_t
     }
     if (times_only_some(worker))
         lb_window_put_off_alarm(worker->window, to);
+}
+
+void lb_worker_report_peak(struct lb_worker *worker)
+{
+    struct lb_store *store = worker->store;
+    const uint64_t more = worker->retention.peak - worker->peak_reported;
+    worker->peak_reported += more;
+    if (atomic_fetch_add(&store->retained, more) + more <= store->most_retained ||
+        !store->most_retained)
+        return;
+    while (lb_worker_follow(worker))
+        lb_sleep_until(lb_now() + LB_MS);
 }

@@ -56,7 +56,7 @@ static uint32_t first_of(uint32_t players)
 /* The holders beside whom a call must not succeed. Under copy-on-write, readers mind nobody. */
 static uint32_t rivals_of(enum lb_action call)
 {
-    if (lb_kind_of(lb_setting.type) == LB_COPY_ON_WRITE)
+    if (lb_keeps_versions(lb_kind_of(lb_setting.type)))
         return lb_side_of(call) == LB_WRITE ? holders(LB_WRITE) : 0;
     return holders(LB_WRITE) | (lb_side_of(call) == LB_WRITE ? holders(LB_READ) : 0);
 }
@@ -175,7 +175,7 @@ static void note_exit(const struct lb_player *self)
 static void note_predecessors(struct lb_player *self)
 {
     const bool is_writer = lb_side_of(self->call) == LB_WRITE;
-    const bool has_free_readers = lb_kind_of(lb_setting.type) == LB_COPY_ON_WRITE;
+    const bool has_free_readers = lb_keeps_versions(lb_kind_of(lb_setting.type));
     LB_EACH_PLAYER (player) {
         const uint32_t writers = is_writer + (uint32_t)(lb_side_of(player->call) == LB_WRITE);
         if (lb_is_in_call(player) && player->is_unlocking && writers > has_free_readers)

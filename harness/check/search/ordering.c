@@ -103,7 +103,7 @@ static lb_sections conflicts_of(const struct lb_player *player)
     const bool is_writer = lb_side_of(player->call) == LB_WRITE;
     if (player->call == LB_OUTWAIT)
         return now()->players[lb_number_of(player)].awaited;
-    if (lb_kind_of(lb_setting.type) == LB_COPY_ON_WRITE)
+    if (lb_keeps_versions(lb_kind_of(lb_setting.type)))
         return is_writer ? of_side[LB_WRITE] : 0;
     return of_side[LB_WRITE] | (is_writer ? of_side[LB_READ] : 0);
 }

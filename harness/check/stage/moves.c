@@ -47,7 +47,7 @@ static uint64_t weight_of(const struct lb_actor *actor)
 {
     if (actor->request.side == LB_WRITE)
         return one_writer;
-    return actor->stage->kind != LB_COPY_ON_WRITE;
+    return !lb_keeps_versions(actor->stage->kind);
 }
 
 void lb_acquire(struct lb_actor *actor)

@@ -13,6 +13,7 @@ static const struct {
 } groups[] = {{"default", LB_GROUP_DEFAULT},
               {"textbook", LB_GROUP_TEXTBOOK},
               {"peers", LB_GROUP_PEERS},
+              {"lock-free", LB_GROUP_LOCK_FREE},
               {"all", LB_GROUP_ALL}};
 
 /* Peers are known by name even where they were not built, so that we can say what to install. */

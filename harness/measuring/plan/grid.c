@@ -233,6 +233,10 @@ void lb_lay_out_grid(struct lb_plan *plan, const struct lb_arguments *arguments,
     read_shard(plan, lb_option(arguments, LB_OPT_SHARD), scenarios, shard);
     for (size_t index = shard[0] - 1; index < (size_t)scenarios; index += shard[1]) {
         LB_PUSH(plan->scenarios, scenario_at(index, axes, count, &context));
-        plan->pinned |= plan->scenarios.at[plan->scenarios.count - 1].cpus.count > 0;
+        const struct lb_scenario_plan *added = &plan->scenarios.at[plan->scenarios.count - 1];
+        plan->pinned |= added->cpus.count > 0;
+        if (added->workload.stall_ns > plan->duration_ns)
+            lb_die(LB_EXIT_USAGE, "--workload %s: the stall must fit in --duration, which is %s",
+                   added->workload_name, plan->settings[LB_OPT_DURATION]);
     }
 }

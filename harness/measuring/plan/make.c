@@ -7,6 +7,7 @@
 #include "base/wording.h"
 #include "engine/random.h"
 #include "measuring/machine/describe.h"
+#include "measuring/plan/workloads.h"
 #include "options/values.h"
 #include "support/clock.h"
 
@@ -68,10 +69,32 @@ static void read_rounds(struct lb_plan *plan, const struct lb_arguments *argumen
         lb_die(LB_EXIT_USAGE, "--budget limits --settle or --precision, and neither was given");
 }
 
+static bool suits_any(const struct lb_lock_type *type, lb_strings workloads)
+{
+    for (size_t i = 0; i < workloads.count; i++) {
+        struct lb_workload workload;
+        /* A workload that is misspelt is refused later. */
+        if (lb_parse_workload(workloads.at[i], &workload) || lb_suits(lb_kind_of(type), &workload))
+            return true;
+    }
+    return false;
+}
+
+/* A group brings the libraries' maps only if they can run. Those that the user chose say why not.
+ */
 lb_lock_list lb_locks_to_run(const struct lb_arguments *arguments)
 {
-    const char *given = arguments->given[LB_OPT_LOCKS];
-    return lb_catalog_select(lb_catalog_load(arguments->plugins), given ? given : "default");
+    const char *names = arguments->given[LB_OPT_LOCKS] ? arguments->given[LB_OPT_LOCKS] : "default";
+    const lb_catalog catalog = lb_catalog_load(arguments->plugins);
+    const lb_lock_list selected = lb_catalog_select(catalog, names);
+    const lb_strings workloads = lb_split_workloads(lb_option(arguments, LB_OPT_WORKLOAD));
+    lb_strings chosen = lb_split(names, ',');
+    lb_add_all(&chosen, lb_catalog_plugin_names(catalog));
+    lb_lock_list locks = {0};
+    for (size_t i = 0; i < selected.count; i++)
+        if (lb_contains(chosen, selected.at[i]->name) || suits_any(selected.at[i], workloads))
+            LB_PUSH(locks, selected.at[i]);
+    return locks;
 }
 
 void lb_enter_locks(struct lb_plan *plan, const struct lb_arguments *arguments, lb_lock_list locks)

@@ -3,7 +3,9 @@
 #include <inttypes.h>
 
 #include "base/wording.h"
+#include "format/scenario.h"
 #include "options/values.h"
+#include "support/clock.h"
 
 lb_strings lb_split_workloads(const char *text)
 {
@@ -46,6 +48,7 @@ const char *lb_describe_parameters(const struct lb_workload_type *type)
         LB_PUSH(described,
                 lb_format("%s=%s (%s)", parameter->name, fallback, accepted_values(parameter)));
     }
+    LB_PUSH(described, LB_STALL "=0 (a time, as in 20ms)");
     return lb_join(described, ", ");
 }
 
@@ -56,16 +59,22 @@ static const char *set_parameter(struct lb_workload *workload, const char *setti
     lb_strings names = {0};
     for (size_t i = 0; i < LB_MAX_PARAMETERS && type->parameters[i].name; i++)
         LB_PUSH(names, type->parameters[i].name);
+    LB_PUSH(names, LB_STALL); /* Every workload has it. */
     const size_t index = lb_position(names, halves.at[0]);
     if (index == names.count)
         return lb_format("%s has no parameter '%s'%s; it takes %s", type->name, halves.at[0],
-                         lb_suggestion(halves.at[0], names, ""),
-                         names.count ? lb_describe_parameters(type) : "none");
-    const struct lb_parameter *parameter = &type->parameters[index];
+                         lb_suggestion(halves.at[0], names, ""), lb_describe_parameters(type));
     if (given[index])
-        return lb_format("%s is given twice", parameter->name);
+        return lb_format("%s is given twice", names.at[index]);
     given[index] = true;
     const char *text = halves.count == 2 ? halves.at[1] : "";
+    if (index == names.count - 1)
+        return lb_parse_duration(text, 0, 3600 * LB_SECOND, &workload->stall_ns)
+                   ? NULL
+                   : lb_format("'%s': " LB_STALL
+                               " takes 0, or a time up to 1h with its unit, as in 20ms",
+                               setting);
+    const struct lb_parameter *parameter = &type->parameters[index];
     uint64_t *value = &workload->values[index];
     if (parameter->choices && lb_contains(choices_of(parameter), text)) {
         *value = lb_position(choices_of(parameter), text);
@@ -87,7 +96,7 @@ const char *lb_parse_workload(const char *text, struct lb_workload *workload)
         return lb_format("unknown workload '%s'%s; there are %s", parts.at[0],
                          lb_suggestion(parts.at[0], names, ""), lb_join(names, ", "));
     *workload = lb_workload_defaults(type);
-    bool given[LB_MAX_PARAMETERS] = {false};
+    bool given[LB_MAX_PARAMETERS + 1] = {false};
     const char *problem = NULL;
     for (size_t i = 1; !problem && i < parts.count; i++)
         problem = set_parameter(workload, parts.at[i], given);

@@ -4,6 +4,9 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "measuring/machine/threads.h"
+#include "support/clock.h"
+
 static lb_numbers distinct_cpus(const struct lb_trial *trial)
 {
     const struct lb_scenario_plan *scenario = trial->scenario;
@@ -20,17 +23,20 @@ static lb_numbers distinct_cpus(const struct lb_trial *trial)
     return cpus;
 }
 
-struct lb_watch lb_watch_trial(const struct lb_trial *trial, const pid_t thread_ids[])
+struct lb_watch lb_watch_trial(const struct lb_trial *trial, const pthread_t threads[],
+                               const pid_t thread_ids[])
 {
     const struct lb_scenario_plan *scenario = trial->scenario;
     struct lb_watch watch = {.scenario = scenario,
                              .wake_up_ns = trial->calibration.wake_up_ns,
+                             .threads = threads,
                              .cpus = distinct_cpus(trial)};
     if (scenario->cpus.count && watch.cpus.count == scenario->threads) {
         watch.delay_files = LB_NEW(int, scenario->threads);
         for (uint32_t i = 0; i < scenario->threads; i++)
             watch.delay_files[i] = open(lb_format("/proc/self/task/%d/schedstat", thread_ids[i]),
                                         O_RDONLY | O_CLOEXEC);
+        watch.has_helpers = lb_count_threads() > scenario->threads + 1;
     }
     return watch;
 }
@@ -46,12 +52,23 @@ static double delay_seconds(int file)
     return strtod(strchrnul(text, ' '), NULL) / 1e9;
 }
 
+/* Reading a thread's clock brings the process's up to date, so that is read last. */
+static double helper_seconds(const struct lb_watch *watch)
+{
+    uint64_t known_ns = 0;
+    for (uint32_t i = 0; i < watch->scenario->threads; i++)
+        known_ns += lb_thread_cpu_ns(watch->threads[i]);
+    known_ns += lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    return ((double)lb_clock_ns(CLOCK_PROCESS_CPUTIME_ID) - (double)known_ns) / 1e9;
+}
+
 void lb_read_counters(const struct lb_watch *watch, struct lb_counters *counters)
 {
     counters->cpus = lb_cpu_times_so_far("", watch->cpus);
     counters->delay_seconds = watch->delay_files ? 0 : NAN;
     for (uint32_t i = 0; watch->delay_files && i < watch->scenario->threads; i++)
         counters->delay_seconds += delay_seconds(watch->delay_files[i]);
+    counters->helper_seconds = watch->has_helpers ? helper_seconds(watch) : 0;
 }
 
 /* Whether each CPU had a worker that never slept, and so cannot have been idle. */
@@ -87,7 +104,8 @@ struct lb_disturbance lb_disturbance_between(const struct lb_watch *watch,
     /* The time that a worker alone on its CPU was ready to run, less what waking up takes. */
     const double wake_ups =
         (double)(after.usage.voluntary_switches - before.usage.voluntary_switches);
-    const double delay = after.delay_seconds - before.delay_seconds - controller;
+    const double helpers = after.helper_seconds - before.helper_seconds;
+    const double delay = after.delay_seconds - before.delay_seconds - controller - helpers;
     const double by_delay = delay - wake_ups * watch->wake_up_ns / 1e9;
 
     const double exact = was_never_idle(watch, slept) ? unused : NAN;

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "engine/protocol.h"
 #include "measuring/machine/threads.h"
 #include "measuring/process/child.h"
 #include "support/posix.h"
@@ -11,6 +12,19 @@ static bool will_use(const struct lb_scenario_plan *scenario, uint32_t index, en
 {
     const double read_pct = lb_thread_read_pct(scenario, index);
     return side == LB_READ ? read_pct > 0 : read_pct < 100;
+}
+
+/* The first retirement may start a helper thread. From a worker, that would inherit one CPU. */
+static int retire_once(const struct lb_lock *lock)
+{
+    static struct lb_retention retention;
+    struct lb_handle handle;
+    const int error = lb_attach(&handle, lock);
+    if (error)
+        return error;
+    lb_discard(&handle, lb_new_version(0), &retention);
+    lb_detach(&handle);
+    return 0;
 }
 
 int lb_rehearsal_init(struct lb_rehearsal *self, const struct lb_trial *trial)
@@ -25,7 +39,8 @@ int lb_rehearsal_init(struct lb_rehearsal *self, const struct lb_trial *trial)
     }
     LB_MUST_SYS(sem_init(&self->step_done, 0, 0));
     LB_MUST(pthread_mutex_init(&self->one_at_a_time, NULL));
-    return lb_lock_create(&self->spare, trial->lock);
+    const int error = lb_lock_create(&self->spare, trial->lock);
+    return error || !trial->lock->retire ? error : retire_once(&self->spare);
 }
 
 static void enter(const struct lb_handle *handle, enum lb_side side)
@@ -46,7 +61,7 @@ static void leave(const struct lb_handle *handle, enum lb_side side)
     const struct lb_lock_type *type = handle->type;
     if (side == LB_WRITE) {
         lb_write_unlock(handle);
-        if (type->wait_for_readers)
+        if (type->wait_for_readers && !type->retire)
             type->wait_for_readers(handle->state, handle->thread);
     } else if (!type->read_begin) {
         lb_read_unlock(handle);

@@ -15,11 +15,10 @@ static uint64_t patience_for(const struct lb_trial *trial)
 
 struct lb_attempt lb_run_trial(const struct lb_trial *trial, struct lb_row *row)
 {
-    const char *why_not_copyable = trial->scenario->workload.type->why_not_copyable;
     row->kind = lb_kind_of(trial->lock);
-    if (row->kind == LB_COPY_ON_WRITE && why_not_copyable) {
+    if (!lb_suits(row->kind, &trial->scenario->workload)) {
         row->status = LB_SKIPPED;
-        row->note = why_not_copyable;
+        row->note = "a whole map runs only on --workload map";
         return (struct lb_attempt){0};
     }
     struct lb_team_reply reply;

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "base/wording.h"
 #include "engine/random.h"
 #include "format/columns.h"
 #include "measuring/machine/surroundings.h"
@@ -11,6 +12,7 @@
 #include "measuring/process/child.h"
 #include "measuring/trial/ping.h"
 #include "measuring/trial/rehearsal.h"
+#include "measuring/trial/staller.h"
 #include "measuring/trial/totals.h"
 #include "measuring/trial/usage.h"
 #include "support/lines.h"
@@ -27,6 +29,7 @@ struct team {
     struct lb_window window;
     struct lb_store store;
     struct lb_ping ping;
+    struct lb_staller staller;
     const struct lb_trial *trial;
     struct lb_team_reply *reply;
     struct lb_lock *locks;
@@ -39,7 +42,8 @@ struct team {
     uint32_t ping_partner; /* the first thread on another CPU than thread 0, or 0 */
     double core_to_core_ns;
     struct lb_barrier all; /* the workers and the controller */
-    sem_t started;
+    sem_t started, opened;
+    pthread_t stalling_thread;
     _Atomic uint32_t prepared, awake;
     atomic_flag abandoned;
 };
@@ -154,6 +158,45 @@ static void *work(void *argument)
     return NULL;
 }
 
+static void *stall(void *argument)
+{
+    struct team *team = argument;
+    lb_sem_take(&team->opened);
+    const int error = lb_stall_reader(&team->staller, &team->locks[0]);
+    if (error)
+        abandon(team, LOCK, "attach failed", error);
+    return NULL;
+}
+
+/* It is not pinned, and it inherits the controller's short slices, so that it wakes on time. */
+static void start_staller(struct team *team)
+{
+    struct lb_staller *staller = &team->staller;
+    staller->trial = team->trial;
+    staller->measured = &team->reply->measured;
+    staller->workers = team->workers;
+    staller->worker.window = &team->window;
+    staller->worker.store = &team->store;
+    const int error = lb_start_thread(&team->stalling_thread, stall, team);
+    if (error)
+        abandon(team, MACHINE, "cannot start enough threads (see ulimit -u and -v)", error);
+}
+
+/* A writer that copies can retire gigabytes a second, and a stalled reader lets none be freed. */
+static uint64_t retention_limit(void)
+{
+    const uint64_t usual = UINT64_C(1) << 30;
+    const long pages = sysconf(_SC_PHYS_PAGES);
+    return pages > 0 ? LB_MIN(usual, (uint64_t)pages * (uint64_t)getpagesize() / 8) : usual;
+}
+
+/* Filling, checking or freeing millions of keys takes seconds. */
+static void allow_time_for_data(const struct team *team)
+{
+    const struct lb_store *store = &team->store;
+    lb_sign_of_life((store->map_keys + store->part_count) * 5 * LB_US);
+}
+
 static uint32_t first_on_another_cpu(const struct lb_scenario_plan *scenario)
 {
     for (uint32_t i = 1; i < LB_MIN(scenario->threads, scenario->cpus.count); i++)
@@ -166,7 +209,9 @@ static void set_up(struct team *team)
 {
     const struct lb_trial *trial = team->trial;
     const struct lb_scenario_plan *scenario = trial->scenario;
-    int error = lb_store_create(&team->store, &scenario->workload);
+    lb_sign_of_life(60 * LB_SECOND); /* This is slow for large data, but it cannot hang. */
+    int error = lb_store_create(&team->store, &scenario->workload, lb_kind_of(trial->lock));
+    team->store.most_retained = retention_limit();
     team->locks = lb_alloc_lines(team->store.lock_count, sizeof(*team->locks));
     team->members = lb_alloc_lines(scenario->threads, sizeof(*team->members));
     team->threads = lb_alloc_lines(scenario->threads, sizeof(*team->threads));
@@ -188,6 +233,7 @@ static void set_up(struct team *team)
         abandon(team, MACHINE, "cannot create a timer", error);
     LB_MUST(lb_barrier_init(&team->all, scenario->threads + 1));
     LB_MUST_SYS(sem_init(&team->started, 0, 0));
+    LB_MUST_SYS(sem_init(&team->opened, 0, 0));
     team->ping_partner = first_on_another_cpu(scenario);
     for (uint32_t i = 0; i < scenario->threads; i++) {
         team->members[i] = (struct member){.team = team, .index = i};
@@ -208,6 +254,10 @@ static void create_locks(struct team *team)
         if (error)
             abandon(team, LOCK, "init failed", error);
     }
+    allow_time_for_data(team);
+    const int error = lb_store_use_lock(&team->store, &team->locks[0]);
+    if (error)
+        abandon(team, LOCK, "map_reserve or attach failed", error);
     lb_restore_surroundings(&surroundings);
     lb_ask_for_short_slices(); /* again, in case the lock's code has undone it */
     lb_sign_of_life(0);
@@ -236,6 +286,7 @@ static void hold_window(struct team *team, const struct lb_watch *watch,
     lb_window_open(&team->window, opening->at_ns);
     opening->usage = lb_usage_so_far();
     opening->reading_ns = opening->at_ns - read_from;
+    lb_sem_give(&team->opened);
     lb_sign_of_life(trial->duration_ns);
     lb_window_sleep_until(&team->window, opening->at_ns + trial->duration_ns);
 
@@ -263,6 +314,27 @@ static void note_usage(const struct lb_trial *trial, const struct lb_counters *o
         (double)LB_MAX(after.involuntary_switches - before.involuntary_switches, 0);
 }
 
+/* Call while the locks still exist, since a whole map holds the data. */
+static void judge_data(struct team *team)
+{
+    struct lb_team_reply *reply = team->reply;
+    allow_time_for_data(team);
+    const char *violation =
+        team->staller.worker.saw_bad_data
+            ? "data were changed or freed while a stalled reader was using them"
+            : lb_find_violation(&team->store, team->workers, team->trial->scenario->threads);
+    if (violation && team->store.kind != LB_NOT_A_LOCK) {
+        reply->status = LB_VIOLATION;
+        (void)snprintf(reply->note, sizeof(reply->note), "%s", violation);
+    } else if (atomic_load(&team->store.retained) > team->store.most_retained) {
+        reply->status = LB_SKIPPED;
+        (void)snprintf(reply->note, sizeof(reply->note),
+                       "stopped, since it retained over %s; try a shorter stall or --duration",
+                       lb_bytes_text((double)team->store.most_retained));
+    }
+    allow_time_for_data(team);
+}
+
 void lb_run_team(const void *input, void *output)
 {
     /* Static, and never freed: the process ends with the trial. */
@@ -274,13 +346,19 @@ void lb_run_team(const void *input, void *output)
     lb_ask_for_short_slices();
     lb_direct_rehearsal(&team.rehearsal);
     create_locks(&team);
-    const struct lb_watch watch = lb_watch_trial(trial, team.thread_ids);
+    const struct lb_watch watch = lb_watch_trial(trial, team.threads, team.thread_ids);
+    const bool stalls = trial->scenario->workload.stall_ns > 0;
+    if (stalls)
+        start_staller(&team);
     struct lb_counters opening;
     struct lb_counters closing;
     hold_window(&team, &watch, &opening, &closing);
+    if (stalls)
+        LB_MUST(pthread_join(team.stalling_thread, NULL));
     (void)lb_barrier_wait(&team.all);
     for (uint32_t i = 0; i < trial->scenario->threads; i++)
         LB_MUST(pthread_join(team.threads[i], NULL));
+    judge_data(&team);
     for (size_t i = 0; i < team.store.lock_count; i++)
         lb_lock_destroy(&team.locks[i]);
 
@@ -289,9 +367,4 @@ void lb_run_team(const void *input, void *output)
     reply->measured.disturbed_pct = reply->disturbance.known_pct;
     reply->measured.core_to_core_ns = team.core_to_core_ns;
     lb_add_up(trial->scenario, team.workers, &reply->measured);
-    const char *violation = lb_find_violation(&team.store, team.workers, trial->scenario->threads);
-    if (violation && lb_kind_of(trial->lock) != LB_NOT_A_LOCK) {
-        reply->status = LB_VIOLATION;
-        (void)snprintf(reply->note, sizeof(reply->note), "%s", violation);
-    }
 }

@@ -35,6 +35,15 @@ static void add_up_side(struct lb_worker *const workers[], uint32_t count, enum 
     measured->wait_ns[side][LB_LONGEST] = waits->samples || waits->max ? (double)waits->max : NAN;
 }
 
+/* The writers' peaks come together when a reader holds them all up, so they are added. */
+static double retained_bytes(struct lb_worker *const workers[], uint32_t count)
+{
+    double bytes = 0;
+    for (uint32_t i = 0; i < count; i++)
+        bytes += (double)workers[i]->retention.peak;
+    return bytes > 0 ? bytes : NAN;
+}
+
 void lb_add_up(const struct lb_scenario_plan *scenario, struct lb_worker *const workers[],
                struct lb_measurement *measured)
 {
@@ -42,6 +51,7 @@ void lb_add_up(const struct lb_scenario_plan *scenario, struct lb_worker *const 
     add_up_side(workers, scenario->threads, LB_WRITE, measured);
     const double total = measured->operations[LB_READ] + measured->operations[LB_WRITE];
     measured->ops_per_sec = round(total / measured->seconds * 100) / 100;
+    measured->retained_bytes = retained_bytes(workers, scenario->threads);
     const struct lb_workload *workload = &scenario->workload;
     if (workload->type->writes_per_second)
         measured->writes_due =
@@ -50,18 +60,4 @@ void lb_add_up(const struct lb_scenario_plan *scenario, struct lb_worker *const 
     const uint32_t readers = scenario->roles.readers;
     measured->fairness = fmin(fairness_of(workers, readers),
                               fairness_of(workers + readers, scenario->threads - readers));
-}
-
-const char *lb_find_violation(const struct lb_store *store, struct lb_worker *const workers[],
-                              uint32_t count)
-{
-    struct lb_totals totals = {0};
-    for (uint32_t i = 0; i < count; i++) {
-        if (workers[i]->saw_bad_data)
-            return "a reader saw torn or stale data";
-        totals.writes += workers[i]->done[LB_WRITE];
-        totals.balance += workers[i]->balance;
-    }
-    const bool intact = store->workload.type->verify(store, lb_store_current(store), totals);
-    return intact ? NULL : "an update was lost";
 }

@@ -13,8 +13,4 @@
 void lb_add_up(const struct lb_scenario_plan *scenario, struct lb_worker *const workers[],
                struct lb_measurement *measured);
 
-/* What is wrong with the workload's data, or NULL. */
-const char *lb_find_violation(const struct lb_store *store, struct lb_worker *const workers[],
-                              uint32_t count);
-
 #endif

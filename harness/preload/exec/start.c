@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 
 #include "core/builtin.h"
+#include "core/manifest.h"
 #include "preload/exec/allocator.h"
 #include "preload/exec/caller.h"
 #include "preload/exec/fork.h"
@@ -50,12 +51,14 @@ static bool load_from(const char *path, const char *name, struct lb_lock_type *s
     if (!library)
         lb_give_up("cannot load the lock '%s': %s", name, dlerror());
     const struct lb_plugin_manifest *manifest = dlsym(library, "lb_plugin");
-    if (!manifest || manifest->abi_version != LB_ABI_VERSION)
-        lb_give_up("'%s' is not a plug-in for this lockbench", path);
+    struct lb_refusal refusal;
+    if (!lb_accept_manifest(manifest, &refusal))
+        lb_give_up("'%s' is not a plug-in for this lockbench: %s", path, refusal.text);
     for (size_t i = 0; i < manifest->count; i++) {
         const struct lb_lock_type *type = manifest->types[i];
-        if (type && type->name && strcmp(type->name, name) == 0)
-            memcpy(stand_in, type, LB_MIN(manifest->descriptor_size, sizeof(*stand_in)));
+        if (type && type->name && strcmp(type->name, name) == 0 &&
+            !lb_adopt_descriptor(manifest, i, stand_in, &refusal))
+            lb_give_up("%s: %s", path, refusal.text);
     }
     return stand_in->name != NULL;
 }
@@ -106,8 +109,7 @@ static void choose_stand_in(enum lb_target target, const char *variable, const c
         *stand_in = *lb_find_lock(name);
     else if (!library || !load_from(library, name, stand_in))
         lb_give_up("%s: unknown lock '%s'; 'lockbench list' shows them all", variable, name);
-    if (lb_kind_of(stand_in) != LB_DROP_IN || !stand_in->read_lock || !stand_in->read_unlock ||
-        !stand_in->write_lock || !stand_in->write_unlock)
+    if (lb_kind_of(stand_in) != LB_DROP_IN)
         lb_give_up("%s: '%s' cannot replace %s", variable, name,
                    target == LB_RWLOCKS ? "an rwlock" : "a mutex");
 }

@@ -28,6 +28,7 @@ static void choose_unit(struct scale *scale, const struct lb_chart *chart, doubl
 {
     static const char *const multiples[] = {"", "thousand ", "million "};
     static const char *const times[] = {"ns", "\u00b5s", "ms"};
+    static const char *const sizes[] = {"bytes", "kB", "MB"};
     const bool is_scaled = chart->unit != LB_INDEX && chart->unit != LB_PLAIN;
     const size_t step = is_scaled ? (size_t)(typical >= 1e3) + (typical >= 1e6) : 0;
     lb_strings notes = {0};
@@ -35,6 +36,8 @@ static void choose_unit(struct scale *scale, const struct lb_chart *chart, doubl
         LB_PUSH(notes, "1 = even");
     else if (chart->unit == LB_NANOSECONDS)
         LB_PUSH(notes, times[step]);
+    else if (chart->unit == LB_BYTES)
+        LB_PUSH(notes, sizes[step]);
     else if (chart->unit != LB_PLAIN)
         LB_PUSH(notes, lb_format("%sops / %s", multiples[step],
                                  chart->unit == LB_PER_CPU ? "CPU-s" : "s"));
@@ -98,6 +101,8 @@ static const char *amount_text(enum lb_unit unit, double value)
 {
     if (unit == LB_NANOSECONDS)
         return lb_time_text(value);
+    if (unit == LB_BYTES)
+        return lb_bytes_text(value);
     return unit == LB_INDEX || value < 1000 ? lb_format("%.3g", value) : lb_rate_text(value);
 }
 

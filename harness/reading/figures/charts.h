@@ -5,6 +5,8 @@
 #include "reading/figures/sketch.h"
 #include "reading/stats/estimate.h"
 
+#define LB_READ_SHARE_AXIS "Reads (% of operations; steps evenly spaced)"
+
 struct lb_series {
     const char *name;
     size_t lock;                /* of a line: the number that gives its colour and marker */

@@ -3,6 +3,7 @@
 #include "reading/figures/facets.h"
 #include "reading/figures/figures.h"
 #include "reading/stats/figure.h"
+#include "reading/stats/stalls.h"
 
 enum { MOST_SIDE_BY_SIDE = 6, MOST_CLOSE_UPS = 6 };
 
@@ -13,6 +14,8 @@ static const char *row_label(lb_facet facet, const struct lb_result *result)
         remark = lb_status_names[result->status];
     else if (lb_starves(result))
         remark = result->starved[LB_WRITE] ? "STARVES WRITERS" : "STARVES READERS";
+    else if (lb_stall_effect_in(result) > LB_WRITERS_GO_ON)
+        remark = lb_stall_effect_names[lb_stall_effect_in(result)];
     return lb_format("%s%s%s", lb_marked_name(facet, result->lock), remark ? ": " : "",
                      remark ? remark : "");
 }
@@ -55,7 +58,7 @@ static void sketch_close_up(struct lb_gallery *gallery, const struct lb_summary 
     lb_sketch_bars(gallery, &chart, styles);
 }
 
-/* Scenarios with roles, and those that lie on no curve, are shown one by one. */
+/* Scenarios with roles or a stall, and those that lie on no curve, are shown one by one. */
 static void add_single_scenarios(struct lb_gallery *gallery, const struct lb_summary *summary)
 {
     bool *on_curve = LB_NEW(bool, summary->scenarios.count);
@@ -68,15 +71,17 @@ static void add_single_scenarios(struct lb_gallery *gallery, const struct lb_sum
     const lb_facet all = lb_whole_facet(summary);
     lb_facets singles = {0};
     for (size_t s = 0; s < all.count; s++)
-        if (!on_curve[s] || lb_has_roles(&all.at[s]->key))
+        if (!on_curve[s] || lb_has_roles(&all.at[s]->key) || lb_has_stall(&all.at[s]->key))
             LB_PUSH(singles, ((lb_facet){.at = &all.at[s], .count = 1}));
     singles = lb_some_of(singles, MOST_CLOSE_UPS, gallery);
     for (size_t i = 0; i < singles.count; i++) {
         const bool roles = lb_has_roles(&singles.at[i].at[0]->key);
+        const bool stalls = lb_has_stall(&singles.at[i].at[0]->key);
         /* With roles the total says little, and without them there is no starvation to show. */
         const enum lb_section pointless = roles ? LB_THROUGHPUT : LB_STARVATION;
         for (enum lb_metric metric = 0; metric < LB_METRICS; metric++)
-            if (lb_metrics[metric].bars.heading && lb_metrics[metric].section != pointless)
+            if (lb_metrics[metric].bars.heading && lb_metrics[metric].section != pointless &&
+                (!stalls || lb_metrics[metric].section == LB_STALLED))
                 sketch_close_up(gallery, summary, singles.at[i], metric);
     }
 }

@@ -12,7 +12,7 @@ static const struct axis {
     enum lb_dimension dimension;
     const char *name, *noun, *title, *unit;
 } axes[] = {
-    {LB_MIX, "reads", "read share", "Reads (% of operations; steps evenly spaced)", "% reads"},
+    {LB_MIX, "reads", "read share", LB_READ_SHARE_AXIS, "% reads"},
     {LB_THREADS, "threads", "threads", "Threads (log scale)", " threads"},
     {LB_HOLD, "hold", "hold time", "Work inside the lock (steps evenly spaced)", " hold"},
     {LB_THINK, "think", "think time", "Work outside the lock (steps evenly spaced)", " think"},

@@ -16,6 +16,8 @@ void lb_assign_styles(struct lb_gallery *gallery, const struct lb_summary *summa
 void lb_add_maps(struct lb_gallery *gallery, const struct lb_summary *summary);
 /* A line for each lock in `chosen` or, if that is empty, for the leaders and the baseline. */
 void lb_add_curves(struct lb_gallery *gallery, const struct lb_summary *summary, lb_strings chosen);
+/* The best lock and the best striped lock against the lock-free field. */
+void lb_add_lock_free(struct lb_gallery *gallery, const struct lb_summary *summary);
 /* Bars for single scenarios, and for those that differ only in where they ran. */
 void lb_add_close_ups(struct lb_gallery *gallery, const struct lb_summary *summary);
 /* Bars for each family of micro-benchmarks. */

@@ -13,6 +13,7 @@ enum { WIDE_FIGURE = 860 };
 
 static const char *const notes[LB_SECTIONS] = {
     [LB_PROGRAMS] = "Each run is the whole program. Medians, with 95% intervals.",
+    [LB_LOCK_FREE] = "Only the best locks are drop-in. The rest need the program rewritten.",
     [LB_WINNERS] = "A winner is named only if the data separate it.",
     [LB_STARVATION] = "Each thread only reads or only writes.",
     [LB_LATENCY] =

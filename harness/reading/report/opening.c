@@ -2,6 +2,7 @@
 
 #include "base/wording.h"
 #include "reading/report/html.h"
+#include "reading/stats/stalls.h"
 
 enum { MOST_EXCEPTIONS = 8, MOST_RACES = 20 };
 
@@ -75,7 +76,40 @@ static void write_loops(FILE *page, const struct lb_overview *overview)
         write_exceptions(page, overview);
 }
 
-void lb_write_opening(FILE *page, const struct lb_overview *overview, lb_advice_list advice)
+/* The loads that gain nothing are not named. The table of all loads has any beyond the first few.
+ */
+static void write_restructuring(FILE *page, lb_advice_list advice)
+{
+    size_t count = 0;
+    for (const struct lb_advice *own = advice.at; own < advice.at + advice.count; own++) {
+        if (!own->restructuring.lock || ++count > MOST_EXCEPTIONS)
+            continue;
+        if (count == 1)
+            fputs("<p>If you can restructure your program:</p>\n<ul id=\"restructuring\">\n", page);
+        fprintf(page, "<li>%s, <span class=\"typed\">%s</span>: %s.\n", own->load.name,
+                lb_html(own->load.setting), lb_html(lb_restructuring_text(own)));
+    }
+    if (count)
+        fputs("</ul>\n", page);
+}
+
+static void write_stalls(FILE *page, lb_stall_findings findings)
+{
+    for (size_t i = 0; i < findings.count; i++) {
+        fprintf(page,
+                "<p>Behind a stalled reader (<span class=\"typed\">%s</span>):</p>\n<ul "
+                "class=\"stall\">\n",
+                lb_html(findings.at[i].title));
+        for (enum lb_stall_effect effect = LB_STALL_EFFECTS; effect-- > 0;)
+            if (findings.at[i].locks[effect].count)
+                fprintf(page, "<li><b>%s</b>: %s\n", lb_stall_effect_names[effect],
+                        lb_html(lb_join(findings.at[i].locks[effect], ", ")));
+        fputs("</ul>\n", page);
+    }
+}
+
+void lb_write_opening(FILE *page, const struct lb_summary *summary,
+                      const struct lb_overview *overview, lb_advice_list advice)
 {
     fputs("<div id=\"opening\">\n", page);
     if (overview->advice.choice)
@@ -89,6 +123,9 @@ void lb_write_opening(FILE *page, const struct lb_overview *overview, lb_advice_
         write_choice(page, own);
         write_facts(page, own, NULL);
     }
-    fprintf(page, "%s</div>\n",
-            races || overview->advice.choice ? "" : "<p>No drop-in lock has a result.</p>\n");
+    if (!races && !overview->advice.choice && advice.count)
+        fputs("<p>No drop-in lock has a result.</p>\n", page);
+    write_restructuring(page, advice);
+    write_stalls(page, lb_find_stalls(summary));
+    fputs("</div>\n", page);
 }

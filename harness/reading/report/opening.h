@@ -7,6 +7,7 @@
 #include "reading/stats/overview.h"
 
 /* Writes the lock for all loops with its exceptions, and each race's answer. */
-void lb_write_opening(FILE *page, const struct lb_overview *overview, lb_advice_list advice);
+void lb_write_opening(FILE *page, const struct lb_summary *summary,
+                      const struct lb_overview *overview, lb_advice_list advice);
 
 #endif

@@ -44,10 +44,11 @@ static void write_advice(FILE *page, const char *against, const struct lb_advice
             advice->choice ? lb_html(advice->choice) : "no answer");
     fprintf(page, "<td data-title=\"%s\">%s<td data-title=\"How sure\">%s", against, advice->gain,
             lb_html(advice->certainty));
-    fprintf(page, "<td data-title=\"Price\">%s%s<td data-title=\"Or\">%s%s\n",
+    fprintf(page, "<td data-title=\"Price\">%s%s<td data-title=\"Or\">%s%s%s\n",
             lb_html(advice->price), titled("Others", advice->other_prices),
             *advice->alternatives ? lb_html(advice->alternatives) : "-",
-            titled("Left out", lb_join(advice->lineup.omitted, "; ")));
+            titled("Left out", lb_join(advice->lineup.omitted, "; ")),
+            titled("If you can restructure", lb_restructuring_text(advice)));
     if (*advice->command)
         fprintf(page, "<tr><td colspan=\"6\"><pre>%s</pre>\n", lb_html(advice->command));
 }
@@ -197,8 +198,9 @@ void lb_write_page(const struct lb_summary *summary, lb_advice_list advice,
     const struct lb_output output = lb_begin_page(gallery->folder, "Which lock should I use?");
     lb_write_list(output.stream, "failures", summary->failures);
     if (summary->trials) {
-        lb_write_opening(output.stream, overview, advice);
-        write_answer(output.stream, summary, advice);
+        lb_write_opening(output.stream, summary, overview, advice);
+        if (advice.count)
+            write_answer(output.stream, summary, advice);
     }
     write_scope(output.stream, summary);
     lb_write_gallery(output.stream, gallery);

@@ -29,6 +29,7 @@ static const char *illustrate(struct lb_summary *summary, lb_advice_list advice,
     struct lb_gallery gallery = {.folder = request->folder, .formats = request->formats};
     lb_assign_styles(&gallery, summary);
     lb_add_curves(&gallery, summary, request->drawn_locks);
+    lb_add_lock_free(&gallery, summary);
     lb_add_maps(&gallery, summary);
     lb_add_close_ups(&gallery, summary);
     for (size_t i = 0; i < inputs->micro.count; i++)

@@ -7,6 +7,7 @@
 #include "base/wording.h"
 #include "reading/stats/figure.h"
 #include "reading/stats/rank.h"
+#include "reading/stats/stalls.h"
 
 /* On a terminal, longer tables would push the answer and each other off the screen. */
 enum { MOST_TABLE_LINES = 60, LINES_AROUND_A_TABLE = 3 };
@@ -21,6 +22,10 @@ const char *lb_remarks(const struct lb_result *result)
         LB_PUSH(remarks, "not ranked: a violation elsewhere");
     if (result->kind != LB_DROP_IN)
         LB_PUSH(remarks, result->kind == LB_NOT_A_LOCK ? "no lock, not ranked" : "not drop-in");
+    if (!isnan(result->metric[LB_RETAINED]))
+        LB_PUSH(remarks, lb_format("retains %s", lb_bytes_text(result->metric[LB_RETAINED])));
+    if (lb_stall_effect_in(result) > LB_WRITERS_GO_ON)
+        LB_PUSH(remarks, lb_stall_effect_names[lb_stall_effect_in(result)]);
     if (lb_falls_behind(result))
         LB_PUSH(remarks, lb_format("%.0f%% delivered", result->metric[LB_DELIVERED]));
     if (result->starved[LB_WRITE])
@@ -98,6 +103,20 @@ static void print_advice(const struct lb_advice *advice)
     print_detail("to use it", advice->command);
     if (advice->is_kept)
         printf("      keep what you have: %s\n", advice->why_kept);
+    if (advice->restructuring.lock)
+        printf("      if you can restructure, %s\n", lb_one_line(lb_restructuring_text(advice)));
+}
+
+static void print_stalls(const struct lb_summary *summary)
+{
+    const lb_stall_findings findings = lb_find_stalls(summary);
+    for (size_t i = 0; i < findings.count; i++) {
+        printf("Behind a stalled reader (%s):\n", findings.at[i].title);
+        for (enum lb_stall_effect effect = LB_STALL_EFFECTS; effect-- > 0;)
+            if (findings.at[i].locks[effect].count)
+                printf("  %s: %s\n", lb_stall_effect_names[effect],
+                       lb_one_line(lb_join(findings.at[i].locks[effect], ", ")));
+    }
 }
 
 static bool has_room_for_tables(const struct lb_summary *summary)
@@ -121,6 +140,7 @@ void lb_print_table(const struct lb_summary *summary, lb_advice_list advice,
             printf("Best for %s:\n", advice.at[i].load.setting);
         print_advice(&advice.at[i]);
     }
+    print_stalls(summary);
     if (overview->loads > 1 && overview->advice.choice)
         printf("If the load is unknown, %s %s. Its worst case: %s.\n",
                overview->advice.is_kept ? "keep" : "use", lb_one_line(overview->advice.choice),

@@ -1,7 +1,6 @@
 #include "reading/results/older.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum lb_kind lb_kind_by_name(const char *lock)
 {
@@ -13,14 +12,14 @@ enum lb_kind lb_kind_by_name(const char *lock)
 }
 
 /* Files with no `writes_due` know one paced workload. NAN for any other. */
-static double writes_per_second(const char *workload)
+static double writes_per_second(const struct lb_scenario_key *scenario)
 {
+    const char *workload = scenario->workload;
     const double default_rate = 10000;
     if (!lb_equal(workload, "feed") && strncmp(workload, "feed:", strlen("feed:")) != 0)
         return NAN;
-    const char *rate = strstr(workload, "rate");
-    const char *equals = rate ? strchr(rate, '=') : NULL;
-    return equals ? strtod(equals + 1, NULL) : default_rate;
+    const double rate = lb_parameter_in(scenario, "rate");
+    return rate > 0 ? rate : default_rate;
 }
 
 void lb_complete_older_row(struct lb_row *row)
@@ -31,7 +30,7 @@ void lb_complete_older_row(struct lb_row *row)
     else if (scenario->work == LB_NO_WORK)
         scenario->work = LB_OVERLAPPED_WORK;
     if (isnan(row->measured.writes_due)) {
-        const double due = floor(writes_per_second(scenario->workload) * row->measured.seconds);
+        const double due = floor(writes_per_second(scenario) * row->measured.seconds);
         row->measured.writes_due = due >= 0 && due < 1e18 ? due : NAN;
     }
 }

@@ -18,6 +18,14 @@ const char *lb_ratio_with_interval(struct lb_estimate ratio)
                      lb_ratio_text(ratio.high));
 }
 
+const char *lb_restructuring_text(const struct lb_advice *advice)
+{
+    const struct lb_restructuring *best = &advice->restructuring;
+    return best->lock ? lb_format("%s is %s as fast as %s here, at this price: %s", best->lock,
+                                  lb_ratio_with_interval(best->gain), advice->choice, best->price)
+                      : "";
+}
+
 const char *lb_behind_text(double behind_pct)
 {
     if (isnan(behind_pct))
@@ -152,8 +160,10 @@ lb_advice_list lb_advise(struct lb_summary *summary)
         const struct lb_load load = loads.at[i];
         const struct lb_lineup lineup = lb_line_up(summary, load.scenarios);
         LB_PUSH(list, lb_advise_on(summary, load, lineup));
-        if (list.at[i].choice)
+        if (list.at[i].choice) {
             lb_add_once(&prominent, list.at[i].choice);
+            list.at[i].restructuring = lb_restructuring_for(summary, &lineup, list.at[i].choice);
+        }
         if (lineup.untested.count)
             LB_PUSH(summary->warnings,
                     lb_format(

@@ -4,6 +4,7 @@
 
 #include "reading/stats/lineup.h"
 #include "reading/stats/loads.h"
+#include "reading/stats/restructuring.h"
 
 /* In words. A part that there is nothing to say of is "". */
 struct lb_advice {
@@ -19,6 +20,7 @@ struct lb_advice {
     const char *alternatives; /* other locks that are, or may be, as good */
     const char *other_prices; /* the drawbacks here of the baseline and of other loads' choices */
     const char *command;      /* that runs a program on the choice */
+    struct lb_restructuring restructuring;
 };
 
 typedef LB_LIST(struct lb_advice) lb_advice_list;
@@ -26,10 +28,13 @@ typedef LB_LIST(struct lb_advice) lb_advice_list;
 /* One piece of advice for each load. What should make a reader doubt it goes to the warnings. */
 lb_advice_list lb_advise(struct lb_summary *summary);
 
-/* The advice for one load, from a line-up of its scenarios. It has no `other_prices`. */
+/* The advice for one load, from a line-up of its scenarios. It has no `other_prices` and no
+ * `restructuring`. */
 struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load load,
                               struct lb_lineup lineup);
 
+/* "urcu is 1.52x (1.40x to 1.66x) as fast here, at this price: ...", or "" if nothing is. */
+const char *lb_restructuring_text(const struct lb_advice *advice);
 /* "1.52x (1.40x to 1.66x)", or less where the interval or the ratio is unknown. */
 const char *lb_ratio_with_interval(struct lb_estimate ratio);
 /* "2.1%", rounded up since it is a bound; or "-" for NAN. */

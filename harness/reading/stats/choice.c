@@ -26,9 +26,8 @@ struct lb_estimate lb_ratio_over(lb_scenarios scenarios, const char *lock, const
                            only->rounds);
 }
 
-/* The error is split over as many locks as could have been picked. */
-static bool is_faster(const struct lb_lineup *lineup, const char *lock, const char *rival,
-                      size_t picked_from)
+bool lb_is_faster(const struct lb_lineup *lineup, const char *lock, const char *rival,
+                  size_t picked_from)
 {
     /* Well under 1%, since --settle looks more than once. */
     const double error_rate = 0.0025;
@@ -40,7 +39,7 @@ static bool is_faster(const struct lb_lineup *lineup, const char *lock, const ch
 
 bool lb_is_gain_shown(const struct lb_lineup *lineup, const char *lock, const char *rival)
 {
-    return is_faster(lineup, lock, rival, LB_MAX(lineup->locks.count, 2) - 1);
+    return lb_is_faster(lineup, lock, rival, LB_MAX(lineup->locks.count, 2) - 1);
 }
 
 static bool is_near_best(const struct lb_candidate *candidate)
@@ -80,7 +79,7 @@ static bool may_be_advised(const struct lb_lineup *lineup, const struct lb_candi
     /* If the incumbent is beaten, the contest has allowed for the picking. */
     return incumbent->standing.is_contender
                ? lb_is_gain_shown(lineup, candidate->lock, incumbent->lock)
-               : is_faster(lineup, candidate->lock, incumbent->lock, 1);
+               : lb_is_faster(lineup, candidate->lock, incumbent->lock, 1);
 }
 
 /* An incumbent that failed or starved a side is not in the line-up, and any lock may replace it. */

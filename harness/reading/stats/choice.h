@@ -18,7 +18,10 @@ struct lb_candidate *lb_choose(const struct lb_summary *summary, const struct lb
 
 /* The speed of a lock against a rival, or NAN unless both were measured in all the scenarios. */
 struct lb_estimate lb_ratio_over(lb_scenarios scenarios, const char *lock, const char *rival);
-/* Whether a lock is shown to be faster than a rival, even though it was picked for looking so. */
+/* Whether a lock is shown to be faster than a rival, though it looked the best of so many. */
+bool lb_is_faster(const struct lb_lineup *lineup, const char *lock, const char *rival,
+                  size_t picked_from);
+/* The same for a lock that was picked from the line-up. */
 bool lb_is_gain_shown(const struct lb_lineup *lineup, const char *lock, const char *rival);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "base/json.h"
 
-enum load { ALONE, WRITE_HEAVY, READ_MOSTLY, CROWDED, ROLES, PROGRAM, LOADS };
+enum load { ALONE, WRITE_HEAVY, READ_MOSTLY, CROWDED, ROLES, PROGRAM, STALLED, LOADS };
 
 static const char *const load_names[LOADS] = {
     [ALONE] = "One thread",
@@ -11,6 +11,7 @@ static const char *const load_names[LOADS] = {
     [CROWDED] = "More threads than CPUs",
     [ROLES] = "Dedicated readers and writers",
     [PROGRAM] = "This program",
+    [STALLED] = "A stalled reader",
 };
 
 struct setting {
@@ -22,6 +23,8 @@ static enum load load_of(const struct lb_scenario_summary *scenario)
 {
     if (lb_is_race(&scenario->key))
         return PROGRAM;
+    if (lb_has_stall(&scenario->key))
+        return STALLED;
     if (lb_has_roles(&scenario->key))
         return ROLES;
     if (scenario->key.threads < 2)
@@ -31,7 +34,7 @@ static enum load load_of(const struct lb_scenario_summary *scenario)
     return scenario->key.read_pct >= 90 ? READ_MOSTLY : WRITE_HEAVY;
 }
 
-lb_loads lb_loads_of(const struct lb_summary *summary)
+static lb_loads loads_between(const struct lb_summary *summary, enum load first, enum load end)
 {
     const uint32_t named = LB_ONLY(LB_COMMAND) | LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_HOLD) |
                            LB_ONLY(LB_THINK) |
@@ -48,10 +51,20 @@ lb_loads lb_loads_of(const struct lb_summary *summary)
     }
     lb_loads loads = {0};
     for (size_t i = 0; i < settings.count; i++)
-        for (enum load load = 0; load < LOADS; load++)
+        for (enum load load = first; load < end; load++)
             if (settings.at[i].scenarios[load].count)
                 LB_PUSH(loads, ((struct lb_load){.setting = settings.at[i].name,
                                                  .name = load_names[load],
                                                  .scenarios = settings.at[i].scenarios[load]}));
     return loads;
+}
+
+lb_loads lb_loads_of(const struct lb_summary *summary)
+{
+    return loads_between(summary, 0, STALLED);
+}
+
+lb_loads lb_stalled_loads_of(const struct lb_summary *summary)
+{
+    return loads_between(summary, STALLED, LOADS);
 }

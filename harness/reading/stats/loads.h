@@ -14,5 +14,7 @@ typedef LB_LIST(struct lb_load) lb_loads;
 
 /* The loads that the summary has scenarios of, setting by setting. */
 lb_loads lb_loads_of(const struct lb_summary *summary);
+/* Those with a stalled reader, which lb_loads_of leaves out: it stops every drop-in lock alike. */
+lb_loads lb_stalled_loads_of(const struct lb_summary *summary);
 
 #endif

@@ -46,6 +46,25 @@ static double cpu_ns(const struct lb_measurement *measured)
     return measured->cpu_seconds * 1e9;
 }
 
+static double retained_bytes(const struct lb_measurement *measured)
+{
+    return measured->retained_bytes;
+}
+
+static double stall_writes(const struct lb_measurement *measured)
+{
+    return measured->stall_writes;
+}
+
+/* NAN after few writes, since even a scheme with a bound frees only in batches. */
+static double stall_freed_pct(const struct lb_measurement *measured)
+{
+    const double enough_writes = 1000;
+    return measured->stall_writes >= enough_writes
+               ? 100 * measured->stall_freed_bytes / measured->stall_retired_bytes
+               : NAN;
+}
+
 #define WAIT(which_side, which_wait)                                                               \
     .side = (which_side), .wait = (which_wait), .unit = LB_NANOSECONDS, .scope = LB_IN_LOOPS
 
@@ -76,6 +95,8 @@ const char *lb_metric_text(enum lb_metric metric, double value)
     case LB_PER_SECOND:
     case LB_PER_CPU:
         return lb_rate_text(value);
+    case LB_BYTES:
+        return lb_bytes_text(value);
     default:
         return isnan(value) ? "-" : lb_format("%.2f", value);
     }

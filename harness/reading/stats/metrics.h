@@ -11,19 +11,21 @@ enum lb_metric {
     LB_METRICS
 };
 
-enum lb_unit { LB_PLAIN, LB_PER_SECOND, LB_PER_CPU, LB_NANOSECONDS, LB_INDEX };
+enum lb_unit { LB_PLAIN, LB_PER_SECOND, LB_PER_CPU, LB_NANOSECONDS, LB_INDEX, LB_BYTES };
 
 /* The scenarios that have a metric. */
 enum lb_scope { LB_ANYWHERE, LB_IN_LOOPS, LB_IN_RACES };
 
-/* Kinds of figure, in the order of the page. It opens with the first three. */
+/* Kinds of figure, in the order of the page. It opens with those before LB_THROUGHPUT. */
 enum lb_section {
     LB_PROGRAMS,
     LB_OVERVIEW,
     LB_CLASSICS,
+    LB_LOCK_FREE,
     LB_THROUGHPUT,
     LB_WINNERS,
     LB_STARVATION,
+    LB_STALLED,
     LB_LATENCY,
     LB_COST,
     LB_SIDE_BY_SIDE,

@@ -133,7 +133,8 @@ void lb_find_grave_drawbacks(struct lb_summary *summary)
 {
     lb_scenarios loops = {0};
     for (size_t s = 0; s < summary->scenarios.count; s++)
-        if (!lb_is_race(&summary->scenarios.at[s].key))
+        if (!lb_is_race(&summary->scenarios.at[s].key) &&
+            !lb_has_stall(&summary->scenarios.at[s].key))
             LB_PUSH(loops, &summary->scenarios.at[s]);
     summary->grave_drawbacks = LB_NEW(lb_drawbacks, summary->locks.count);
     for (size_t i = 0; i < summary->locks.count; i++)

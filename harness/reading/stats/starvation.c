@@ -19,7 +19,7 @@ bool lb_trial_starved(const struct lb_row *row, enum lb_side side)
     const struct lb_measurement *measured = &row->measured;
     const double threads[LB_SIDES] = {row->scenario.readers, row->scenario.writers};
     const enum lb_side other = lb_other_side(side);
-    if (!(threads[side] > 0 && threads[other] > 0))
+    if (!(threads[side] > 0 && threads[other] > 0) || lb_has_stall(&row->scenario))
         return false;
     /* A paced writer is meant to do little, so it is held against its schedule. */
     if (side == LB_WRITE && !isnan(measured->writes_due))
