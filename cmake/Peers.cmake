@@ -32,7 +32,9 @@ function(add_peer adapter)
     lockbench_note(found "${peer_TITLE}" ${peer_PACKAGE})
   endif()
   if(usable)
-    lockbench_add_plugin(peer_${module} lib/lockbench/${module} ${adapter} ${peer_TARGET})
+    add_library(library_of_${module} INTERFACE) # unlike an imported target, the tests can see this
+    target_link_libraries(library_of_${module} INTERFACE ${peer_TARGET})
+    lockbench_add_plugin(peer_${module} lib/lockbench/${module} ${adapter} library_of_${module})
     set_property(GLOBAL APPEND PROPERTY LOCKBENCH_PEER_TARGETS peer_${module})
   else()
     file(REMOVE ${PROJECT_BINARY_DIR}/lib/lockbench/${module}.so) # left by an earlier build

@@ -39,7 +39,12 @@ enum lb_lock_group {
 #define LB_DECLARE_LOCK(name, groups) extern const struct lb_lock_type lb_##name##_type;
 LB_BUILTIN_LOCKS(LB_DECLARE_LOCK)
 
-/* The groups of lb_builtin_lock(index). */
-uint32_t lb_builtin_groups(size_t index);
+struct lb_builtin {
+    const struct lb_lock_type *type;
+    uint32_t groups; /* enum lb_lock_group values */
+};
+
+/* All the built-in locks by position, or NULL past the last. */
+const struct lb_builtin *lb_builtin_at(size_t index);
 
 #endif

@@ -1,5 +1,4 @@
-/* Concurrency Kit's epoch-based reclamation: alone, and under its hash set. Writers take a mutex.
- */
+/* Concurrency Kit's epochs, alone and under its hash set. Writers take a mutex. */
 #include <ck_epoch.h>
 #include <ck_hs.h>
 #include <lockbench/map.h>
@@ -85,8 +84,7 @@ struct table {
     _Alignas(LB_CACHE_LINE) ck_hs_t nodes;
 };
 
-/* A node is never changed once it is in the set. It starts with its key, so it can stand for that.
- */
+/* A node never changes once it is in the set. Its key comes first, so a key can be looked up. */
 struct node {
     uint64_t key;
     struct lb_map_value value;

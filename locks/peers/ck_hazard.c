@@ -9,8 +9,7 @@
 
 _Static_assert(sizeof(ck_hp_hazard_t) <= sizeof(((struct lb_retired *)0)->room), "too big");
 
-/* A writer scans once it has retired this many blocks, or as the paper advises, twice the threads.
- */
+/* A writer scans after retiring this many blocks, or two for each thread if that is more. */
 enum { LEAST_BATCH = 64 };
 
 struct reader {

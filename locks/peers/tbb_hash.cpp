@@ -6,7 +6,13 @@
 namespace
 {
 
+// AddressSanitizer cannot see what the library's own allocator frees.
+#ifdef LB_SANITIZED
+using table = tbb::concurrent_hash_map<uint64_t, lb_map_value, tbb::tbb_hash_compare<uint64_t>,
+                                       std::allocator<std::pair<const uint64_t, lb_map_value>>>;
+#else
 using table = tbb::concurrent_hash_map<uint64_t, lb_map_value>;
+#endif
 
 int reserve(void *map, size_t keys) noexcept
 {

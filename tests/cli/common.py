@@ -17,6 +17,8 @@ SANITIZER = os.environ.get("LOCKBENCH_SANITIZE", "")
 CPUS = sorted(os.sched_getaffinity(0))
 FIXTURE = SOURCE / "tests/data/format1.csv"
 QUICK = ["--duration", "5ms", "--warmup", "1ms", "--repeat", "1", "--no-report"]
+SCHEMES = ["left-right", "urcu", "urcu-qsbr", "ck-epoch", "ck-hazard"]
+MAPS = ["urcu-hash", "ck-hash", "tbb-hash", "cuckoo"]
 HOSTILE = """=1+1 a_b^c ''x' "q" `touch pwned` $(touch pwned) <script>alert(1)</script> | & %s \\n @x {y} 锁 é"""
 
 

@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from common import BUILD, SANITIZER, SOURCE, Case, rows
+from common import MAPS, SCHEMES, BUILD, SANITIZER, SOURCE, Case, rows
 
 CONTRACT = BUILD / "tests/bin/program-contract"
 BEYOND = BUILD / "tests/bin/program-beyond"
@@ -18,7 +18,7 @@ SHARED_MUTEX = BUILD / "tests/bin/program-shared-mutex"
 EARLY = BUILD / "tests/bin/libprogram-early.so"
 JEMALLOC = next(Path("/usr/lib").glob("*/libjemalloc.so.2"), None)
 HAS_NAMES = "LB_HAS_LIBDW 1" in (BUILD / "harness/build_info.h").read_text()
-NOT_DROP_IN = {"none", "seqlock", "urcu", "mesa-deadlock"}
+NOT_DROP_IN = {"none", "mesa-deadlock", "seqlock", *SCHEMES, *MAPS}
 # The exit status of a race of the default field. A sanitizer build's peers load into no plain program.
 DEFAULT_FIELD_STATUS = None if SANITIZER else 0
 KYOTO = ["kccachetest", "wicked", "-th", "2", "5000"]

@@ -26,7 +26,7 @@ class Build(Case):
     def test_a_library_that_does_not_compile_is_left_out(self):
         """Stand-ins for oneTBB 2021.5, whose rw_mutex is hidden, and for two that are of no use."""
         files = {
-            "oneapi/tbb/rw_mutex.h": "",
+            "oneapi/tbb/rw_mutex.h": "", "oneapi/tbb/concurrent_hash_map.h": "",
             "oneapi/tbb/spin_rw_mutex.h": "#include <shared_mutex>\nnamespace tbb { using spin_rw_mutex = std::shared_mutex; }",
             "ck_brlock.h": "#error too old", "benchmark/benchmark.h": "#error too old",
         }
@@ -40,7 +40,8 @@ class Build(Case):
         said = self.call("cmake", "-S", SOURCE, "-B", "b", "-DCMAKE_BUILD_TYPE=None", f"-DTBB_DIR={old}",
                          f"-Dbenchmark_DIR={old}", f"-DLOCKBENCH_ck_INCLUDE={old}", "-DCMAKE_DISABLE_FIND_PACKAGE_absl=ON").stdout
         self.assertEqual(re.findall(r"missing  (.*): the version installed does not compile", said),
-                         ["Google Benchmark, for lockbench-micro", "Concurrency Kit", "oneTBB's rw_mutex"])
+                         ["Google Benchmark, for lockbench-micro", "Concurrency Kit", "oneTBB's rw_mutex",
+                          "oneTBB's concurrent_hash_map"])
         self.assertIn("missing  Abseil: install libabsl-dev", said)
         self.call("cmake", "--build", "b", "--parallel", "2")
         listed = self.call("b/bin/lockbench", "list")

@@ -1,8 +1,9 @@
 from checking import CAN_SEARCH, RUNS, marks
-from common import SANITIZER, Case, main, plugin
+from common import MAPS, SANITIZER, Case, main, plugin
 
 OUR_OWN = """terekhov terekhov-bitmask cas-spin cas-hybrid sem-reader sem-monitor cond-reader cond-writer hoare bravo
-adaptive adaptive-mutex seqlock""".split()
+adaptive adaptive-mutex seqlock left-right""".split()
+NOT_SEARCHED = ["urcu-qsbr", "ck-hazard", *MAPS]
 
 
 class Sound(Case):
@@ -13,6 +14,9 @@ class Sound(Case):
         for lock in locks * RUNS:
             with self.subTest(lock):
                 table = marks(self.lockbench("check", "--locks", lock).stdout)[lock]
+                if lock in NOT_SEARCHED:
+                    self.assertEqual(table["exclusion"], "ok*")
+                    continue
                 self.assertEqual([table[key] for key in ("exclusion", "wake-up", "signals", "wrap-around")],
                                  ["ok" if CAN_SEARCH else "ok*"] * 3 + ["ok"])
                 if CAN_SEARCH:

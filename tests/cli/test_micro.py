@@ -5,7 +5,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from common import BUILD, CPUS, SANITIZER, Case, main, parse, plugin
+from common import MAPS, BUILD, CPUS, SANITIZER, Case, main, parse, plugin
 
 MICRO = BUILD / "bin/lockbench-micro"
 WRAPPER = BUILD / "tests/bin/test-wrapper"
@@ -71,7 +71,7 @@ class Micro(Case):
 
     def test_every_lock_and_problem_is_measured(self):
         runs = self.measure(MICRO, ".", *plugin("mine"))
-        for lock in self.locks() + ["mine"]:
+        for lock in {*self.locks(), "mine"} - set(MAPS):
             self.assertLessEqual({f"read/{lock}", f"write/{lock}", f"init/{lock}"}, runs.keys())
         self.assertGreater(runs["handover/adaptive/real_time/threads:2"]["latency_ns"], 0)
         dinner = runs["philosophers/hoare/real_time/threads:5"]

@@ -5,6 +5,7 @@ from common import LOCKBENCH, QUICK, SOURCE, Case, main, plugin, rows
 
 PREAMBLE = """#include <lockbench/lock.h>
 static void op(void *lock, void *thread) {}
+static void ask(void *map, void *thread, struct lb_map_request *request) {}
 static int fail(void *lock) { return 28; }
 #define OPS .read_lock = op, .read_unlock = op, .write_lock = op, .write_unlock = op
 #define ONE(...) static const struct lb_lock_type t = {__VA_ARGS__}; LB_PLUGIN(&t)
@@ -23,6 +24,10 @@ class Plugins(Case):
         for body, phrase in [
             ("", "LB_PLUGIN"), ("RAW(2, 0)", "ABI version 2"), ("RAW(1, 1)", "newer lockbench"),
             ('ONE(.name = "x", .read_lock = op, .read_unlock = op, .write_lock = op)', "write_unlock"),
+            ('ONE(.name = "x", .quiesce = op, OPS)', "missing the operation retire"),
+            ('ONE(.name = "x", .traits = LB_TWO_COPIES, OPS)', "missing the operation wait_for_readers"),
+            ('ONE(.name = "x", .map_look_up = ask)', "missing the operation map_update"),
+            ('ONE(.name = "x", .map_look_up = ask, .map_update = ask, .wait_for_readers = op)', "cannot have both"),
             ('ONE(.name = "Bad name", OPS)', "bad lock name"), ("ONE(OPS)", "bad lock name"),
             ('ONE(.name = "mutex", OPS)', "duplicate"), ('ONE(.name = "all", OPS)', "duplicate"),
             ('ONE(.name = "x", .init = fail, OPS)', "init of lock 'x' failed: No space"),
@@ -39,6 +44,20 @@ class Plugins(Case):
     def test_a_larger_descriptor_that_uses_nothing_new_loads(self):
         self.build("RAW(1, 0)")
         self.assertIn("\nx ", self.lockbench("list", "--plugin", "p.so").stdout)
+
+    def test_copy_on_write_without_retire_waits_for_readers_and_a_map_that_loses_data_is_noticed(self):
+        self.build("""#include <lockbench/map.h>
+            static void find(void *map, void *thread, struct lb_map_request *request) { request->read(request, 0); }
+            static void drop(void *map, void *thread, struct lb_map_request *request)
+            { struct lb_map_value next; request->change(request, 0, &next); }
+            static const struct lb_lock_type lossy = {.name = "lossy", .map_look_up = find, .map_update = drop},
+                mute = {.name = "mute", .map_look_up = ask, .map_update = ask},
+                waits = {.name = "waits", OPS, .wait_for_readers = op};
+            LB_PLUGIN(&lossy, &mute, &waits)""")
+        self.lockbench("run", "--plugin", "p.so", "--locks", "lossy,mute,waits", "--workload", "map", "--threads", "1",
+                       "--reads", "50", *QUICK, "--out", "out", status=1)
+        self.assertEqual({row["lock"]: (row["status"], row["retained_bytes"]) for row in rows("out/trials.csv")},
+                         {"lossy": ("violation", ""), "mute": ("violation", ""), "waits": ("ok", "")})
 
     def test_the_examples_and_the_frozen_descriptor_run(self):
         names = [name for name in ("frozen", "mine", "mine-cpp") if plugin(name)[1].exists()]

@@ -8,7 +8,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from common import CPUS, FIXTURE, HOSTILE, LOCKBENCH, QUICK, SANITIZER, Case, main, plugin, rows, write_rows
+from common import MAPS, SCHEMES, CPUS, FIXTURE, HOSTILE, LOCKBENCH, QUICK, SANITIZER, Case, main, plugin, rows, write_rows
 
 LONG = ["run", "--out", "out", "--locks", "mutex,pthread", "--threads", "1,2", "--reads", "50",
         "--duration", "10ms", "--warmup", "0", "--repeat", "20", "--no-report", "--label", 'two\n"lines"']
@@ -54,9 +54,9 @@ class Run(Case):
         table += self.sweep("--locks", "all", "--roles", "2:1", "--workload", "feed", "--hold", "100ns")
         self.assertEqual({row["lock"] for row in table}, set(self.locks()) - {"mesa-deadlock"})
         for row in table:
-            cannot = row["lock"] == "urcu" and row["workload"].startswith("map")
+            cannot = row["lock"] in MAPS and not row["workload"].startswith("map")
             self.assertEqual((row["status"], bool(row["note"])), ("skipped", True) if cannot else ("ok", False))
-            self.assertEqual(row["kind"] != "drop-in", row["lock"] in ("none", "seqlock", "urcu"))
+            self.assertEqual(row["kind"] != "drop-in", row["lock"] in ("none", "seqlock", *SCHEMES, *MAPS))
 
     def test_many_threads(self):
         self.assertEqual(self.sweep("--locks", "adaptive", "--threads", "256", "--reads", "90")[0]["status"], "ok")

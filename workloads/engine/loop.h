@@ -69,8 +69,7 @@ LB_INLINE void lb_loop_as(struct lb_worker *worker, const struct lb_steps *steps
             name##_bare(worker);                                                                   \
     }
 
-/* The same for three protocols, of which it picks the lock's. A worker that stalls does only that.
- */
+/* The same for three protocols. It runs the lock's own, unless the worker is there to stall. */
 #define LB_DEFINE_LOOPS_AS(name, steps, first, second, third)                                      \
     LB_DEFINE_LOOP_AS(name##_##first, steps, first)                                                \
     LB_DEFINE_LOOP_AS(name##_##second, steps, second)                                              \

@@ -1,5 +1,4 @@
-/* A reader that stops in the middle of a read, as one does that is preempted or waits for a page.
- */
+/* A reader that stops in the middle of a read, as if it were preempted or waited for a page. */
 #ifndef LB_ENGINE_STALL_H
 #define LB_ENGINE_STALL_H
 

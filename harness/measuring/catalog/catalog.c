@@ -83,10 +83,10 @@ void lb_add_plugin(lb_catalog *catalog, const char *library, const char *flag, c
 lb_catalog lb_catalog_load(lb_strings plugins)
 {
     lb_catalog catalog = {0};
-    for (size_t i = 0; lb_builtin_lock(i); i++) {
-        const struct lb_lock_type *type = lb_builtin_lock(i);
+    for (size_t i = 0; lb_builtin_at(i); i++) {
+        const struct lb_builtin *builtin = lb_builtin_at(i);
         const struct lb_entry entry = {
-            .name = type->name, .type = type, .groups = lb_builtin_groups(i)};
+            .name = builtin->type->name, .type = builtin->type, .groups = builtin->groups};
         LB_PUSH(catalog, entry);
     }
     for (size_t i = 0; i < LB_COUNT(peers); i++)

@@ -128,7 +128,7 @@ struct lb_plugin_manifest {
 
 /* The rest of this header is for programs that link the locks library; plug-ins need none of it. */
 
-/* The built-in locks by position, or NULL past the last. */
+/* The built-in locks by position, or NULL past the last. Left-right is found only by name. */
 const struct lb_lock_type *lb_builtin_lock(size_t index);
 /* The built-in lock of that name, or NULL. */
 const struct lb_lock_type *lb_find_lock(const char *name);

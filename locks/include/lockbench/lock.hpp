@@ -24,42 +24,20 @@ inline clock::time_point time_of(const timespec &deadline) noexcept
         std::chrono::nanoseconds(deadline.tv_nsec));
 }
 
-// Each of these can be called only with a mutex that has its member.
-struct write_until {
-    template <typename Mutex>
-    auto operator()(Mutex &mutex, clock::time_point end) const
-        -> decltype(mutex.try_lock_until(end))
-    {
-        return mutex.try_lock_until(end);
-    }
-};
-
-struct write_for {
-    template <typename Mutex>
-    auto operator()(Mutex &mutex, clock::time_point end) const
-        -> decltype(mutex.try_lock_for(clock::duration{}))
-    {
-        return mutex.try_lock_for(end - clock::now());
-    }
-};
-
-struct read_until {
-    template <typename Mutex>
-    auto operator()(Mutex &mutex, clock::time_point end) const
-        -> decltype(mutex.try_lock_shared_until(end))
-    {
-        return mutex.try_lock_shared_until(end);
-    }
-};
-
-struct read_for {
-    template <typename Mutex>
-    auto operator()(Mutex &mutex, clock::time_point end) const
-        -> decltype(mutex.try_lock_shared_for(clock::duration{}))
-    {
-        return mutex.try_lock_shared_for(end - clock::now());
-    }
-};
+// Defines a function object that can be called only with a mutex that has the member.
+#define LB_TIMED_MEMBER(name, call)                                                                \
+    struct name {                                                                                  \
+        template <typename Mutex>                                                                  \
+        auto operator()(Mutex &mutex, clock::time_point end) const -> decltype(mutex.call)         \
+        {                                                                                          \
+            return mutex.call;                                                                     \
+        }                                                                                          \
+    };
+LB_TIMED_MEMBER(write_until, try_lock_until(end))
+LB_TIMED_MEMBER(write_for, try_lock_for(end - clock::now()))
+LB_TIMED_MEMBER(read_until, try_lock_shared_until(end))
+LB_TIMED_MEMBER(read_for, try_lock_shared_for(end - clock::now()))
+#undef LB_TIMED_MEMBER
 
 // The first of the two that the mutex offers, or nullptr.
 template <typename Mutex, typename Until, typename For> constexpr timed_call timed() noexcept
