@@ -1,6 +1,7 @@
 #include "base/message.h"
 
 #include <errno.h>
+#include <search.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,18 +22,20 @@ void lb_say(const char *format, ...)
     va_end(arguments);
 }
 
+static int compare_texts(const void *one, const void *other)
+{
+    return strcmp(one, other);
+}
+
 void lb_say_once(const char *text)
 {
-    static const char *said[16]; /* With more kinds of text than this, the rest go unsaid. */
-    for (size_t i = 0; i < LB_COUNT(said) && !(said[i] && strcmp(said[i], text) == 0); i++) {
-        if (!said[i]) {
-            said[i] = text;
-            if (isatty(STDERR_FILENO))
-                fputc('\r', stderr); /* A progress bar may be on the line. */
-            lb_say("%s", text);
-            return;
-        }
-    }
+    static void *said; /* the root of a search tree */
+    if (tfind(text, &said, compare_texts))
+        return;
+    (void)tsearch(text, &said, compare_texts); /* Without memory, it is only said again. */
+    if (isatty(STDERR_FILENO))
+        fputc('\r', stderr); /* A progress bar may be on the line. */
+    lb_say("%s", text);
 }
 
 void lb_die(enum lb_exit status, const char *format, ...)

@@ -8,13 +8,11 @@ enum { HOLDER, QUITTER, FIRST_WAITER, ACTORS = FIRST_WAITER + 2 };
 static void must_succeed(struct lb_actor *actor, struct lb_acquisition request,
                          const char *situation)
 {
-    const uint32_t attempts = request.way == LB_TRYING ? LB_MOST_REFUSALS : 1;
     lb_scene(actor->stage, "a %s %s asks for a lock that is %s",
              request.way == LB_TRYING ? "trying" : "timed", lb_side_names[request.side], situation);
-    for (uint32_t n = 0; n < attempts; n++)
-        if (lb_take(actor, request))
-            return;
-    lb_fail(actor->stage, "it was refused");
+    actor->request = request;
+    lb_tell(actor, lb_must_acquire);
+    lb_await(actor);
 }
 
 static void check_success(struct lb_stage *stage, struct lb_acquisition request)

@@ -94,22 +94,10 @@ void lb_check_many_readers_waiting(struct lb_stage *stage)
     queue_a_byteful(stage, LB_READ);
 }
 
-/* A task: asks and must get in, though a try may be refused now and then. */
-static void enter_free_lock(struct lb_actor *actor)
-{
-    lb_acquire(actor);
-    for (uint32_t refusals = 1; !actor->holding; refusals++) {
-        if (refusals == LB_MOST_REFUSALS)
-            lb_fail(actor->stage, "a %s was refused a free lock",
-                    lb_side_names[actor->request.side]);
-        lb_acquire(actor);
-    }
-}
-
 static void pass_through_free_lock(struct lb_actor *actor)
 {
     for (uint64_t n = 0; n < actor->repeats; n++) {
-        enter_free_lock(actor);
+        lb_must_acquire(actor);
         lb_release(actor);
         if (n % 256 == 0)
             lb_sign_of_life(0);
@@ -142,7 +130,7 @@ static void relay(struct lb_stage *stage, enum lb_side even, uint64_t count, boo
         lb_let_go(&actors[(n + 1) % 2]);
         lb_await(next);
         if (!next->holding) {
-            lb_tell(next, enter_free_lock);
+            lb_tell(next, lb_must_acquire);
             lb_await(next);
         }
     }

@@ -69,10 +69,13 @@ static uint32_t choice(struct record record, const char *key, uint32_t value,
 {
     const char *name = names[value];
     text(record, key, &name);
+    lb_strings allowed = {0};
     for (value = 0; value < count; value++)
         if (lb_equal(name, names[value]))
             return value;
-    refuse(record, key, "one of the words that the manual lists");
+    for (value = 0; value < count; value++)
+        LB_PUSH(allowed, lb_format("'%s'", names[value]));
+    refuse(record, key, lb_format("one of %s", lb_join(allowed, ", ")));
 }
 
 static json_t *array(struct record record, const char *key)
@@ -232,11 +235,9 @@ static void spread(struct record record, struct lb_spread *spread)
 
 static void kind(struct record record, enum lb_primitive *primitive)
 {
-    const char *name = lb_primitive_names[*primitive];
-    text(record, "kind", &name);
-    *primitive = lb_primitive_named(name);
-    if (!*primitive)
-        refuse(record, "kind", "rwlock, mutex or spinlock");
+    const uint32_t index = record.path ? 0 : *primitive - LB_RWLOCK;
+    *primitive = LB_RWLOCK + choice(record, "kind", index, &lb_primitive_names[LB_RWLOCK],
+                                    LB_FIRST_GROUP - LB_RWLOCK);
 }
 
 /* What a family of either kind has. */

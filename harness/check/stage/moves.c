@@ -74,6 +74,17 @@ void lb_acquire(struct lb_actor *actor)
     }
 }
 
+void lb_must_acquire(struct lb_actor *actor)
+{
+    for (uint32_t refusals = 0; refusals < LB_MOST_REFUSALS; refusals++) {
+        lb_acquire(actor);
+        if (actor->holding)
+            return;
+    }
+    lb_fail(actor->stage, "a %s was refused a lock that it should have got",
+            lb_side_names[actor->request.side]);
+}
+
 void lb_release(struct lb_actor *actor)
 {
     struct lb_stage *stage = actor->stage;

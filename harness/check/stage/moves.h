@@ -16,6 +16,8 @@ struct lb_acquisition lb_blocking(enum lb_side side);
  * timeout.
  */
 void lb_acquire(struct lb_actor *actor);
+/* A task: the same, but fails the case on a refusal. A try may first be refused many times. */
+void lb_must_acquire(struct lb_actor *actor);
 /* A task: unlocks. Fails the case if the data changed while the actor was inside. */
 void lb_release(struct lb_actor *actor);
 /* A task: acquires and, if that succeeded, releases. */

@@ -54,7 +54,7 @@ void lb_watch_process(struct lb_watcher *self, pid_t id, const struct lb_task_st
     process->status = *status;
 }
 
-bool lb_is_watching(const struct lb_watcher *self, pid_t id)
+bool lb_sees_a_thread_of(const struct lb_watcher *self, pid_t id)
 {
     for (size_t i = 0; i < self->processes.count; i++)
         for (size_t t = 0;

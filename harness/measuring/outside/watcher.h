@@ -26,7 +26,7 @@ struct lb_watcher *lb_new_watcher(uint64_t period_ns);
 /* Adds a process, or renews what is known of it. It is dropped when it ends. */
 void lb_watch_process(struct lb_watcher *watcher, pid_t id, const struct lb_task_status *status);
 /* Whether a process had a living thread at the last look. */
-bool lb_is_watching(const struct lb_watcher *watcher, pid_t id);
+bool lb_sees_a_thread_of(const struct lb_watcher *watcher, pid_t id);
 /* Takes the rest of a look whose glances have been taken, and sets when the next is due. `cpu_ns`
  * is our thread's CPU time before them, and `stolen_share` is as in a look. */
 void lb_look_at_threads(struct lb_watcher *watcher, uint64_t cpu_ns, double stolen_share,

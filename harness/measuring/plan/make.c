@@ -80,8 +80,7 @@ static bool suits_any(const struct lb_lock_type *type, lb_strings workloads)
     return false;
 }
 
-/* A group brings the libraries' maps only if they can run. Those that the user chose say why not.
- */
+/* Drops the maps that came with a group, if no workload suits them. One that was named stays. */
 lb_lock_list lb_locks_to_run(const struct lb_arguments *arguments)
 {
     const char *names = arguments->given[LB_OPT_LOCKS] ? arguments->given[LB_OPT_LOCKS] : "default";

@@ -13,6 +13,7 @@
 #include "measuring/machine/threads.h"
 #include "measuring/process/interrupts.h"
 #include "measuring/process/procfs.h"
+#include "measuring/process/waiting.h"
 #include "support/clock.h"
 
 /* Memory shared with the child. */
@@ -103,67 +104,49 @@ const char *lb_ending_text(struct lb_outcome outcome)
     return outcome.cause ? outcome.cause : exited_with(0).cause;
 }
 
-static void put_down(pid_t child)
-{
-    LB_MUST_SYS(kill(child, SIGKILL));
-    LB_MUST_SYS(TEMP_FAILURE_RETRY(waitpid(child, NULL, 0)));
-}
-
-/* Waits for the child to end, or ends it. Returns false if the job was suspended on the way. */
-static bool supervise(const struct lb_job *job, pid_t child, const sigset_t *signals,
-                      struct lb_outcome *outcome)
+/* Waits for the child to end. Kills it if it hangs, or if we are interrupted or suspended. */
+static struct lb_outcome supervise(const struct lb_job *job, pid_t child,
+                                   struct lb_waiting *waiting)
 {
     struct watch watch = {.child = child};
     for (bool hung = false;;) {
         /* Sleep through an announced silence, so as not to disturb a measurement. */
-        const uint64_t now = lb_now();
-        const uint64_t announced = LB_MAX(atomic_load(&mailbox->alive_until), now) - now;
-        const struct timespec nap = lb_timespec_of(hung ? 0 : announced + look_interval);
-        const int signal = sigtimedwait(signals, NULL, &nap);
-        if (signal == SIGCHLD) {
-            int status = 0;
-            const pid_t ended = waitpid(child, &status, WNOHANG);
-            LB_MUST_SYS(ended);
-            if (ended == 0)
-                continue;
-            *outcome = lb_outcome_of(status);
-            if (outcome->ending == LB_FINISHED && !atomic_load(&mailbox->finished))
-                *outcome = exited_with(0);
-            return !lb_was_suspended();
-        }
-        if (signal < 0 && !hung) {
-            /* One more look for signals follows: a SIGCONT would show that we were suspended. */
-            hung = is_hung(&watch, job->patience_ns);
-            if (job->on_look)
-                job->on_look(mailbox->reply);
-            continue;
-        }
-        put_down(child);
-        if (signal > 0 && signal != SIGCONT)
-            lb_note_interrupt(signal);
-        *outcome = (struct lb_outcome){
-            .ending = LB_HUNG,
-            .cause = lb_format("no progress for %s", lb_time_text((double)job->patience_ns))};
-        return signal != SIGCONT;
+        const uint64_t silent_until = LB_MAX(atomic_load(&mailbox->alive_until), lb_now());
+        lb_wait_until(waiting, hung ? 0 : silent_until + look_interval);
+        int status = 0;
+        const pid_t ended = waitpid(child, &status, WNOHANG);
+        LB_MUST_SYS(ended);
+        if (ended)
+            return status || atomic_load(&mailbox->finished) ? lb_outcome_of(status)
+                                                             : exited_with(0);
+        if (hung || waiting->interrupts || waiting->was_suspended)
+            break;
+        /* One more look for signals follows: a SIGCONT would show that we were suspended. */
+        hung = is_hung(&watch, job->patience_ns);
+        if (job->on_look)
+            job->on_look(mailbox->reply);
     }
+    lb_kill_child(child);
+    return (struct lb_outcome){
+        .ending = LB_HUNG,
+        .cause = lb_format("no progress for %s", lb_time_text((double)job->patience_ns))};
 }
 
+/* Returns false if the job was suspended on the way. */
 static bool attempt(const struct lb_job *job, struct lb_outcome *outcome)
 {
-    sigset_t usual;
-    const sigset_t signals = lb_hold_signals(&usual);
-    bool never_suspended = true;
+    struct lb_waiting waiting = lb_begin_waiting();
     if (!lb_interrupted()) {
         const pid_t parent = getpid();
         const pid_t child = fork();
         if (child < 0)
             lb_die(LB_EXIT_FAILED, "cannot start a child process: %s", strerror(errno));
         if (child == 0)
-            be_child(job, parent, &usual);
-        never_suspended = supervise(job, child, &signals, outcome);
+            be_child(job, parent, &waiting.usual);
+        *outcome = supervise(job, child, &waiting);
     }
-    LB_MUST(pthread_sigmask(SIG_SETMASK, &usual, NULL));
-    return never_suspended;
+    lb_end_waiting(&waiting);
+    return !waiting.was_suspended;
 }
 
 struct lb_outcome lb_run_child(const struct lb_job *job)

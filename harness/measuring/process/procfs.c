@@ -88,6 +88,11 @@ uint64_t lb_process_cpu_ns(pid_t process)
     return known ? lb_ns_of(&used) : 0;
 }
 
+double lb_cpu_seconds_with_children(pid_t process, const struct lb_task_status *status)
+{
+    return (double)lb_process_cpu_ns(process) / 1e9 + status->children_cpu_seconds;
+}
+
 bool lb_has_own_socket(pid_t process)
 {
     DIR *files = opendir(lb_proc_path(process, 0, "fd").text);

@@ -35,6 +35,8 @@ bool lb_is_living(const struct lb_task_status *status);
 
 /* The CPU time of all its threads, living or not; or 0 if it is gone. */
 uint64_t lb_process_cpu_ns(pid_t process);
+/* The same in seconds, with that of the children that it had reaped when `status` was read. */
+double lb_cpu_seconds_with_children(pid_t process, const struct lb_task_status *status);
 /* Whether it has a socket open, besides any that is a standard stream. */
 bool lb_has_own_socket(pid_t process);
 /* Whether it runs as another user than we do. */

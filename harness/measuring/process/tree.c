@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/message.h"
+#include "measuring/process/waiting.h"
 #include "support/clock.h"
 
 /* A program may kill its parent, and the reaper has then had no time to write. */
@@ -90,9 +91,10 @@ double lb_cpu_seconds_of(const struct lb_tree *tree)
 {
     const lb_pids members = lb_descendants_of(tree->reaper);
     double seconds = lb_reaped_cpu_seconds(tree);
-    for (size_t i = 0; i < members.count; i++)
-        seconds += (double)lb_process_cpu_ns(members.at[i]) / 1e9 +
-                   lb_read_status(members.at[i], 0).children_cpu_seconds;
+    for (size_t i = 0; i < members.count; i++) {
+        const struct lb_task_status status = lb_read_status(members.at[i], 0);
+        seconds += lb_cpu_seconds_with_children(members.at[i], &status);
+    }
     lb_pool_free(members.at);
     return seconds;
 }
@@ -129,10 +131,8 @@ void lb_kill_all(struct lb_tree *tree)
 
 void lb_release_tree(struct lb_tree *tree)
 {
-    if (!lb_is_empty(tree)) {
-        LB_MUST_SYS(kill(tree->reaper, SIGKILL));
-        LB_MUST_SYS(TEMP_FAILURE_RETRY(waitpid(tree->reaper, NULL, 0)));
-    }
+    if (!lb_is_empty(tree))
+        lb_kill_child(tree->reaper);
     if (tree->news)
         LB_MUST_SYS(munmap(tree->news, sizeof(*tree->news)));
     *tree = (struct lb_tree){0};

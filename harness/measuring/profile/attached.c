@@ -4,7 +4,7 @@
 #include "base/progress.h"
 #include "base/wording.h"
 #include "measuring/process/interrupts.h"
-#include "measuring/program/waiting.h"
+#include "measuring/process/waiting.h"
 #include "support/clock.h"
 
 struct lb_observed lb_observe_attached(pid_t process, uint64_t duration_ns,

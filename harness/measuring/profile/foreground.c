@@ -28,18 +28,19 @@ static void pass_on(const siginfo_t *interrupt, struct lb_tree *tree)
         (void)kill(tree->news->first, interrupt->si_signo);
 }
 
-static struct lb_outcome wait_for(struct lb_tree *tree, const sigset_t *signals,
+static struct lb_outcome wait_for(struct lb_tree *tree, const struct lb_waiting *waiting,
                                   struct lb_observer *observer, struct lb_ending_watch *watch)
 {
     uint64_t hint_at = 0;
     const struct lb_death *death;
     for (uint64_t look_at = 0; !(death = lb_end_of_program(watch, tree));) {
         const uint64_t now = lb_now();
-        if (now >= look_at)
-            look_at = now + lb_observe(observer);
+        if (now >= look_at) {
+            const uint64_t pause = lb_observe(observer);
+            look_at = lb_now() + pause;
+        }
         siginfo_t received;
-        const struct timespec patience = lb_timespec_of(look_at - now);
-        if (sigtimedwait(signals, &received, &patience) > 0 && is_interrupt(&received, tree))
+        if (lb_take_signal(waiting, look_at, &received) && is_interrupt(&received, tree))
             pass_on(&received, tree);
         if (lb_interrupted() && !hint_at)
             hint_at = now + 2 * LB_SECOND;
@@ -59,11 +60,11 @@ struct lb_observed lb_observe_in_foreground(const struct lb_launch *launch,
         (struct lb_subject){.tree = &tree, .board = launch->board, .cpus = launch->cpus});
     tree = lb_launch(launch);
     struct lb_ending_watch watch = {0};
-    const struct lb_outcome outcome = wait_for(&tree, &waiting.held, observer, &watch);
+    const struct lb_outcome outcome = wait_for(&tree, &waiting, observer, &watch);
     struct lb_observed observed = lb_stop_observing(observer, profile);
     observed.outcome = outcome;
     /* An interrupt that is still on its way must not cost the profile. */
-    for (siginfo_t received; sigtimedwait(&waiting.held, &received, &(struct timespec){0}) > 0;)
+    for (siginfo_t received; lb_take_signal(&waiting, 0, &received);)
         if (is_interrupt(&received, &tree))
             lb_note_interrupt(received.si_signo);
     lb_catch_interrupts();

@@ -179,13 +179,13 @@ static void watch(struct lb_observer *self, bool is_last)
     const pid_t attached = self->processes.subject.attached;
     const uint64_t before = attached ? self->own_cpu_ns : lb_clock_ns(CLOCK_THREAD_CPUTIME_ID);
     lb_take_glances(&self->watcher->look.glances);
-    lb_add_new_processes(&self->processes);
     for (size_t i = 0; i < self->processes.living.count; i++)
         lb_watch_process(self->watcher, self->processes.living.at[i].id,
                          &self->processes.living.at[i].status);
     lb_look_at_threads(self->watcher, before, stolen_share(self), is_last);
     self->own_cpu_ns += lb_clock_ns(CLOCK_THREAD_CPUTIME_ID) - before;
-    if (attached && !lb_is_watching(self->watcher, attached))
+    /* The process may have ended, so have the next look read its status at once. */
+    if (attached && !lb_sees_a_thread_of(self->watcher, attached))
         self->due_at = 0;
 }
 
@@ -199,7 +199,10 @@ static uint64_t pause_after_look(const struct lb_observer *self)
 
 uint64_t lb_observe(struct lb_observer *self)
 {
-    if (self->watcher && lb_now() >= self->watcher->due_at)
+    const bool is_watcher_due = self->watcher && lb_now() >= self->watcher->due_at;
+    if (is_watcher_due || lb_now() >= self->due_at)
+        lb_add_new_processes(&self->processes);
+    if (is_watcher_due)
         watch(self, false);
     const uint64_t now = lb_now();
     if (now >= self->due_at) {
@@ -226,6 +229,7 @@ bool lb_is_still_there(const struct lb_observer *self)
 
 struct lb_observed lb_stop_observing(struct lb_observer *self, struct lb_profile *profile)
 {
+    lb_add_new_processes(&self->processes);
     if (self->watcher)
         watch(self, true);
     const uint64_t now = lb_now();

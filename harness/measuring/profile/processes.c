@@ -21,7 +21,8 @@ static pid_t root_of(const struct lb_subject *subject)
 static void add_if_ours(struct lb_processes *processes, pid_t id)
 {
     struct lb_process process = {.id = id};
-    bool is_new = clock_getcpuclockid(id, &process.cpu_clock) == 0; /* A thread has none. */
+    clockid_t clock;
+    bool is_new = clock_getcpuclockid(id, &clock) == 0; /* A thread has none. */
     for (size_t i = 0; is_new && i < processes->living.count; i++)
         is_new = processes->living.at[i].id != id;
     if (is_new && id != getpid() &&
@@ -77,7 +78,7 @@ static void conclude(struct lb_processes *processes, struct lb_process *process)
         else
             LB_PUSH(processes->unprofiled, entry);
     }
-    *process = (struct lb_process){.id = process->id, .cpu_clock = process->cpu_clock};
+    *process = (struct lb_process){.id = process->id};
 }
 
 static void read_status(struct lb_processes *processes, struct lb_process *process)
@@ -116,7 +117,6 @@ static void check(struct lb_processes *processes, struct lb_process *process, ui
 
 void lb_follow_processes(struct lb_processes *processes, uint64_t now)
 {
-    lb_add_new_processes(processes);
     for (size_t i = 0; processes->subject.board && i < processes->living.count; i++) {
         struct lb_process *process = &processes->living.at[i];
         if (!process->is_profiled && process->status.state != 'Z' &&
@@ -131,11 +131,10 @@ double lb_read_processes(struct lb_processes *processes)
     for (size_t i = processes->living.count; i-- > 0;) {
         struct lb_process *process = &processes->living.at[i];
         read_status(processes, process);
-        struct timespec used;
         if (!process->status.state)
             *process = processes->living.at[--processes->living.count];
-        else if (clock_gettime(process->cpu_clock, &used) == 0)
-            seconds += (double)lb_ns_of(&used) / 1e9 + process->status.children_cpu_seconds;
+        else
+            seconds += lb_cpu_seconds_with_children(process->id, &process->status);
     }
     return seconds;
 }

@@ -9,7 +9,6 @@
 
 struct lb_process {
     pid_t id;
-    clockid_t cpu_clock;
     struct lb_task_status status;
     bool is_profiled;
     uint32_t misses; /* looks that did not find the ledger in its memory */

@@ -115,11 +115,7 @@ __attribute__((noreturn)) static void refuse_empty_profile(const struct lb_profi
         lb_die(LB_EXIT_FAILED,
                request->client ? "%s. No lock was seen" : "%s before it took any rwlock or mutex",
                observed->outcome.cause);
-    if (observed->left_running.count)
-        lb_die(LB_EXIT_USAGE,
-               "the program ended before it took any lock, but left %s running in the background. "
-               "%s",
-               lb_join(observed->left_running, ", "), LB_BACKGROUND_REMEDY);
+    lb_refuse_background("lock", observed->left_running);
     lb_die(LB_EXIT_USAGE,
            "the program took no rwlock and no mutex of pthread's%s, so there is no profile. %s",
            request->client ? " while the load ran" : "",

@@ -179,3 +179,11 @@ const char *lb_split_command(const char *text, lb_strings *words)
     }
     return quote ? "a quote is not closed" : words->count ? NULL : "it is empty";
 }
+
+void lb_refuse_background(const char *locks, lb_strings left_running)
+{
+    if (left_running.count)
+        lb_die(LB_EXIT_USAGE,
+               "the program ended before it took any %s, but left %s running in the background. %s",
+               locks, lb_join(left_running, ", "), LB_BACKGROUND_REMEDY);
+}

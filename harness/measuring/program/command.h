@@ -18,6 +18,9 @@ struct lb_command_line {
     bool is_go;
 };
 
+/* Ends lockbench if a program that took none of `locks` has left these processes running. */
+void lb_refuse_background(const char *locks, lb_strings left_running);
+
 /* Finds the program as a shell would. Ends lockbench, naming the cause, if it cannot be run. */
 struct lb_command_line lb_find_command(lb_strings words);
 /*

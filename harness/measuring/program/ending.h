@@ -5,7 +5,8 @@
 #ifndef LB_PROGRAM_ENDING_H
 #define LB_PROGRAM_ENDING_H
 
-#include "measuring/program/waiting.h"
+#include "measuring/process/waiting.h"
+#include "measuring/program/idleness.h"
 #include "support/clock.h"
 
 /* How often to ask, when no signal has come. */

@@ -1,32 +1,6 @@
-#include "measuring/program/waiting.h"
+#include "measuring/program/idleness.h"
 
-#include "measuring/process/interrupts.h"
 #include "support/clock.h"
-
-struct lb_waiting lb_begin_waiting(void)
-{
-    struct lb_waiting waiting = {0};
-    waiting.held = lb_hold_signals(&waiting.usual);
-    return waiting;
-}
-
-void lb_wait_until(struct lb_waiting *waiting, uint64_t until)
-{
-    const uint64_t now = lb_now();
-    const struct timespec nap = lb_timespec_of(LB_MAX(until, now) - now);
-    const int signal = sigtimedwait(&waiting->held, NULL, &nap);
-    waiting->was_suspended |= signal == SIGCONT || lb_was_suspended();
-    if (signal > 0 && signal != SIGCHLD && signal != SIGCONT) {
-        waiting->interrupts++;
-        lb_note_interrupt(signal);
-    }
-}
-
-void lb_end_waiting(struct lb_waiting *waiting)
-{
-    waiting->was_suspended |= lb_was_suspended();
-    LB_MUST(pthread_sigmask(SIG_SETMASK, &waiting->usual, NULL));
-}
 
 uint64_t lb_gap_for(const struct lb_tree *tree, uint64_t least_ns)
 {

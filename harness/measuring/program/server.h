@@ -3,8 +3,9 @@
 #define LB_PROGRAM_SERVER_H
 
 #include "measuring/process/child.h"
+#include "measuring/process/waiting.h"
+#include "measuring/program/idleness.h"
 #include "measuring/program/launch.h"
-#include "measuring/program/waiting.h"
 
 /* What --load, --ready and --load-cpus say. A command that was not given has no words. */
 struct lb_client {

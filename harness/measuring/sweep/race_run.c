@@ -162,11 +162,7 @@ static const char *cause_of_nothing(const struct lb_race *race, const struct lb_
 void lb_refuse_race_of_equals(const struct lb_race_run *run, const struct lb_timing *timing,
                               const char *what)
 {
-    if (timing->killed.count)
-        lb_die(LB_EXIT_USAGE,
-               "the program ended before it took any %s, but left %s running in the background. "
-               "%s",
-               what, lb_join(timing->killed, ", "), LB_BACKGROUND_REMEDY);
+    lb_refuse_background(what, timing->killed);
     lb_die(LB_EXIT_USAGE,
            "the program took no %s that could be swapped, so there is nothing to race. %s", what,
            cause_of_nothing(run->plan->race, run->tally->memory));

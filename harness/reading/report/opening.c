@@ -76,8 +76,7 @@ static void write_loops(FILE *page, const struct lb_overview *overview)
         write_exceptions(page, overview);
 }
 
-/* The loads that gain nothing are not named. The table of all loads has any beyond the first few.
- */
+/* Names the first few loads that gain from restructuring. The table of all loads has the rest. */
 static void write_restructuring(FILE *page, lb_advice_list advice)
 {
     size_t count = 0;
