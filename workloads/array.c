@@ -36,8 +36,8 @@ LB_INLINE void transfer(struct lb_worker *worker, lb_word *data, uint64_t hold)
     lb_put(&to[CREDITS], credits + 1);
 }
 
-static const struct lb_steps steps = {.read = read_all, .write = transfer};
-LB_DEFINE_LOOP(run, &steps)
+static const struct lb_sections sections = {.read = read_all, .write = transfer};
+LB_DEFINE_LOOP(run, &sections)
 
 static bool verify(const struct lb_store *store, const lb_word *data, struct lb_totals totals)
 {

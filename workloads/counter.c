@@ -23,8 +23,8 @@ LB_INLINE void advance_pair(LB_UNUSED struct lb_worker *worker, lb_word *data, u
     lb_put(&data[SECOND], next);
 }
 
-static const struct lb_steps steps = {.read = read_pair, .write = advance_pair};
-LB_DEFINE_LOOP(run, &steps)
+static const struct lb_sections sections = {.read = read_pair, .write = advance_pair};
+LB_DEFINE_LOOP(run, &sections)
 
 static bool verify(LB_UNUSED const struct lb_store *store, const lb_word *data,
                    struct lb_totals totals)

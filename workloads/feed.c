@@ -44,9 +44,9 @@ LB_INLINE void write_packet(struct lb_worker *worker, lb_word *data, uint64_t ho
         lb_put(&data[i], number * (i + 1));
 }
 
-static const struct lb_steps steps = {
+static const struct lb_sections sections = {
     .read = read_packet, .accept = accept_packet, .write = write_packet};
-LB_DEFINE_LOOP(subscribe, &steps)
+LB_DEFINE_LOOP(subscribe, &sections)
 
 /* Sleeps most of the way and spins the rest, since a timer alone is tens of microseconds late. */
 static bool wait_until_due(struct lb_worker *worker, uint64_t due)
@@ -74,8 +74,8 @@ static uint64_t packets_per_second(const struct lb_workload *workload)
 
 static void publish(struct lb_worker *worker)
 {
-    struct lb_operation op =
-        lb_operation_of(worker, &steps, lb_protocol_of(worker->handles->type), worker->hold_turns);
+    struct lb_operation op = lb_operation_of(
+        worker, &sections, lb_protocol_of(worker->handles->type), worker->hold_turns);
     op.timed = true;
     const uint64_t rate = packets_per_second(&worker->store->workload);
     const uint64_t start = lb_now();

@@ -49,9 +49,9 @@ LB_INLINE void advance_pair(struct lb_worker *worker, lb_word *data, uint64_t ho
     lb_put(&data[SECOND], next);
 }
 
-static const struct lb_steps steps = {
+static const struct lb_sections sections = {
     .choose = draw_hold, .read = read_pair, .write = advance_pair};
-LB_DEFINE_LOOP(run, &steps)
+LB_DEFINE_LOOP(run, &sections)
 
 static bool verify(const struct lb_store *store, const lb_word *data, struct lb_totals totals)
 {

@@ -65,7 +65,7 @@ static void present(struct lb_findings findings, const char *folder)
     const lb_catalog catalog = lb_catalog_load((lb_strings){0});
     const lb_strings fields[LB_TARGETS] = {lb_default_field(catalog, LB_RWLOCKS),
                                            lb_default_field(catalog, LB_MUTEXES)};
-    lb_suggest_steps(&findings, fields);
+    lb_add_suggestions(&findings, fields);
     lb_write_folded(lb_fold(&findings, true), lb_path(folder, "holders.folded"));
     lb_write_folded(lb_fold(&findings, false), lb_path(folder, "waiters.folded"));
     lb_write_pprof(&findings, lb_path(folder, "profile.pb.gz"));
@@ -92,7 +92,7 @@ static bool is_same_folder(const char *one, const char *other)
            a.st_ino == b.st_ino;
 }
 
-/* An older profile's table and page are its only record, so they stay. */
+/* An older profile's table and page are all that is left of it, so they stay. */
 static void keep_older_page(const char *folder)
 {
     const char *page = lb_path(folder, "index.html");

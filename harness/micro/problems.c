@@ -24,7 +24,7 @@ static void run(struct lb_micro *state, void *user)
 {
     const struct subject *subject = user;
     lb_micro_pin(state);
-    /* Even after an error, since the other threads count on this one's steps. */
+    /* Even after an error, since the other threads count on this one's iterations. */
     (void)lb_micro_begin(state);
     subject->problem->run(subject->state, lb_micro_thread(state), lb_micro_iterations(state));
     (void)lb_micro_end(state);

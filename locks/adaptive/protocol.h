@@ -25,7 +25,7 @@ bool lb_adaptive_conclude_read(struct lb_adaptive *lock, enum lb_entry_result at
 bool lb_adaptive_try_read(struct lb_adaptive *lock, uint32_t obstacles, enum lb_contract contract);
 /* Like end_read, and wakes whom that lets in. */
 bool lb_adaptive_release_read(struct lb_adaptive *lock, uint64_t *slot, enum lb_contract contract);
-/* Releases a hold that may be in another record than the caller's. False if there is none. */
+/* Releases a hold that may be in another entry than the caller's. False if there is none. */
 bool lb_adaptive_release_foreign(struct lb_adaptive *lock, enum lb_contract contract);
 
 /* For a writer that has set WRITER outside COUNTED mode: true if it is in, or else it backs out. */

@@ -4,15 +4,15 @@
 #include <signal.h>
 #include <sys/mman.h>
 
-/* The registry and its records, in one mapping whose pages cost nothing until they are used. */
-enum { MOST_RECORDS = 8184 };
+/* The registry and its entries, in one mapping whose pages cost nothing until they are used. */
+enum { MOST_ENTRIES = 8184 };
 struct store {
     struct lb_registry registry;
-    _Alignas(LB_CACHE_LINE) uint32_t records_made;
+    _Alignas(LB_CACHE_LINE) uint32_t entries_made;
     uint32_t next_suspect[LB_BUCKETS];
     struct {
         _Alignas(LB_CACHE_LINE) struct lb_reader reader;
-    } records[MOST_RECORDS];
+    } entries[MOST_ENTRIES];
 };
 
 /* Asking whether a thread is alive takes a system call, so a newcomer asks after only a few. */
@@ -60,7 +60,7 @@ static bool take_over(struct lb_reader *reader, uint64_t me)
     return is_abandoned(reader, owner, me) && lb_cas(&reader->owner, &owner, me, RELAXED);
 }
 
-/* glibc gives a new thread the stack of one that has ended, so that one's record is tried first. */
+/* glibc gives a new thread the stack of one that has ended, so that one's entry is tried first. */
 static struct lb_reader *reuse(struct store *store, uintptr_t thread, uint64_t me)
 {
     const uint32_t bucket = lb_bucket_of_thread(thread);
@@ -81,11 +81,11 @@ static struct lb_reader *reuse(struct store *store, uintptr_t thread, uint64_t m
 
 static struct lb_reader *make(struct store *store, uintptr_t thread, uint64_t me)
 {
-    const uint32_t made = lb_load(&store->records_made, RELAXED);
-    const uint32_t number = made < MOST_RECORDS ? lb_add(&store->records_made, 1U, RELAXED) : made;
-    if (number >= MOST_RECORDS)
+    const uint32_t made = lb_load(&store->entries_made, RELAXED);
+    const uint32_t number = made < MOST_ENTRIES ? lb_add(&store->entries_made, 1U, RELAXED) : made;
+    if (number >= MOST_ENTRIES)
         return NULL;
-    struct lb_reader *reader = &store->records[number].reader;
+    struct lb_reader *reader = &store->entries[number].reader;
     struct lb_reader **bucket = &store->registry.buckets[lb_bucket_of_thread(thread)];
     reader->owner = me;
     reader->next = lb_load(bucket, RELAXED);

@@ -110,7 +110,7 @@ enum lb_way_to_wait { LB_SPINNING, LB_DRAINING, LB_YIELDING, LB_NAPPING, LB_WAYS
 
 enum { LB_SLOT_BITS = 3, LB_BUCKET_BITS = 5, LB_BUCKETS = 1 << LB_BUCKET_BITS, LB_HINT_BITS = 6 };
 
-/* Other copies of the library read registries and records. This changes if their layout does. */
+/* Other copies of the library read registries and entries. This changes if their layout does. */
 enum { LB_REGISTRY_VERSION = 2 };
 
 /*
@@ -127,7 +127,7 @@ struct lb_reader {
     uint64_t owner;         /* the kernel's numbers for its process and its thread */
 };
 
-/* All the records of one copy of the library. Neither it nor they are ever freed. */
+/* All the entries of one copy of the library. Neither it nor they are ever freed. */
 struct lb_registry {
     _Alignas(LB_GENERATIONS) uint32_t version;
     struct lb_reader *buckets[LB_BUCKETS];
@@ -156,7 +156,7 @@ static inline uint32_t lb_address_hash(uintptr_t address, uint32_t bits)
     return (uint32_t)address * UINT32_C(0x9e3779b1) >> (32 - bits);
 }
 
-/* The slot that a lock has in a record. */
+/* The slot that a lock has in an entry. */
 static inline uint64_t *lb_slot_in(struct lb_reader *reader, const struct lb_adaptive *lock)
 {
     return &reader->slots[lb_address_hash((uintptr_t)lock, LB_SLOT_BITS)];
@@ -174,7 +174,7 @@ static inline struct lb_registry *lb_registry_in(uintptr_t word)
     return (struct lb_registry *)(word - word % LB_GENERATIONS);
 }
 
-/* The bucket of a thread's record, in any registry. */
+/* The bucket of a thread's entry, in any registry. */
 static inline uint32_t lb_bucket_of_thread(uintptr_t thread)
 {
     return lb_address_hash(thread >> 12, LB_BUCKET_BITS);

@@ -21,10 +21,10 @@ struct on_monitor {
     struct lb_semaphore semaphore[2];
 };
 
-typedef void semaphore_step(void *lock, enum which which);
+typedef void semaphore_operation(void *lock, enum which which);
 
-LB_INLINE void reader_enters(void *lock, uint32_t *readers, semaphore_step *take,
-                             semaphore_step *give)
+LB_INLINE void reader_enters(void *lock, uint32_t *readers, semaphore_operation *take,
+                             semaphore_operation *give)
 {
     take(lock, COUNT_GUARD);
     if (++*readers == 1)
@@ -32,8 +32,8 @@ LB_INLINE void reader_enters(void *lock, uint32_t *readers, semaphore_step *take
     give(lock, COUNT_GUARD);
 }
 
-LB_INLINE void reader_leaves(void *lock, uint32_t *readers, semaphore_step *take,
-                             semaphore_step *give)
+LB_INLINE void reader_leaves(void *lock, uint32_t *readers, semaphore_operation *take,
+                             semaphore_operation *give)
 {
     take(lock, COUNT_GUARD);
     if (--*readers == 0)

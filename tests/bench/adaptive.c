@@ -19,7 +19,7 @@ static void read_often(uint32_t count)
     }
 }
 
-/* Reads enough to get a record and a bucket, and then sleeps. */
+/* Reads enough to get an entry and a bucket, and then sleeps. */
 static void *idle(LB_UNUSED void *argument)
 {
     while (lb_adaptive_local.may_register)

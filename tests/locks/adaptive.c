@@ -96,7 +96,7 @@ static void *read_and_go(void *lock)
     return NULL;
 }
 
-static size_t records(struct lb_rwlock *lock)
+static size_t entries(struct lb_rwlock *lock)
 {
     size_t count = 0;
     for (int32_t bucket = 0; bucket < LB_BUCKETS; bucket++)
@@ -105,16 +105,16 @@ static size_t records(struct lb_rwlock *lock)
     return count;
 }
 
-/* The kernel may know a thread for a moment after its join, so a few records may be added. */
-TEST(threads_that_come_and_go_reuse_their_records)
+/* The kernel may know a thread for a moment after its join, so a few entries may be added. */
+TEST(threads_that_come_and_go_reuse_their_entries)
 {
     struct lb_rwlock lock;
     lb_rwlock_init(&lock);
     read_until(&lock, LB_BIASED);
-    const size_t before = records(&lock);
+    const size_t before = entries(&lock);
     for (uint32_t i = 0; i < 1000; i++)
         join(start(read_and_go, &lock));
-    assert_true(records(&lock) < before + 250);
+    assert_true(entries(&lock) < before + 250);
 }
 
 TEST(only_one_lock_goes_unfenced_in_each_gap)
@@ -292,7 +292,7 @@ TEST(it_falls_back_when_membarrier_is_refused)
 RUN_TESTS(CASE(a_reader_keeps_writers_out_in_every_mode),
           CASE(writes_bring_the_count_back_and_the_counters_wrap),
           CASE(a_thread_holds_more_locks_than_it_has_slots),
-          CASE(threads_that_come_and_go_reuse_their_records),
+          CASE(threads_that_come_and_go_reuse_their_entries),
           CASE(only_one_lock_goes_unfenced_in_each_gap),
           CASE(it_fails_loudly_where_exclusion_cannot_hold), CASE(the_last_user_frees_the_lock),
           CASE(a_second_try_that_fails_leaves_the_first_hold),

@@ -45,6 +45,6 @@ weaken(relacy-model adaptive attempt_write lb_adaptive_try_write end_write end_r
        enter_biased enter_unfenced slot_holds find_slot lb_adaptive_fence_readers)
 weaken(relacy-model adaptive-mutex take_word release_word look wait_until_deadline)
 weaken(relacy-model adaptive-mutex+glibc+forgetful nothing) # It loses a wake-up as it is.
-weaken(relacy-exec records publish_step lb_fall_back lb_confirm_hold)
+weaken(relacy-exec records publish_status lb_fall_back lb_confirm_hold)
 weaken(relacy-model cas-spin take_gate free_gate wait_for_no_readers read_unlock)
 weaken(relacy-model seqlock read_begin read_retry write_lock write_unlock)

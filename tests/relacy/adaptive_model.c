@@ -8,7 +8,7 @@ static uint64_t fake_now, tick_ns;
 LB_PER_THREAD(struct lb_local, lb_adaptive_local);
 static struct lb_registry registries[COPIES] = {{.version = LB_REGISTRY_VERSION},
                                                 {.version = LB_REGISTRY_VERSION}};
-static struct lb_reader records[COPIES][MODEL_THREADS];
+static struct lb_reader entries[COPIES][MODEL_THREADS];
 
 void lb_adaptive_register(void)
 {
@@ -31,7 +31,7 @@ uintptr_t lb_thread_identity(void)
 void use_copy(uint32_t thread, uint32_t copy)
 {
     lb_adaptive_local[thread].registry = &registries[copy];
-    lb_adaptive_local[thread].reader = &records[copy][thread];
+    lb_adaptive_local[thread].reader = &entries[copy][thread];
 }
 
 /* The build renames clock_gettime to this. */
@@ -56,9 +56,9 @@ static void prepare_thread(uint32_t thread, const struct lb_adaptive *lock, uint
 {
     for (uint32_t copy = 0; copy < COPIES; copy++) {
         struct lb_reader **bucket = &registries[copy].buckets[thread % 2];
-        records[copy][thread] = (struct lb_reader){.next = lb_load(bucket, RELAXED)};
-        lb_store(&records[copy][thread].thread, identity_of(thread), RELAXED);
-        lb_store(bucket, &records[copy][thread], RELAXED);
+        entries[copy][thread] = (struct lb_reader){.next = lb_load(bucket, RELAXED)};
+        lb_store(&entries[copy][thread].thread, identity_of(thread), RELAXED);
+        lb_store(bucket, &entries[copy][thread], RELAXED);
     }
     lb_adaptive_local[thread] =
         (struct lb_local){.bucket_bit = 1U << thread % 2,

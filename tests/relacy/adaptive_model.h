@@ -1,4 +1,4 @@
-/* What the adaptive lock needs around it in a model: a clock, and its readers' records. */
+/* What the adaptive lock needs around it in a model: a clock, and its readers' entries. */
 #ifndef LB_RELACY_ADAPTIVE_MODEL_H
 #define LB_RELACY_ADAPTIVE_MODEL_H
 

@@ -4,7 +4,7 @@
 #include "support/test.h"
 #include "support/threads.h"
 
-enum { STEPS = 200 };
+enum { ITERATIONS = 200 };
 
 struct attempt {
     const struct lb_problem *problem;
@@ -15,35 +15,35 @@ struct attempt {
 static void *take_part(void *argument)
 {
     struct attempt *attempt = argument;
-    attempt->problem->run(attempt->state, lb_add(&attempt->next_thread, 1U, SEQ_CST), STEPS);
+    attempt->problem->run(attempt->state, lb_add(&attempt->next_thread, 1U, SEQ_CST), ITERATIONS);
     return NULL;
 }
 
 static const char *solve(const struct lb_problem *problem, const struct lb_variant *variant,
-                         uint64_t claimed_steps, struct lb_problem_count counts[])
+                         uint64_t claimed_iterations, struct lb_problem_count counts[])
 {
     struct attempt attempt = {.problem = problem, .state = lb_alloc_lines(1, problem->size)};
     LB_MUST(problem->init(attempt.state, variant->order));
     run_together(problem->threads, take_part, &attempt);
-    const char *broken = problem->finish(attempt.state, claimed_steps, counts);
+    const char *broken = problem->finish(attempt.state, claimed_iterations, counts);
     free(attempt.state);
     return broken;
 }
 
 #define ADDRESS(name) &lb_##name##_problem,
 
-TEST(every_variant_keeps_its_invariant_and_would_notice_a_missing_step)
+TEST(every_variant_keeps_its_invariant_and_would_notice_a_missing_iteration)
 {
     static const struct lb_problem *const problems[] = {LB_PROBLEMS(ADDRESS)};
     for (size_t p = 0; p < LB_COUNT(problems); p++) {
         for (size_t v = 0; v < LB_MOST_VARIANTS && problems[p]->variants[v].name; v++) {
             const struct lb_variant *variant = &problems[p]->variants[v];
             struct lb_problem_count counts[LB_MOST_COUNTS] = {{0}};
-            assert_null(solve(problems[p], variant, STEPS, counts));
+            assert_null(solve(problems[p], variant, ITERATIONS, counts));
             for (size_t t = 0; t < LB_MOST_COUNTS && counts[t].name; t++)
                 if (variant->order == &lb_order_hoare && !strcmp(counts[t].name, "false_wakeups"))
                     assert_int_equal(counts[t].value, 0);
-            assert_non_null(solve(problems[p], variant, STEPS + 1, counts));
+            assert_non_null(solve(problems[p], variant, ITERATIONS + 1, counts));
         }
     }
 }
@@ -84,5 +84,5 @@ TEST(two_philosophers_starve_the_one_between_them)
     assert_int_equal(meals_of_the_middle, 1);
 }
 
-RUN_TESTS(CASE(every_variant_keeps_its_invariant_and_would_notice_a_missing_step),
+RUN_TESTS(CASE(every_variant_keeps_its_invariant_and_would_notice_a_missing_iteration),
           CASE(two_philosophers_starve_the_one_between_them))

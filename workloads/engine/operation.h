@@ -10,7 +10,7 @@
 struct lb_operation;
 
 /* What a workload does. read and write spend `hold` turns of lb_busy where it exposes races. */
-struct lb_steps {
+struct lb_sections {
     /* Optional, outside the lock: sets worker->key and returns the index of its lock. */
     size_t (*choose)(struct lb_worker *worker);
     /* Must survive inconsistent data, since an optimistic reader is told only afterwards. */
@@ -36,7 +36,7 @@ struct lb_operation {
     const struct lb_handle *handle;
     const _Atomic uint32_t *beat;
     struct lb_source source;
-    const struct lb_steps *steps;
+    const struct lb_sections *sections;
     enum lb_protocol protocol;
     uint64_t hold;
     bool timed;
@@ -44,14 +44,14 @@ struct lb_operation {
 
 /* An untimed operation on the worker's first lock. */
 LB_INLINE struct lb_operation lb_operation_of(struct lb_worker *worker,
-                                              const struct lb_steps *steps,
+                                              const struct lb_sections *sections,
                                               enum lb_protocol protocol, uint64_t hold)
 {
     return (struct lb_operation){.worker = worker,
                                  .handle = worker->handles,
                                  .beat = &worker->window->beat,
                                  .source = lb_source_of(worker->store),
-                                 .steps = steps,
+                                 .sections = sections,
                                  .protocol = protocol,
                                  .hold = hold};
 }
@@ -63,8 +63,8 @@ LB_INLINE void lb_aim(struct lb_operation *op, size_t lock)
     op->handle = &op->worker->handles[lock];
     if (op->protocol == LB_MIRRORING)
         op->source.readers_copy = &store->readers_copies[lock];
-    if (op->steps->part_of)
-        op->source.version = &store->versions[op->steps->part_of(op->worker)];
+    if (op->sections->part_of)
+        op->source.version = &store->versions[op->sections->part_of(op->worker)];
 }
 
 /* Whether the beat has advanced since the worker last followed it. */
@@ -91,7 +91,8 @@ LB_INLINE bool lb_acquired(struct lb_operation op, enum lb_side side, uint64_t *
 /* Counts a read, and notes if what it saw was bad data. */
 LB_INLINE void lb_count_read(struct lb_operation op, uint64_t observation)
 {
-    if (LB_UNLIKELY(op.steps->accept ? !op.steps->accept(op.worker, observation) : observation))
+    if (LB_UNLIKELY(op.sections->accept ? !op.sections->accept(op.worker, observation)
+                                        : observation))
         op.worker->saw_bad_data = true;
     op.worker->done[LB_READ]++;
 }
@@ -106,7 +107,7 @@ LB_INLINE void lb_read_optimistically(struct lb_operation op, uint64_t *acquired
             *acquired_at = lb_now();
         /* Do not follow the beat yet. A failed attempt is part of the wait that the beat dates. */
         const bool late = lb_beat_changed(op);
-        const uint64_t observation = op.steps->read(op.worker, op.source.data, op.hold);
+        const uint64_t observation = op.sections->read(op.worker, op.source.data, op.hold);
         const bool failed = handle->type->read_retry(handle->state, handle->thread, begun);
         if (failed && !(late && atomic_load(&op.worker->window->closed_at)))
             continue;
@@ -119,9 +120,9 @@ LB_INLINE void lb_read_optimistically(struct lb_operation op, uint64_t *acquired
 /* The workload's read of what lb_begin_read gave. */
 LB_INLINE uint64_t lb_observe(struct lb_operation op, struct lb_view view)
 {
-    if (op.steps->read_part)
-        return op.steps->read_part(op.worker, view.version, op.hold);
-    return op.steps->read(op.worker, lb_words_seen(view, op.protocol), op.hold);
+    if (op.sections->read_part)
+        return op.sections->read_part(op.worker, view.version, op.hold);
+    return op.sections->read(op.worker, lb_words_seen(view, op.protocol), op.hold);
 }
 
 /* One read, in the lock's own protocol. It counts if the window is still open. */
@@ -157,11 +158,11 @@ LB_INLINE void lb_write_both_copies(struct lb_operation op)
     struct lb_worker *worker = op.worker;
     const uint64_t random = worker->random;
     const uint64_t balance = worker->balance;
-    op.steps->write(worker, lb_hidden_copy(worker->store, op.source), op.hold);
+    op.sections->write(worker, lb_hidden_copy(worker->store, op.source), op.hold);
     lb_swap_copies(op.handle, worker->store, op.source);
     worker->random = random;
     worker->balance = balance;
-    op.steps->write(worker, lb_hidden_copy(worker->store, op.source), op.hold);
+    op.sections->write(worker, lb_hidden_copy(worker->store, op.source), op.hold);
 }
 
 /* Copy-on-write, under the lock: publishes a changed copy, and returns the version it replaces. */
@@ -169,11 +170,11 @@ LB_INLINE struct lb_version *lb_write_copy(struct lb_operation op)
 {
     struct lb_version *old = lb_newest_version(op.source);
     struct lb_version *copy;
-    if (op.steps->copy_part) {
-        copy = op.steps->copy_part(op.worker, old, op.hold);
+    if (op.sections->copy_part) {
+        copy = op.sections->copy_part(op.worker, old, op.hold);
     } else {
         copy = lb_copy_words(old->words, op.worker->store->words);
-        op.steps->write(op.worker, copy->words, op.hold);
+        op.sections->write(op.worker, copy->words, op.hold);
     }
     lb_publish(op.source, copy);
     return old;
@@ -190,7 +191,7 @@ LB_INLINE void lb_write_once(struct lb_operation op, uint64_t *acquired_at)
         else if (op.protocol == LB_MIRRORING)
             lb_write_both_copies(op);
         else
-            op.steps->write(op.worker, op.source.data, op.hold);
+            op.sections->write(op.worker, op.source.data, op.hold);
         lb_count_write(op.worker);
     }
     lb_write_unlock(op.handle);

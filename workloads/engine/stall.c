@@ -21,11 +21,11 @@ void lb_stay_inside(struct lb_worker *worker, const lb_word *words, size_t count
     }
 }
 
-void lb_read_stalled(struct lb_worker *worker, const struct lb_steps *steps)
+void lb_read_stalled(struct lb_worker *worker, const struct lb_sections *sections)
 {
     const struct lb_handle *handle = worker->handles;
     const struct lb_store *store = worker->store;
-    struct lb_operation op = lb_operation_of(worker, steps, lb_protocol_of(handle->type), 0);
+    struct lb_operation op = lb_operation_of(worker, sections, lb_protocol_of(handle->type), 0);
     lb_aim(&op, 0);
     if (op.protocol == LB_VALIDATING) {
         const uint64_t begun = handle->type->read_begin(handle->state, handle->thread);

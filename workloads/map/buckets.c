@@ -72,9 +72,9 @@ LB_INLINE struct lb_version *change(struct lb_worker *worker, const struct lb_ve
     return copy_with(bucket, found, next);
 }
 
-static const struct lb_steps steps = {
+static const struct lb_sections sections = {
     .choose = lb_choose_key, .part_of = part_of, .read_part = look_up, .copy_part = change};
-LB_DEFINE_COPYING_LOOP(run, &steps)
+LB_DEFINE_COPYING_LOOP(run, &sections)
 
 static void lay_out(struct lb_store *store)
 {

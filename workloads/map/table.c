@@ -82,8 +82,9 @@ LB_INLINE void change(struct lb_worker *worker, lb_word *data, uint64_t hold)
     lb_balance_change(worker, entry, next);
 }
 
-static const struct lb_steps steps = {.choose = lb_choose_key, .read = look_up, .write = change};
-LB_DEFINE_IN_PLACE_LOOP(run, &steps)
+static const struct lb_sections sections = {
+    .choose = lb_choose_key, .read = look_up, .write = change};
+LB_DEFINE_IN_PLACE_LOOP(run, &sections)
 
 static void lay_out(struct lb_store *store)
 {

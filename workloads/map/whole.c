@@ -110,8 +110,8 @@ LB_INLINE void delegate(struct lb_operation op, enum lb_side side, uint64_t *acq
     }
 }
 
-static const struct lb_steps steps = {.choose = lb_choose_key, .delegate = delegate};
-LB_DEFINE_LOOP_AS(loop, &steps, LB_DELEGATING)
+static const struct lb_sections sections = {.choose = lb_choose_key, .delegate = delegate};
+LB_DEFINE_LOOP_AS(loop, &sections, LB_DELEGATING)
 
 static void read_stalled(struct lb_map_request *request, const struct lb_map_value *value)
 {

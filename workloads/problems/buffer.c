@@ -55,10 +55,10 @@ static void signal_and_leave(struct buffer *self, enum condition condition)
     }
 }
 
-static void run(void *state, uint32_t thread, uint64_t steps)
+static void run(void *state, uint32_t thread, uint64_t iterations)
 {
     struct buffer *self = state;
-    for (uint64_t step = 0; step < steps; step++) {
+    for (uint64_t iteration = 0; iteration < iterations; iteration++) {
         if (thread % 2 == 0) {
             enter_when(self, NOT_FULL);
             self->ring[self->produced % CAPACITY] = self->produced + 1;
@@ -73,7 +73,7 @@ static void run(void *state, uint32_t thread, uint64_t steps)
     }
 }
 
-static const char *finish(void *state, uint64_t steps, struct lb_problem_count counts[])
+static const char *finish(void *state, uint64_t iterations, struct lb_problem_count counts[])
 {
     struct buffer *self = state;
     if (self->on_monitor)
@@ -82,7 +82,7 @@ static const char *finish(void *state, uint64_t steps, struct lb_problem_count c
         lb_queues_destroy(&self->posix);
     counts[0] =
         (struct lb_problem_count){.name = "false_wakeups", .value = (double)self->false_wakeups};
-    const bool all_arrived = self->consumed == steps * THREADS / 2 && !holds(self, NOT_EMPTY);
+    const bool all_arrived = self->consumed == iterations * THREADS / 2 && !holds(self, NOT_EMPTY);
     return all_arrived && !self->out_of_order ? NULL : "an item was lost, doubled or out of order";
 }
 

@@ -14,10 +14,10 @@ static int init(void *state, const struct lb_monitor_order *order)
     return lb_monitor_init(&((struct counter *)state)->monitor, *order);
 }
 
-static void run(void *state, LB_UNUSED uint32_t thread, uint64_t steps)
+static void run(void *state, LB_UNUSED uint32_t thread, uint64_t iterations)
 {
     struct counter *self = state;
-    for (uint64_t step = 0; step < steps; step++) {
+    for (uint64_t iteration = 0; iteration < iterations; iteration++) {
         lb_monitor_enter(&self->monitor);
         const uint64_t seen = self->value;
         self->value = seen + 1;
@@ -25,11 +25,12 @@ static void run(void *state, LB_UNUSED uint32_t thread, uint64_t steps)
     }
 }
 
-static const char *finish(void *state, uint64_t steps, LB_UNUSED struct lb_problem_count counts[])
+static const char *finish(void *state, uint64_t iterations,
+                          LB_UNUSED struct lb_problem_count counts[])
 {
     struct counter *self = state;
     lb_monitor_destroy(&self->monitor);
-    return self->value == steps * THREADS ? NULL : "an increment was lost";
+    return self->value == iterations * THREADS ? NULL : "an increment was lost";
 }
 
 const struct lb_problem lb_counter_problem = {

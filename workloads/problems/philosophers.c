@@ -57,10 +57,10 @@ static int init(void *state, const struct lb_monitor_order *order)
 }
 
 /* The meals come from one pot, so that an unfair table shows in who ate them. */
-static void run(void *state, uint32_t seat, uint64_t steps)
+static void run(void *state, uint32_t seat, uint64_t iterations)
 {
     struct dinner *self = state;
-    while (atomic_fetch_add(&self->served, 1) < steps * LB_SEATS) {
+    while (atomic_fetch_add(&self->served, 1) < iterations * LB_SEATS) {
         lb_take_forks(&self->table, seat);
         atomic_store(&self->eating[seat], true);
         if (atomic_load(&self->eating[left_of(seat)]) || atomic_load(&self->eating[right_of(seat)]))
@@ -71,7 +71,7 @@ static void run(void *state, uint32_t seat, uint64_t steps)
     }
 }
 
-static const char *finish(void *state, uint64_t steps, struct lb_problem_count counts[])
+static const char *finish(void *state, uint64_t iterations, struct lb_problem_count counts[])
 {
     static const char *const names[LB_SEATS] = {"meals_0", "meals_1", "meals_2", "meals_3",
                                                 "meals_4"};
@@ -87,7 +87,7 @@ static const char *finish(void *state, uint64_t steps, struct lb_problem_count c
                                                  .value = (double)self->table.false_wakeups};
     if (atomic_load(&self->neighbours_met))
         return "two neighbours ate together";
-    return eaten == steps * LB_SEATS ? NULL : "a meal was lost";
+    return eaten == iterations * LB_SEATS ? NULL : "a meal was lost";
 }
 
 const struct lb_problem lb_philosophers_problem = {

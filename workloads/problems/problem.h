@@ -31,10 +31,10 @@ struct lb_problem {
     uint32_t threads;
     size_t size; /* of the state, which the caller supplies zeroed */
     int (*init)(void *state, const struct lb_monitor_order *order); /* 0 or an errno value */
-    /* Each thread calls this once, with the same `steps`. */
-    void (*run)(void *state, uint32_t thread, uint64_t steps);
+    /* Each thread calls this once, with the same `iterations`. */
+    void (*run)(void *state, uint32_t thread, uint64_t iterations);
     /* Releases what init took. Returns NULL, or the invariant that was broken. */
-    const char *(*finish)(void *state, uint64_t steps,
+    const char *(*finish)(void *state, uint64_t iterations,
                           struct lb_problem_count counts[LB_MOST_COUNTS]);
 };
 

@@ -25,11 +25,11 @@ static int init(void *state, const struct lb_monitor_order *order)
     return sem_init(&self->posix, 0, PERMITS) ? errno : 0;
 }
 
-static void run(void *state, LB_UNUSED uint32_t thread, uint64_t steps)
+static void run(void *state, LB_UNUSED uint32_t thread, uint64_t iterations)
 {
     struct room *self = state;
     uint64_t orderly = 0;
-    for (uint64_t step = 0; step < steps; step++) {
+    for (uint64_t iteration = 0; iteration < iterations; iteration++) {
         if (self->on_monitor)
             lb_semaphore_wait(&self->ours);
         else
@@ -44,14 +44,16 @@ static void run(void *state, LB_UNUSED uint32_t thread, uint64_t steps)
     atomic_fetch_add(&self->orderly_visits, orderly);
 }
 
-static const char *finish(void *state, uint64_t steps, LB_UNUSED struct lb_problem_count counts[])
+static const char *finish(void *state, uint64_t iterations,
+                          LB_UNUSED struct lb_problem_count counts[])
 {
     struct room *self = state;
     if (self->on_monitor)
         lb_semaphore_destroy(&self->ours);
     else
         LB_MUST_SYS(sem_destroy(&self->posix));
-    return self->orderly_visits == steps * THREADS ? NULL : "more were inside than had permits";
+    return self->orderly_visits == iterations * THREADS ? NULL
+                                                        : "more were inside than had permits";
 }
 
 const struct lb_problem lb_semaphore_problem = {

@@ -26,13 +26,13 @@ enum { WRITER_BITS = 8 };
 static void write_data(const struct lb_player *player)
 {
     const uint64_t next = ((data >> WRITER_BITS) + 1) << WRITER_BITS | lb_number_of(player);
-    if (lb_setting.type->read_begin && lb_side_of(player->call) == LB_WRITE && !player->is_nested)
+    if (lb_setup.type->read_begin && lb_side_of(player->call) == LB_WRITE && !player->is_nested)
         lb_poke((uintptr_t)&data, &next, sizeof(next));
 }
 
 static uint64_t unlock_for(enum lb_action call)
 {
-    const struct lb_lock_type *type = lb_setting.type;
+    const struct lb_lock_type *type = lb_setup.type;
     if (call == LB_READ_BEGIN)
         return (uintptr_t)type->read_retry;
     return (uintptr_t)(lb_side_of(call) == LB_READ ? type->read_unlock : type->write_unlock);
@@ -56,7 +56,7 @@ static uint32_t first_of(uint32_t players)
 /* The holders beside whom a call must not succeed. Under copy-on-write, readers mind nobody. */
 static uint32_t rivals_of(enum lb_action call)
 {
-    if (lb_keeps_versions(lb_kind_of(lb_setting.type)))
+    if (lb_keeps_versions(lb_kind_of(lb_setup.type)))
         return lb_side_of(call) == LB_WRITE ? holders(LB_WRITE) : 0;
     return holders(LB_WRITE) | (lb_side_of(call) == LB_WRITE ? holders(LB_READ) : 0);
 }
@@ -75,14 +75,14 @@ static void enter_function(struct lb_player *player, uint64_t function)
     struct lb_registers *registers = &player->registers;
     const struct timespec deadline = lb_timespec_of(player->deadline);
     const uint64_t deadline_at =
-        lb_setting.players[lb_number_of(player)].stack_top - sizeof(deadline);
+        lb_setup.players[lb_number_of(player)].stack_top - sizeof(deadline);
     const uint64_t stack = deadline_at - sizeof(uint64_t);
     if (player->deadline)
         lb_poke(deadline_at, &deadline, sizeof(deadline));
     lb_poke(stack, &(uint64_t){LB_RETURN_ADDRESS}, sizeof(uint64_t));
     registers->general[LB_RSP] = player->stack_low = stack;
-    registers->general[LB_RDI] = lb_setting.lock;
-    registers->general[LB_RSI] = lb_setting.players[lb_number_of(player)].thread_state;
+    registers->general[LB_RDI] = lb_setup.lock;
+    registers->general[LB_RSI] = lb_setup.players[lb_number_of(player)].thread_state;
     registers->general[LB_RDX] = player->deadline ? deadline_at : player->ticket;
     registers->next = function;
     player->status = LB_PAUSED;
@@ -122,7 +122,7 @@ void lb_start_call(struct lb_player *player, enum lb_action action)
         lb_is_timed(action) ? lb_world.now + deadline_hours[lb_number_of(player)] * HOUR_NS : 0;
     player->overlaps = action == LB_OUTWAIT ? holders(LB_READ) : 0;
     lb_order_call(player);
-    enter_function(player, lb_function_of(lb_setting.type, action));
+    enter_function(player, lb_function_of(lb_setup.type, action));
 }
 
 void lb_start_unjudged_call(struct lb_player *player, uint64_t function)
@@ -135,7 +135,7 @@ void lb_start_unjudged_call(struct lb_player *player, uint64_t function)
 /* What a call leaves behind would make equal states look different. */
 static void clear_up(struct lb_player *player)
 {
-    const uint64_t top = lb_setting.players[lb_number_of(player)].stack_top;
+    const uint64_t top = lb_setup.players[lb_number_of(player)].stack_top;
     for (uint64_t word = player->stack_low & -LB_WORD; word < top; word += LB_WORD)
         if (lb_word_at(word))
             lb_poke(word, &(uint64_t){0}, sizeof(uint64_t));
@@ -175,7 +175,7 @@ static void note_exit(const struct lb_player *self)
 static void note_predecessors(struct lb_player *self)
 {
     const bool is_writer = lb_side_of(self->call) == LB_WRITE;
-    const bool has_free_readers = lb_keeps_versions(lb_kind_of(lb_setting.type));
+    const bool has_free_readers = lb_keeps_versions(lb_kind_of(lb_setup.type));
     LB_EACH_PLAYER (player) {
         const uint32_t writers = is_writer + (uint32_t)(lb_side_of(player->call) == LB_WRITE);
         if (lb_is_in_call(player) && player->is_unlocking && writers > has_free_readers)
@@ -191,8 +191,8 @@ static bool judge_refusal(struct lb_player *player)
         lb_find_fault(LB_EARLY, number, LB_NOBODY);
     if (!lb_is_try(player->call) || is_anyone_else_in_call(player))
         return false;
-    const uint32_t rivals = rivals_of(player->call) |
-                            (lb_setting.type->traits & LB_SHARED_READS ? 0 : holders(LB_READ));
+    const uint32_t rivals =
+        rivals_of(player->call) | (lb_setup.type->traits & LB_SHARED_READS ? 0 : holders(LB_READ));
     const uint64_t took = lb_world.now - player->began + player->spent_ns;
     if (rivals &&
         (player->is_alone ? player->naps || took >= LONGEST_TRY_NS : player->naps > EXCUSED_NAPS))
@@ -235,7 +235,7 @@ void lb_end_call(struct lb_player *player)
         note_predecessors(player);
     } else if (judge_refusal(player)) {
         lb_world.now += LB_MS;
-        enter_function(player, lb_function_of(lb_setting.type, player->call));
+        enter_function(player, lb_function_of(lb_setup.type, player->call));
         return;
     }
     player->deadline = player->ticket = player->data_seen = player->overlaps = player->refusals = 0;
@@ -274,10 +274,10 @@ struct lb_suspicion lb_suspect(void)
     }
     if (waiter != LB_NOBODY && !holders(LB_READ) && !holders(LB_WRITE))
         return (struct lb_suspicion){LB_STRANDED, waiter};
-    if (reader != LB_NOBODY && !has_writer && lb_setting.type->traits & LB_SHARED_READS) {
+    if (reader != LB_NOBODY && !has_writer && lb_setup.type->traits & LB_SHARED_READS) {
         if (!lb_world.players[reader].has_met_writer)
             return (struct lb_suspicion){LB_UNSHARED, reader};
-        if (!lb_setting.request->allows_lag)
+        if (!lb_setup.request->allows_lag)
             return (struct lb_suspicion){LB_LAGGING, reader};
     }
     return (struct lb_suspicion){LB_NO_FAULT, LB_NOBODY};

@@ -121,7 +121,7 @@ static void add_moves_of(struct lb_moves *moves, const struct lb_player *player,
     /* A deadline that passes at any other time is first noticed at one of these. */
     if (player->deadline && (player->status != LB_PAUSED || player->minds_clock))
         add(moves, (struct lb_move){thread, LB_EXPIRE, preempts, NULL});
-    const uint32_t disturbance = lb_world.left.disturbances ? lb_setting.request->disturbance : 0;
+    const uint32_t disturbance = lb_world.left.disturbances ? lb_setup.request->disturbance : 0;
     if (disturbance && player->may_be_disturbed && can_go_on(player))
         add(moves,
             (struct lb_move){thread, (enum lb_action)__builtin_ctz(disturbance), preempts, NULL});
@@ -169,7 +169,7 @@ void lb_make_move(struct lb_move move)
 {
     struct lb_allowance *left = &lb_world.left;
     left->preemptions -= move.is_preemption;
-    left->disturbances -= lb_setting.request->disturbance >> move.action & 1;
+    left->disturbances -= lb_setup.request->disturbance >> move.action & 1;
     left->probe = move.probe;
     if (move.action < LB_UNLOCK && !move.probe) {
         left->calls--;

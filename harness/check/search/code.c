@@ -81,7 +81,7 @@ void lb_survey_code(void)
     ranges[3] = (struct range){.member = getauxval(AT_SYSINFO_EHDR), .region = LB_C_LIBRARY};
     ranges[4] = (struct range){.member = getauxval(AT_BASE), .region = LB_LOADER};
     ranges[5] =
-        (struct range){.member = (uintptr_t)lb_setting.type->write_lock, .region = LB_OWN_CODE};
+        (struct range){.member = (uintptr_t)lb_setup.type->write_lock, .region = LB_OWN_CODE};
     (void)dl_iterate_phdr(find_ranges, NULL); /* It returns find_ranges' 0. */
 }
 

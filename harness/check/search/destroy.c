@@ -14,7 +14,7 @@ static void run_destroy(void)
 {
     struct lb_player *player = &lb_world.players[lb_world.turn.player];
     const uint64_t *general = player->registers.general;
-    lb_start_unjudged_call(player, (uintptr_t)lb_setting.type->destroy);
+    lb_start_unjudged_call(player, (uintptr_t)lb_setup.type->destroy);
     for (uint32_t n = 0; n < MOST_INSTRUCTIONS && player->status == LB_PAUSED && !player->naps;
          n++) {
         const enum lb_role role = lb_next_instruction(player)->role;
@@ -31,8 +31,8 @@ void lb_see_what_destroy_frees(const struct lb_player *player)
 {
     static uint32_t looks;
     const bool is_heir = lb_world.heir == lb_number_of(player);
-    if (!lb_setting.type->destroy || lb_setting.is_rehearsal || lb_setting.follows_orders ||
-        lb_setting.report->touches_late || !(looks < FIRST_LOOKS || (is_heir && lb_has_blocks())))
+    if (!lb_setup.type->destroy || lb_setup.is_rehearsal || lb_setup.follows_orders ||
+        lb_setup.report->touches_late || !(looks < FIRST_LOOKS || (is_heir && lb_has_blocks())))
         return;
     LB_EACH_PLAYER (other)
         if (other->status != LB_OUTSIDE && !is_heir)

@@ -15,7 +15,7 @@ static struct lb_event *events;
 
 void lb_start_events_of_step(void)
 {
-    if (!lb_setting.follows_orders)
+    if (!lb_setup.follows_orders)
         return;
     after_step = after_step ? after_step : LB_RESERVE(struct progress, LB_MOST_STEPS + 1);
     events = events ? events : LB_RESERVE(struct lb_event, MOST_EVENTS);
@@ -37,7 +37,7 @@ const struct lb_relation *lb_relation_now(enum lb_view view)
 
 static void note(const struct lb_player *player, struct lb_event event)
 {
-    if (!lb_setting.follows_orders)
+    if (!lb_setup.follows_orders)
         return;
     struct progress *now = &after_step[lb_world.steps];
     if (now->events == MOST_EVENTS)
@@ -92,7 +92,7 @@ static void note_access(struct lb_player *player, const struct lb_instruction *i
                         struct lb_event event, bool is_shared)
 {
     struct lb_announcement *announced = &player->registers.announced;
-    lb_setting.report->has_own_orders |=
+    lb_setup.report->has_own_orders |=
         is_shared && (instruction->region == LB_OWN_CODE || instruction->region == LB_OUR_CODE);
     const bool is_announced = announced->address == event.address;
     if (instruction->region == LB_OUR_CODE) {

@@ -111,9 +111,9 @@ static bool is_new_state(void)
 static void make_move(struct lb_move move)
 {
     static uint64_t last_sign;
-    lb_setting.report->work += WORK_PER_MOVE;
-    if (lb_setting.report->work - last_sign >= WORK_PER_SIGN_OF_LIFE) {
-        last_sign = lb_setting.report->work;
+    lb_setup.report->work += WORK_PER_MOVE;
+    if (lb_setup.report->work - last_sign >= WORK_PER_SIGN_OF_LIFE) {
+        last_sign = lb_setup.report->work;
         lb_sign_of_life(0);
     }
     lb_make_move(move);
@@ -122,7 +122,7 @@ static void make_move(struct lb_move move)
 /* Depth first. Returns whether it tried everything. */
 static bool try_all_histories(uint64_t budget, bool may_thin)
 {
-    struct lb_search_report *report = lb_setting.report;
+    struct lb_search_report *report = lb_setup.report;
     bool is_whole = true;
     pass++;
     for (size_t depth = 0; report->work < budget;) {
@@ -161,8 +161,8 @@ static bool try_all_histories(uint64_t budget, bool may_thin)
  */
 static bool try_levels(uint32_t calls, size_t least, size_t most)
 {
-    const struct lb_search_request *request = lb_setting.request;
-    struct lb_search_report *report = lb_setting.report;
+    const struct lb_search_request *request = lb_setup.request;
+    struct lb_search_report *report = lb_setup.report;
     memset(report->depths, 0, sizeof(report->depths));
     for (size_t i = 0; i < most;) {
         const struct bounds level = levels[i];
@@ -193,7 +193,7 @@ static bool try_levels(uint32_t calls, size_t least, size_t most)
 /* Returns whether it completed the least bounds. */
 static bool try_all_levels(void)
 {
-    const struct lb_search_request *request = lb_setting.request;
+    const struct lb_search_request *request = lb_setup.request;
     const size_t least = request->needs_preemption ? LEVELS_TO_PREEMPTION : LEVELS_TO_TWO_CALLS;
     const size_t most = request->is_thorough ? LB_COUNT(levels) : USUAL_LEVELS;
     if (!(request->calls & request->optional))
@@ -204,11 +204,11 @@ static bool try_all_levels(void)
 
 void lb_explore(void)
 {
-    struct lb_search_report *report = lb_setting.report;
+    struct lb_search_report *report = lb_setup.report;
     start.world = lb_world;
     start.memory = lb_memory_now();
     forks = LB_RESERVE(struct fork, LB_MOST_STEPS + 1);
-    buckets = LB_MIN(lb_setting.request->budget / WORK_PER_ENTRY, (uint64_t)MOST_ENTRIES) /
+    buckets = LB_MIN(lb_setup.request->budget / WORK_PER_ENTRY, (uint64_t)MOST_ENTRIES) /
               ENTRIES_PER_BUCKET;
     met = LB_RESERVE(uint64_t, ++buckets * ENTRIES_PER_BUCKET);
     report->falls_short = !try_all_levels();

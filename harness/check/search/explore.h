@@ -2,7 +2,7 @@
 #ifndef LB_SEARCH_EXPLORE_H
 #define LB_SEARCH_EXPLORE_H
 
-/* Searches from the present state, as lb_setting asks, and keeps its report up to date. */
+/* Searches from the present state, as lb_setup asks, and keeps its report up to date. */
 void lb_explore(void);
 
 #endif

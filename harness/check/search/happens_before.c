@@ -125,7 +125,7 @@ uint64_t lb_hash_relation(const struct lb_relation *relation)
          thread < relation->threads + LB_PLAYERS; thread++) {
         hash = lb_stir(hash, thread->known | (uint64_t)thread->at_release_fence << 16 |
                                  (uint64_t)(thread->for_acquire_fence | thread->known) << 32);
-        if (lb_setting.type->read_begin)
+        if (lb_setup.type->read_begin)
             hash = lb_stir(lb_stir(hash, thread->stored_before_fence), thread->loaded_after_fence);
     }
     for (const struct lb_location *at = relation->locations;

@@ -111,7 +111,7 @@ static uint64_t end_of_wait(uint64_t address, bool is_absolute, uint64_t lead)
 static void note_sleep(struct lb_player *player)
 {
     player->naps++;
-    lb_setting.report->lessons.sleeping_sides |= 1U << lb_side_of(player->call);
+    lb_setup.report->lessons.sleeping_sides |= 1U << lb_side_of(player->call);
 }
 
 /* Nothing can wake a plain sleep, so it is as good as a jump of the clock. */
@@ -154,7 +154,7 @@ static int64_t wait_on_futex(struct lb_player *player, const uint64_t *arguments
         return -ETIMEDOUT;
     player->status = LB_ASLEEP_IN_CALL;
     player->has_slept = true;
-    lb_setting.report->lessons.disturbances |= 1U << LB_INTERRUPT;
+    lb_setup.report->lessons.disturbances |= 1U << LB_INTERRUPT;
     note_sleep(player);
     player->sleep = (struct lb_sleep){.futex = futex_key(arguments[0], arguments[1]),
                                       .bits = has_bits ? (uint32_t)arguments[5] : UINT32_MAX,
@@ -246,8 +246,8 @@ static int64_t tell_time(struct lb_system_call call)
 /* Nothing is printed, but the last words are kept, since they may explain an abort. */
 static int64_t keep_words(uint64_t address, uint64_t size)
 {
-    char *text = lb_setting.report->text;
-    const size_t kept = LB_MIN(size, sizeof(lb_setting.report->text) - 1);
+    char *text = lb_setup.report->text;
+    const size_t kept = LB_MIN(size, sizeof(lb_setup.report->text) - 1);
     if (kept > 1) {
         memcpy(text, (const char *)address, kept);
         text[kept] = '\0';
@@ -290,7 +290,7 @@ static int64_t answer(struct lb_player *player, struct lb_system_call call)
         return arguments[0] || !arguments[4] ? lb_pass_on(call)
                                              : nap(player, arguments[4], false, 0);
     case SYS_gettid:
-        return lb_setting.players[number].id;
+        return lb_setup.players[number].id;
     case SYS_getcpu:
         return give(arguments[0], &player->cpu, sizeof(uint32_t)) +
                give(arguments[1], &(uint32_t){0}, sizeof(uint32_t));

@@ -167,7 +167,7 @@ bool lb_find_missing_fence(size_t retry, uint32_t reader, uint64_t validated, ui
 
 void lb_note_unreported_order(struct lb_events events, uint32_t player)
 {
-    struct lb_place *place = &lb_setting.report->unreported_order;
+    struct lb_place *place = &lb_setup.report->unreported_order;
     if (place->site)
         return;
     *place = lb_world.players[player].place;

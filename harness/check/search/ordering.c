@@ -31,7 +31,7 @@ static struct sections *now(void)
 
 void lb_order_step(void)
 {
-    if (!lb_setting.follows_orders)
+    if (!lb_setup.follows_orders)
         return;
     *now() = now()[-1];
     lb_start_events_of_step();
@@ -39,7 +39,7 @@ void lb_order_step(void)
 
 void lb_order_call(const struct lb_player *player)
 {
-    if (!lb_setting.follows_orders)
+    if (!lb_setup.follows_orders)
         return;
     struct duties *duties = &now()->players[lb_number_of(player)];
     const lb_sections ended = player->is_unlocking ? duties->section : 0;
@@ -64,7 +64,7 @@ static void judge(uint32_t player, const lb_sections unknown[LB_VIEWS], size_t e
     if (unknown[LB_POSSIBLE]) {
         const uint32_t number = 31 - (uint32_t)__builtin_clz(unknown[LB_POSSIBLE]);
         const lb_sections section = (lb_sections)(1U << number);
-        struct lb_missing_order *missing = &lb_setting.report->missing;
+        struct lb_missing_order *missing = &lb_setup.report->missing;
         if (lb_find_missing_order(before, player, section, missing)) {
             missing->earlier_side = now()->of_side[LB_READ] & section ? LB_READ : LB_WRITE;
             lb_find_fault(LB_UNORDERED, player, now()->owners[number]);
@@ -89,7 +89,7 @@ static void judge_accepted_reads(uint32_t writer)
                                 lb_relation_now(view)->threads[writer].stored_before_fence;
         if (!is_safe[LB_POSSIBLE] &&
             lb_find_missing_fence(duties->events_at_retry, reader, duties->validated[LB_POSSIBLE],
-                                  writer, &lb_setting.report->missing))
+                                  writer, &lb_setup.report->missing))
             lb_find_fault(LB_UNFENCED, writer, reader);
         if (!is_safe[LB_PROVEN])
             lb_note_unreported_order(lb_events_so_far(), writer);
@@ -103,14 +103,14 @@ static lb_sections conflicts_of(const struct lb_player *player)
     const bool is_writer = lb_side_of(player->call) == LB_WRITE;
     if (player->call == LB_OUTWAIT)
         return now()->players[lb_number_of(player)].awaited;
-    if (lb_keeps_versions(lb_kind_of(lb_setting.type)))
+    if (lb_keeps_versions(lb_kind_of(lb_setup.type)))
         return is_writer ? of_side[LB_WRITE] : 0;
     return of_side[LB_WRITE] | (is_writer ? of_side[LB_READ] : 0);
 }
 
 void lb_order_entry(const struct lb_player *player)
 {
-    if (!lb_setting.follows_orders)
+    if (!lb_setup.follows_orders)
         return;
     const uint32_t number = lb_number_of(player);
     struct duties *duties = &now()->players[number];
@@ -133,7 +133,7 @@ void lb_order_entry(const struct lb_player *player)
 
 void lb_order_acceptance(const struct lb_player *player)
 {
-    if (!lb_setting.follows_orders)
+    if (!lb_setup.follows_orders)
         return;
     const uint32_t number = lb_number_of(player);
     struct duties *duties = &now()->players[number];
@@ -145,7 +145,7 @@ void lb_order_acceptance(const struct lb_player *player)
 
 uint64_t lb_hash_of_orders(void)
 {
-    if (!lb_setting.follows_orders || !lb_world.steps)
+    if (!lb_setup.follows_orders || !lb_world.steps)
         return 0;
     uint64_t hash =
         lb_stir(now()->of_side[LB_READ] | (uint64_t)now()->of_side[LB_WRITE] << 16, now()->ended);

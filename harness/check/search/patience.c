@@ -15,8 +15,8 @@ bool lb_waits_for_holder(const struct lb_player *player)
 
 bool lb_extend_patience(struct lb_patience *patience, const struct lb_player *player)
 {
-    struct lb_lessons *lessons = &lb_setting.report->lessons;
-    if (lb_setting.is_rehearsal || player->naps || !lb_waits_for_holder(player))
+    struct lb_lessons *lessons = &lb_setup.report->lessons;
+    if (lb_setup.is_rehearsal || player->naps || !lb_waits_for_holder(player))
         return false;
     const uint64_t loop = player->spin.code | 1;
     size_t i = 0;
@@ -24,7 +24,7 @@ bool lb_extend_patience(struct lb_patience *patience, const struct lb_player *pl
            lessons->endless_loops[i] != loop)
         i++;
     const bool is_new = i < LB_COUNT(lessons->endless_loops) && !lessons->endless_loops[i];
-    if (!(lb_setting.type->traits & LB_SLEEPS)) {
+    if (!(lb_setup.type->traits & LB_SLEEPS)) {
         lessons->has_cut_spin = true;
         return false;
     }

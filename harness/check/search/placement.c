@@ -27,15 +27,15 @@ static void call(struct lb_player *player, uintptr_t function)
 
 static bool is_foreign(uint64_t word, uint32_t number)
 {
-    return word - lb_setting.lock >= lb_setting.type->size &&
-           word - lb_setting.players[number].thread_state >= lb_setting.type->thread_size &&
+    return word - lb_setup.lock >= lb_setup.type->size &&
+           word - lb_setup.players[number].thread_state >= lb_setup.type->thread_size &&
            !lb_is_on_stack(number, word);
 }
 
 /* It is that of a second read, since the first may only switch the table on. */
 static struct footprint footprint_of(uint32_t number)
 {
-    const struct lb_lock_type *type = lb_setting.type;
+    const struct lb_lock_type *type = lb_setup.type;
     struct lb_player *player = &lb_world.players[number];
     const struct lb_world world = lb_world;
     const struct lb_memory_state memory = lb_memory_now();
@@ -82,8 +82,8 @@ struct lb_placement lb_find_placement(struct lb_placement first, enum lb_start s
         const struct lb_placement tried = {
             .lock = first.lock + n * LB_CACHE_LINE,
             .thread_state = first.thread_state ? first.thread_state + n * LB_CACHE_LINE : 0};
-        lb_setting.lock = tried.lock;
-        lb_setting.players[1].thread_state = tried.thread_state;
+        lb_setup.lock = tried.lock;
+        lb_setup.players[1].thread_state = tried.thread_state;
         const struct footprint footprint = footprint_of(0);
         const uint64_t score = score_of(&footprint, start);
         first_sum = n ? first_sum : footprint.sum;

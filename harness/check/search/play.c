@@ -20,8 +20,8 @@ enum { ROUNDS = 2000, SHORTEST_SLICE = 500, SLICE_SPREAD = 1000 };
 
 static bool may_nest(const struct lb_player *player)
 {
-    return lb_setting.type->traits & LB_NESTED_TRY && player->status == LB_INSIDE &&
-           !player->is_nested && player->call != LB_READ_BEGIN && !lb_setting.follows_orders;
+    return lb_setup.type->traits & LB_NESTED_TRY && player->status == LB_INSIDE &&
+           !player->is_nested && player->call != LB_READ_BEGIN && !lb_setup.follows_orders;
 }
 
 bool lb_is_legal(uint32_t thread, enum lb_action action)
@@ -45,12 +45,12 @@ bool lb_is_legal(uint32_t thread, enum lb_action action)
     case LB_GO:
         return true;
     case LB_DELAY:
-        return thread == lb_world.turn.player && !is_asleep && !lb_setting.follows_orders;
+        return thread == lb_world.turn.player && !is_asleep && !lb_setup.follows_orders;
     case LB_INSIST:
         return lb_suspect().fault != LB_NO_FAULT;
     default:
         return (player->status == LB_OUTSIDE || (lb_is_try(action) && may_nest(player))) &&
-               lb_function_of(lb_setting.type, action);
+               lb_function_of(lb_setup.type, action);
     }
 }
 
@@ -76,7 +76,7 @@ static uint64_t next_activity(void)
 static struct lb_player *insist(void)
 {
     const struct lb_suspicion suspicion = lb_suspect();
-    uint64_t *longest_nap = &lb_setting.report->longest_nap_ns;
+    uint64_t *longest_nap = &lb_setup.report->longest_nap_ns;
     /* A call that was paused while it worked out its timeout may oversleep by as much. */
     const uint64_t excused_ns = suspicion.fault == LB_OVERDUE
                                     ? lb_world.now - lb_world.players[suspicion.culprit].began

@@ -37,9 +37,9 @@ static bool is_harmless(struct lb_system_call call)
     case SYS_close:
     case SYS_newfstatat:
     case SYS_getdents64:
-        return lb_setting.is_rehearsal;
+        return lb_setup.is_rehearsal;
     case SYS_read:
-        return lb_setting.is_rehearsal && fstat((int)call.arguments[0], &file) == 0 &&
+        return lb_setup.is_rehearsal && fstat((int)call.arguments[0], &file) == 0 &&
                S_ISREG(file.st_mode);
     default:
         return false;
@@ -163,7 +163,7 @@ int64_t lb_pass_on(struct lb_system_call call)
 {
     const uint64_t *arguments = call.arguments;
     if (call.number == SYS_mmap && (arguments[3] & (MAP_ANONYMOUS | MAP_FIXED)) == MAP_ANONYMOUS &&
-        arguments[1] <= MAPPABLE_BYTES - lb_world.mapped_bytes && !lb_setting.is_rehearsal)
+        arguments[1] <= MAPPABLE_BYTES - lb_world.mapped_bytes && !lb_setup.is_rehearsal)
         return map(arguments[1]);
     if (!is_harmless(call))
         lb_cannot_search("it %s, which the search does not imitate", purpose_of(call.number));

@@ -25,7 +25,7 @@ static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP};
 
 static void on_crash(int signal)
 {
-    (void)snprintf(lb_setting.report->text, sizeof(lb_setting.report->text), "signal %d", signal);
+    (void)snprintf(lb_setup.report->text, sizeof(lb_setup.report->text), "signal %d", signal);
     lb_find_fault(LB_CRASH, lb_world.turn.player, LB_NOBODY);
 }
 
@@ -55,10 +55,10 @@ static void seat_player(const struct lb_actor *actor, uint32_t number)
         lb_sleep_until(lb_now() + 50 * LB_US);
     lb_world.players[number] =
         (struct lb_player){.status = LB_OUTSIDE, .registers.thread_base = thread_base};
-    lb_setting.players[number].thread_state = (uintptr_t)actor->handle.thread;
-    lb_setting.players[number].id = actor->id;
-    if (!lb_setting.players[number].stack_top)
-        lb_setting.players[number].stack_top =
+    lb_setup.players[number].thread_state = (uintptr_t)actor->handle.thread;
+    lb_setup.players[number].id = actor->id;
+    if (!lb_setup.players[number].stack_top)
+        lb_setup.players[number].stack_top =
             (uintptr_t)LB_RESERVE(uint8_t, LB_STACK_BYTES) + LB_STACK_BYTES;
     lb_give_first_cpu(&lb_world.players[number]);
 }
@@ -68,7 +68,7 @@ static void seat_players(const struct lb_stage *stage)
     lb_start_logging();
     for (uint32_t number = 0; number < LB_PLAYERS; number++)
         seat_player(&stage->actors[number], number);
-    lb_setting.lock = (uintptr_t)stage->lock.state;
+    lb_setup.lock = (uintptr_t)stage->lock.state;
     lb_world.turn = (struct lb_player_turn){.player = LB_NOBODY};
     lb_world.heir = LB_NOBODY;
     lb_world.steps = lb_world.vectors_used = 0;
@@ -92,7 +92,7 @@ static void play_probe(const char *probe, uint32_t first_prober)
 
 static void play_rehearsal(void)
 {
-    lb_setting.is_rehearsal = true;
+    lb_setup.is_rehearsal = true;
     play_probe("WRWRW", 0);
     play_probe("WRWRW", 1);
 }
@@ -123,7 +123,7 @@ static struct lb_placement placement;
 
 static void find_placement(void)
 {
-    placement = lb_find_placement(placement, lb_setting.request->start);
+    placement = lb_find_placement(placement, lb_setup.request->start);
 }
 
 /* Leaves zeros if there is none for the request's start. */
@@ -132,7 +132,7 @@ static void choose_placement(struct lb_stage *stage)
     const struct lb_lock_type *type = stage->lock.type;
     placement.lock = room_for(stage, type->size);
     placement.thread_state = type->thread_size ? room_for(stage, type->thread_size) : 0;
-    if (lb_setting.request->start < LB_IN_FIRST_SLOT)
+    if (lb_setup.request->start < LB_IN_FIRST_SLOT)
         return;
     seat_players(stage);
     const struct lb_memory_state before = lb_memory_now();
@@ -161,14 +161,14 @@ static void replay(const struct lb_history *history)
         if (step->status == LB_SPINNING && lb_this_step()->status == LB_PAUSED)
             lb_this_step()->status = LB_SPINNING;
     }
-    lb_setting.report->history.count = lb_world.steps;
+    lb_setup.report->history.count = lb_world.steps;
 }
 
 void lb_search(struct lb_stage *stage, const struct lb_search_request *request,
                struct lb_search_report *report)
 {
     static sigjmp_buf on_fault;
-    lb_setting = (struct lb_setting){
+    lb_setup = (struct lb_setup){
         .type = stage->lock.type, .request = request, .report = report, .on_fault = &on_fault};
     lb_world.turn.player = LB_NOBODY;
     if (sigsetjmp(on_fault, 1) != 0)
@@ -198,7 +198,7 @@ void lb_search(struct lb_stage *stage, const struct lb_search_request *request,
     }
     lb_scene(stage, "the search");
     seat_players(stage);
-    lb_setting.follows_orders = request->is_instrumented;
+    lb_setup.follows_orders = request->is_instrumented;
     if (request->replay)
         replay(request->replay);
     else

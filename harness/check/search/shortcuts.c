@@ -46,7 +46,7 @@ static bool fits(const struct shortcut *shortcut)
     size_t i = shortcut->first_word;
     while (i < shortcut->end_word && lb_word_at(words[i].address) == words[i].before)
         i++;
-    lb_setting.report->work += (i - shortcut->first_word) / WORDS_PER_INSTRUCTION;
+    lb_setup.report->work += (i - shortcut->first_word) / WORDS_PER_INSTRUCTION;
     return i == shortcut->end_word;
 }
 
@@ -87,7 +87,7 @@ uint32_t lb_try_shortcut(struct lb_player *player)
                               .clock_ns = lb_world.now,
                               .spent_ns = player->spent_ns};
     lb_is_recording = shortcut_count < MOST_SHORTCUTS && word_count < MOST_WORDS - PLACES &&
-                      !lb_setting.is_rehearsal;
+                      !lb_setup.is_rehearsal;
     return 0;
 }
 
@@ -109,7 +109,7 @@ static void note_word(uint64_t address, bool is_written)
  */
 static bool can_be_skipped(const struct lb_player *player, const struct lb_instruction *instruction)
 {
-    if (lb_setting.follows_orders &&
+    if (lb_setup.follows_orders &&
         (instruction->is_fence || instruction->is_half_fence ||
          instruction->region == LB_OTHER_LIBRARY ||
          (instruction->role == LB_ANNOUNCES && !player->registers.general[LB_RDI])))

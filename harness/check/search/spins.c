@@ -22,7 +22,7 @@ static size_t endless_count;
 struct lb_look lb_look_at(const struct lb_player *player, uint64_t address)
 {
     const uint64_t depth =
-        lb_setting.players[lb_number_of(player)].stack_top - player->registers.general[LB_RSP];
+        lb_setup.players[lb_number_of(player)].stack_top - player->registers.general[LB_RSP];
     return (struct lb_look){
         .code = lb_stir(lb_stir(player->registers.next, depth + player->registers.is_midway),
                         player->place.site),
@@ -33,7 +33,7 @@ struct lb_look lb_look_at(const struct lb_player *player, uint64_t address)
 const struct lb_look *lb_earlier_look(struct lb_look look)
 {
     uint32_t values = 0;
-    lb_setting.report->work += (lb_world.turn.looks - lb_world.turn.first_look) / LOOKS_PER_WORK;
+    lb_setup.report->work += (lb_world.turn.looks - lb_world.turn.first_look) / LOOKS_PER_WORK;
     for (size_t i = lb_world.turn.looks; i-- > lb_world.turn.first_look;)
         if (looks[i].code == look.code && looks[i].address == look.address &&
             (looks[i].value == look.value || ++values == MOST_VALUES))
@@ -44,7 +44,7 @@ const struct lb_look *lb_earlier_look(struct lb_look look)
 bool lb_is_deep_in_scan(struct lb_look look)
 {
     uint32_t others = 0;
-    lb_setting.report->work += WORK_PER_SCANNED_WORD;
+    lb_setup.report->work += WORK_PER_SCANNED_WORD;
     for (size_t i = lb_world.turn.first_look; i < lb_world.turn.looks; i++)
         others += looks[i].code == look.code && looks[i].address != look.address;
     return others >= FIRST_OF_SCAN && !lb_is_used_by_readers(look.address);
@@ -55,7 +55,7 @@ void lb_note_look(struct lb_look look)
     if (lb_world.turn.looks == MOST_LOOKS)
         lb_cannot_search("it uses too much shared memory");
     looks[lb_world.turn.looks++] = look;
-    lb_setting.report->has_long_scan |= lb_world.turn.looks - lb_world.turn.first_look > LONG_SCAN;
+    lb_setup.report->has_long_scan |= lb_world.turn.looks - lb_world.turn.first_look > LONG_SCAN;
 }
 
 static uint64_t hash_of_watched(const struct lb_spin *spin)

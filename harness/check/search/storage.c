@@ -31,7 +31,7 @@ bool lb_has_blocks(void)
 
 static bool is_in_lock(uint64_t address)
 {
-    return address - lb_setting.lock < lb_setting.type->size;
+    return address - lb_setup.lock < lb_setup.type->size;
 }
 
 bool lb_is_storage(uint64_t address)
@@ -44,7 +44,7 @@ void lb_note_touch(const struct lb_player *player, uint64_t address)
     if (lb_world.heir == LB_NOBODY ||
         !(is_in_lock(address) || lb_world.freed >> block_at(address) % BITS & 1))
         return;
-    if (lb_setting.type->traits & LB_FREE_AFTER_UNLOCK)
+    if (lb_setup.type->traits & LB_FREE_AFTER_UNLOCK)
         lb_find_fault(LB_LATE_TOUCH, lb_number_of(player), lb_world.heir);
-    lb_setting.report->touches_late = true;
+    lb_setup.report->touches_late = true;
 }

@@ -99,7 +99,7 @@ struct stretch {
 /* A second look at the same word is not passed over, since the scan may be waiting there. */
 static bool passes_over(struct lb_look look, struct stretch *stretch)
 {
-    if (!lb_setting.report->lessons.thins_scans || !look.address || !lb_is_deep_in_scan(look))
+    if (!lb_setup.report->lessons.thins_scans || !look.address || !lb_is_deep_in_scan(look))
         return false;
     uint64_t *latest = &stretch->passed_over[look.code % LB_COUNT(stretch->passed_over)];
     const uint64_t hash = lb_stir(look.code, look.address);
@@ -126,7 +126,7 @@ static bool ends_step(struct lb_player *player, const struct lb_instruction *ins
     const struct lb_look look = lb_look_at(player, exposure.address);
     const struct lb_look *earlier = lb_earlier_look(look);
     /* A shortcut must not skip a look whose order counts. */
-    if (lb_setting.follows_orders)
+    if (lb_setup.follows_orders)
         lb_end_shortcut(player);
     if (!earlier) {
         if (passes_over(look, stretch)) {
@@ -234,7 +234,7 @@ static void run_instruction(struct lb_player *player, const struct lb_instructio
         lb_note_touch(player, exposure.address);
     lb_world.turn.has_load_after_store |= lb_world.turn.has_shared_store && exposure.loads;
     lb_world.turn.has_shared_store |= exposure.stores;
-    if (LB_UNLIKELY(lb_setting.follows_orders) && lb_may_be_event(instruction)) {
+    if (LB_UNLIKELY(lb_setup.follows_orders) && lb_may_be_event(instruction)) {
         const struct lb_registers before = player->registers;
         execute(player, instruction, new_vectors);
         lb_note_events(player, instruction, &before, exposure.is_visible);
@@ -250,7 +250,7 @@ void lb_run(struct lb_player *player, uint32_t instructions)
     struct lb_step *step = lb_this_step();
     struct lb_vectors *new_vectors = NULL;
     const bool is_searching = instructions == LB_TO_NEXT_PAUSE;
-    const uint32_t disturbance = lb_world.left.disturbances ? lb_setting.request->disturbance : 0;
+    const uint32_t disturbance = lb_world.left.disturbances ? lb_setup.request->disturbance : 0;
     struct stretch stretch = {.next_shortcut = is_searching ? BEFORE_SHORTCUT : UINT32_MAX,
                               .patience.instructions = LB_USUAL_PATIENCE};
     player->status = LB_PAUSED;
@@ -261,7 +261,7 @@ void lb_run(struct lb_player *player, uint32_t instructions)
         if (stretch.instructions == instructions)
             break;
         const struct exposure exposure = exposure_of(player, instruction);
-        lb_setting.report->lessons.disturbances |= exposure.disturbance;
+        lb_setup.report->lessons.disturbances |= exposure.disturbance;
         player->minds_clock = exposure.minds_clock;
         player->may_be_disturbed = exposure.disturbance & disturbance;
         if (is_searching && must_stop(player, instruction, exposure, &stretch))
@@ -275,6 +275,6 @@ void lb_run(struct lb_player *player, uint32_t instructions)
     lb_note_sequences(player);
     /* Such a loop is run for so long only once, and should not cost the search its depth. */
     if (stretch.instructions < LB_MOST_PATIENCE || stretch.skipped > LB_USUAL_PATIENCE)
-        lb_setting.report->work += stretch.instructions - stretch.skipped;
+        lb_setup.report->work += stretch.instructions - stretch.skipped;
     player->registers_hash = lb_hash_registers(&player->registers, player->vectors);
 }

@@ -5,7 +5,7 @@
 #include <string.h>
 
 struct lb_world lb_world;
-struct lb_setting lb_setting;
+struct lb_setup lb_setup;
 
 void lb_describe_player(struct lb_step *step, const struct lb_player *player)
 {
@@ -18,7 +18,7 @@ void lb_describe_player(struct lb_step *step, const struct lb_player *player)
 
 void lb_find_fault(enum lb_fault fault, uint32_t culprit, uint32_t other)
 {
-    struct lb_search_report *report = lb_setting.report;
+    struct lb_search_report *report = lb_setup.report;
     report->fault = fault;
     report->culprit = culprit;
     report->other = other;
@@ -27,14 +27,14 @@ void lb_find_fault(enum lb_fault fault, uint32_t culprit, uint32_t other)
         lb_describe_player(&report->ends[lb_number_of(player)], player);
     if (lb_world.turn.player != LB_NOBODY)
         lb_describe_player(lb_this_step(), &lb_world.players[lb_world.turn.player]);
-    siglongjmp(*lb_setting.on_fault, 1);
+    siglongjmp(*lb_setup.on_fault, 1);
 }
 
 void lb_cannot_search(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(lb_setting.report->text, sizeof(lb_setting.report->text), format, arguments);
+    (void)vsnprintf(lb_setup.report->text, sizeof(lb_setup.report->text), format, arguments);
     va_end(arguments);
     lb_find_fault(LB_CANNOT_SEARCH, lb_world.turn.player, LB_NOBODY);
 }
@@ -42,15 +42,15 @@ void lb_cannot_search(const char *format, ...)
 bool lb_try_on_the_side(void (*work)(void))
 {
     static struct lb_search_report unheard;
-    const struct lb_setting setting = lb_setting;
+    const struct lb_setup setting = lb_setup;
     sigjmp_buf on_fault;
-    lb_setting.report = &unheard;
-    lb_setting.on_fault = &on_fault;
-    lb_setting.follows_orders = false;
+    lb_setup.report = &unheard;
+    lb_setup.on_fault = &on_fault;
+    lb_setup.follows_orders = false;
     unheard.fault = LB_NO_FAULT;
     if (sigsetjmp(on_fault, 1) == 0)
         work();
-    lb_setting = setting;
+    lb_setup = setting;
     return unheard.fault == LB_NO_FAULT;
 }
 

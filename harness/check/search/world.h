@@ -115,7 +115,7 @@ struct lb_world {
 };
 
 /* What stays the same throughout a search. */
-struct lb_setting {
+struct lb_setup {
     const struct lb_lock_type *type;
     const struct lb_search_request *request;
     struct lb_search_report *report;
@@ -129,7 +129,7 @@ struct lb_setting {
 };
 
 extern struct lb_world lb_world;
-extern struct lb_setting lb_setting;
+extern struct lb_setup lb_setup;
 
 #define LB_EACH_PLAYER(name)                                                                       \
     for (struct lb_player *name = lb_world.players; /* NOLINT(bugprone-macro-parentheses) */       \
@@ -158,13 +158,13 @@ static inline bool lb_holds(const struct lb_player *player, enum lb_side side)
 /* Whether an address is on the stack of that player. */
 static inline bool lb_is_on_stack(uint32_t player, uint64_t address)
 {
-    return lb_setting.players[player].stack_top - address <= LB_STACK_BYTES;
+    return lb_setup.players[player].stack_top - address <= LB_STACK_BYTES;
 }
 
 /* The step that is being played. */
 static inline struct lb_step *lb_this_step(void)
 {
-    return &lb_setting.report->history.steps[lb_world.steps - 1];
+    return &lb_setup.report->history.steps[lb_world.steps - 1];
 }
 
 /* Notes in a step how its player stands now. */

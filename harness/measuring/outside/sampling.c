@@ -23,7 +23,7 @@ struct registers {
     uint64_t ax, dx, si, di, bp, sp, ip, r10;
 };
 
-/* The record that the kernel writes for the event below. */
+/* What the kernel writes for the event below. */
 struct sample {
     struct perf_event_header header;
     uint64_t abi;

@@ -18,7 +18,7 @@ struct sums {
 
 static double time_in(size_t bucket)
 {
-    return (double)lb_middle_of(bucket, LB_TIME_STEP_BITS);
+    return (double)lb_middle_of(bucket, LB_TIME_SUB_BUCKET_BITS);
 }
 
 static struct lb_spread spread_of(const uint64_t weights[LB_TIME_BUCKETS])

@@ -6,7 +6,7 @@
 #include "support/clock.h"
 
 /* The trials so far of one lock in one scenario. */
-struct history {
+struct cell {
     LB_LIST(bool) done; /* by round, from 0 */
     bool wanted;        /* in the rounds now under way */
     bool failed;        /* some trial was not ok */
@@ -21,21 +21,21 @@ struct sweep {
     lb_strings locks;             /* the names of the plan's */
     struct lb_row *blanks;        /* by scenario */
     const struct lb_row **sorted; /* the same, in order of their keys */
-    struct history *histories;    /* by scenario, then lock */
+    struct cell *cells;           /* by scenario, then lock */
     lb_rows rows;                 /* kept only if rounds may be added */
     size_t *order;
     struct lb_progress progress;
 };
 
-static struct history *history_of(const struct sweep *sweep, size_t scenario, size_t lock)
+static struct cell *cell_of(const struct sweep *sweep, size_t scenario, size_t lock)
 {
-    return &sweep->histories[scenario * sweep->locks.count + lock];
+    return &sweep->cells[scenario * sweep->locks.count + lock];
 }
 
-static bool is_due(const struct history *history, uint64_t round)
+static bool is_due(const struct cell *cell, uint64_t round)
 {
-    return history->wanted && !history->given_up &&
-           (round > history->done.count || !history->done.at[round - 1]);
+    return cell->wanted && !cell->given_up &&
+           (round > cell->done.count || !cell->done.at[round - 1]);
 }
 
 static bool adds_rounds(const struct lb_plan *plan)
@@ -43,13 +43,13 @@ static bool adds_rounds(const struct lb_plan *plan)
     return plan->settles || plan->precision > 0;
 }
 
-static void take_note(struct sweep *sweep, struct history *history, const struct lb_row *row)
+static void take_note(struct sweep *sweep, struct cell *cell, const struct lb_row *row)
 {
-    while (history->done.count < (size_t)row->round)
-        LB_PUSH(history->done, false);
-    history->done.at[(size_t)row->round - 1] = true;
-    history->given_up |= row->status == LB_HANG || row->status == LB_CRASH;
-    history->failed |= row->status != LB_OK;
+    while (cell->done.count < (size_t)row->round)
+        LB_PUSH(cell->done, false);
+    cell->done.at[(size_t)row->round - 1] = true;
+    cell->given_up |= row->status == LB_HANG || row->status == LB_CRASH;
+    cell->failed |= row->status != LB_OK;
     if (adds_rounds(sweep->plan))
         LB_PUSH(sweep->rows, *row);
 }
@@ -62,29 +62,29 @@ static int by_key(const void *a, const void *b)
                                 LB_USUAL_DIMENSIONS | LB_ONLY(LB_PIN));
 }
 
-/* The history of a lock in the scenario with this key, or NULL if the plan has none. */
-static struct history *find_history(const struct sweep *sweep, const struct lb_scenario_key *key,
-                                    const char *lock)
+/* The cell of a lock in the scenario with this key, or NULL if the plan has none. */
+static struct cell *find_cell(const struct sweep *sweep, const struct lb_scenario_key *key,
+                              const char *lock)
 {
     const struct lb_row *sought = &(struct lb_row){.scenario = *key};
     const struct lb_row **blank = bsearch(&sought, sweep->sorted, sweep->plan->scenarios.count,
                                           sizeof(const struct lb_row *), by_key);
     if (!blank || !lb_contains(sweep->locks, lock))
         return NULL;
-    return history_of(sweep, (size_t)(*blank - sweep->blanks), lb_position(sweep->locks, lock));
+    return cell_of(sweep, (size_t)(*blank - sweep->blanks), lb_position(sweep->locks, lock));
 }
 
-/* Enters the rows of an interrupted run into the histories. */
+/* Enters the rows of an interrupted run into the cells. */
 static void recall(struct sweep *sweep, lb_rows earlier)
 {
     for (size_t i = 0; i < earlier.count; i++) {
         const struct lb_row *row = &earlier.at[i];
-        struct history *history = find_history(sweep, &row->scenario, row->lock);
-        if (!history || row->round < 1 || row->round > LB_MAX_TRIALS ||
+        struct cell *cell = find_cell(sweep, &row->scenario, row->lock);
+        if (!cell || row->round < 1 || row->round > LB_MAX_TRIALS ||
             !lb_equal(row->run, sweep->plan->run))
             lb_die(LB_EXIT_USAGE, "--resume: row %zu of '%s' does not belong to this run", i + 1,
                    sweep->journal->path);
-        take_note(sweep, history, row);
+        take_note(sweep, cell, row);
     }
 }
 
@@ -95,8 +95,8 @@ static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
     turn.seed = lb_trial_seed(plan, turn.scenario, round);
     lb_lock_order(plan, turn.seed, sweep->order);
     for (size_t i = 0; i < plan->locks.count; i++) {
-        struct history *history = history_of(sweep, scenario, sweep->order[i]);
-        if (!is_due(history, round))
+        struct cell *cell = cell_of(sweep, scenario, sweep->order[i]);
+        if (!is_due(cell, round))
             continue;
         struct lb_row row = sweep->blanks[scenario];
         turn.lock = plan->locks.at[sweep->order[i]];
@@ -107,12 +107,12 @@ static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
         if (obstacle)
             return obstacle;
         lb_journal_append(sweep->journal, &row);
-        if (row.status != LB_OK && (!history->failed || row.status == LB_HANG)) {
+        if (row.status != LB_OK && (!cell->failed || row.status == LB_HANG)) {
             lb_progress_clear(&sweep->progress);
             lb_say("%s: %s (%s) in %s", row.lock, lb_status_names[row.status], row.note,
                    lb_describe_scenario(&row.scenario, LB_USUAL_DIMENSIONS));
         }
-        take_note(sweep, history, &row);
+        take_note(sweep, cell, &row);
         sweep->progress.done++;
     }
     return NULL;
@@ -122,7 +122,7 @@ static const char *visit(struct sweep *sweep, size_t scenario, uint64_t round)
 static bool is_begun(const struct sweep *sweep, size_t scenario, uint64_t round)
 {
     for (size_t lock = 0; lock < sweep->locks.count; lock++)
-        if (history_of(sweep, scenario, lock)->done.count >= round)
+        if (cell_of(sweep, scenario, lock)->done.count >= round)
             return true;
     return false;
 }
@@ -131,7 +131,7 @@ static size_t trials_due(const struct sweep *sweep, size_t scenario, uint64_t ro
 {
     size_t due = 0;
     for (size_t lock = 0; lock < sweep->locks.count; lock++)
-        due += is_due(history_of(sweep, scenario, lock), round);
+        due += is_due(cell_of(sweep, scenario, lock), round);
     return due;
 }
 
@@ -153,10 +153,10 @@ static size_t look(struct sweep *sweep, uint64_t last)
     const lb_rows shown = lb_rows_until(sweep->rows, last);
     const lb_wishes wishes = sweep->choose(sweep->plan, shown);
     for (size_t i = 0; i < sweep->plan->scenarios.count * sweep->locks.count; i++)
-        sweep->histories[i].wanted = false;
+        sweep->cells[i].wanted = false;
     for (size_t i = 0; i < wishes.count; i++)
         for (size_t n = 0; n < wishes.at[i].locks.count; n++)
-            find_history(sweep, &wishes.at[i].scenario, wishes.at[i].locks.at[n])->wanted = true;
+            find_cell(sweep, &wishes.at[i].scenario, wishes.at[i].locks.at[n])->wanted = true;
     lb_pool_free(shown.at);
     return wishes.count;
 }
@@ -203,7 +203,7 @@ static const char *add_rounds(struct sweep *sweep)
 const char *lb_sweep(const struct lb_plan *plan, struct lb_runner *runner, lb_rows earlier,
                      struct lb_journal *journal, lb_chooser *choose)
 {
-    const size_t histories = plan->scenarios.count * plan->locks.count;
+    const size_t cells = plan->scenarios.count * plan->locks.count;
     struct sweep sweep = {.plan = plan,
                           .journal = journal,
                           .choose = choose,
@@ -211,21 +211,20 @@ const char *lb_sweep(const struct lb_plan *plan, struct lb_runner *runner, lb_ro
                           .locks = lb_names_of_locks(plan->locks),
                           .blanks = LB_NEW(struct lb_row, plan->scenarios.count),
                           .sorted = LB_NEW(const struct lb_row *, plan->scenarios.count),
-                          .histories = LB_NEW(struct history, histories),
+                          .cells = LB_NEW(struct cell, cells),
                           .order = LB_NEW(size_t, plan->locks.count)};
     for (size_t i = 0; i < plan->scenarios.count; i++) {
         sweep.blanks[i] = lb_scenario_row(plan, &plan->scenarios.at[i]);
         sweep.sorted[i] = &sweep.blanks[i];
     }
     qsort(sweep.sorted, plan->scenarios.count, sizeof(const struct lb_row *), by_key);
-    for (size_t i = 0; i < histories; i++)
-        sweep.histories[i].wanted =
-            !plan->finalists.count ||
-            lb_contains(plan->finalists, sweep.locks.at[i % plan->locks.count]);
+    for (size_t i = 0; i < cells; i++)
+        sweep.cells[i].wanted = !plan->finalists.count ||
+                                lb_contains(plan->finalists, sweep.locks.at[i % plan->locks.count]);
     recall(&sweep, earlier);
     size_t due = 0;
-    for (size_t i = histories * plan->rounds_before; i < histories * plan->rounds; i++)
-        due += is_due(&sweep.histories[i % histories], i / histories + 1);
+    for (size_t i = cells * plan->rounds_before; i < cells * plan->rounds; i++)
+        due += is_due(&sweep.cells[i % cells], i / cells + 1);
     const char *least = lb_long_time_text((double)due * (double)runner->trial_ns);
     lb_say("%s, %s, %s: %s to run%s",
            lb_counted(plan->finalists.count ? plan->finalists.count : plan->locks.count, "lock"),

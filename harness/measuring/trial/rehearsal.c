@@ -37,7 +37,7 @@ int lb_rehearsal_init(struct lb_rehearsal *self, const struct lb_trial *trial)
         self->cast[i].index = i % 2 ? i / 2 : threads - 1 - i / 2;
         LB_MUST_SYS(sem_init(&self->cast[i].cue, 0, 0));
     }
-    LB_MUST_SYS(sem_init(&self->step_done, 0, 0));
+    LB_MUST_SYS(sem_init(&self->turn_done, 0, 0));
     LB_MUST(pthread_mutex_init(&self->one_at_a_time, NULL));
     const int error = lb_lock_create(&self->spare, trial->lock);
     return error || !trial->lock->retire ? error : retire_once(&self->spare);
@@ -75,11 +75,11 @@ static void follow_cues(struct lb_rehearsal *self, struct lb_rehearser *me,
         atomic_store(&me->asking, true);
         enter(handle, me->side);
         if (me->holds) {
-            lb_sem_give(&self->step_done);
+            lb_sem_give(&self->turn_done);
             lb_sem_take(&me->cue);
         }
         leave(handle, me->side);
-        lb_sem_give(&self->step_done);
+        lb_sem_give(&self->turn_done);
     }
 }
 
@@ -107,11 +107,11 @@ int lb_rehearse(struct lb_rehearsal *self, uint32_t index)
     lb_must_unlock(&self->one_at_a_time);
     if (error)
         return error;
-    lb_sem_give(&self->step_done);
+    lb_sem_give(&self->turn_done);
     if (me) {
         follow_cues(self, me, &handle);
         lb_detach(&handle);
-        lb_sem_give(&self->step_done);
+        lb_sem_give(&self->turn_done);
     }
     return 0;
 }
@@ -139,7 +139,7 @@ static void let_settle(const struct lb_rehearsal *self, const struct lb_rehearse
 static void play_queue(struct lb_rehearsal *self, struct lb_rehearser *holder, enum lb_side held)
 {
     cue(holder, held, true);
-    lb_sem_take(&self->step_done);
+    lb_sem_take(&self->turn_done);
     uint32_t waiters = 0;
     for (struct lb_rehearser *waiter = self->cast; waiter < self->cast + self->cast_size;
          waiter++) {
@@ -155,13 +155,13 @@ static void play_queue(struct lb_rehearsal *self, struct lb_rehearser *holder, e
     }
     lb_sem_give(&holder->cue);
     for (uint32_t i = 0; i <= waiters; i++)
-        lb_sem_take(&self->step_done);
+        lb_sem_take(&self->turn_done);
 }
 
 void lb_direct_rehearsal(struct lb_rehearsal *self)
 {
     for (uint32_t i = 0; i < self->scenario->threads; i++)
-        lb_sem_take(&self->step_done);
+        lb_sem_take(&self->turn_done);
     struct lb_rehearser *last_thread = &self->cast[0];
     struct lb_rehearser *first_thread = &self->cast[1];
     if (self->cast_size > 0 && will_use(self->scenario, last_thread->index, LB_WRITE))
@@ -171,7 +171,7 @@ void lb_direct_rehearsal(struct lb_rehearsal *self)
     for (uint32_t i = 0; i < self->cast_size; i++)
         cue(&self->cast[i], LB_SIDES, false);
     for (uint32_t i = 0; i < self->cast_size; i++)
-        lb_sem_take(&self->step_done);
+        lb_sem_take(&self->turn_done);
 }
 
 void lb_rehearsal_destroy(struct lb_rehearsal *self)

@@ -30,7 +30,7 @@ struct lb_rehearsal {
     const struct lb_scenario_plan *scenario;
     struct lb_lock spare;
     pthread_mutex_t one_at_a_time;
-    sem_t step_done;
+    sem_t turn_done;
     struct lb_rehearser cast[LB_MOST_IN_QUEUE];
     uint32_t cast_size;
 };

@@ -29,8 +29,8 @@ enum {
     LB_ACCOUNTS = 320,
     LB_JOINT_ACCOUNTS = 16, /* the first ones; shared by threads for which no other is free */
     LB_KNOWN_STACKS = 24,
-    LB_TIME_STEP_BITS = 3, /* so a time is off by at most 1/16 */
-    LB_TIME_BUCKETS = 34 << LB_TIME_STEP_BITS,
+    LB_TIME_SUB_BUCKET_BITS = 3, /* so a time is off by at most 1/16 */
+    LB_TIME_BUCKETS = 34 << LB_TIME_SUB_BUCKET_BITS,
     LB_BUILD_ID_BYTES = 32,
     LB_PATH_BYTES = 1000
 };

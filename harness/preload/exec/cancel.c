@@ -11,10 +11,10 @@
 static bool is_asking(struct lb_thread *thread)
 {
     LB_EACH_HOLD (hold, thread) {
-        const uint32_t step = lb_step_of(hold);
+        const uint32_t status = lb_status_of(hold);
         /* A mutex's hold visits while its stand-in is released, which may wait too. */
-        if (step == LB_ASKS_READ || step == LB_ASKS_WRITE ||
-            (step == LB_VISITS && lb_target_of(lb_record_of(hold)) == LB_MUTEXES))
+        if (status == LB_ASKS_READ || status == LB_ASKS_WRITE ||
+            (status == LB_VISITS && lb_target_of(lb_record_of(hold)) == LB_MUTEXES))
             return true;
     }
     return false;

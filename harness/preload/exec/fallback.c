@@ -31,7 +31,7 @@ void lb_fall_back(uint32_t number)
         return;
     pthread_rwlock_t *lock = (pthread_rwlock_t *)(lb_or(&record->tag, LB_SLOW, SEQ_CST) & ~LB_SLOW);
     lb_store(&record->phase, (uint32_t)LB_FALLING_BACK, SEQ_CST);
-    lb_heavy_fence(); /* Pairs with publish_step and lb_confirm_hold. */
+    lb_heavy_fence(); /* Pairs with publish_status and lb_confirm_hold. */
     uint64_t reads = 0;
     LB_EACH_THREAD (thread)
         reads += move_hold(thread, number);

@@ -13,7 +13,7 @@ static void rebuild(uint32_t number)
     struct lb_hold *mine = lb_my_hold(number);
     if (!lb_replace_stand_in(record) || (mine && lb_take_context(mine) != 0))
         lb_give_up("cannot make the lock '%s' anew after fork", lb_stand_ins[LB_RWLOCKS].name);
-    if (mine && lb_step_of(mine) >= LB_HOLDS_READ && mine->recursions != LB_MOVED_TO_GLIBC)
+    if (mine && lb_status_of(mine) >= LB_HOLDS_READ && mine->recursions != LB_MOVED_TO_GLIBC)
         lb_enter(record, mine->context, lb_side_of(mine));
 }
 
@@ -35,8 +35,8 @@ static void forget_mutex_holds(struct lb_thread *thread)
 static void forget_holds(struct lb_thread *missing)
 {
     LB_EACH_HOLD (hold, missing) {
-        const uint32_t number = hold->key / LB_STEPS;
-        if (!hold->key || lb_step_of(hold) == LB_HOLDS_WRITE)
+        const uint32_t number = hold->key / LB_STATUSES;
+        if (!hold->key || lb_status_of(hold) == LB_HOLDS_WRITE)
             continue;
         lb_loans[number].turnstile = LB_UNLOCKED;
         const struct lb_hold *writer = lb_some_hold(number, LB_HOLDS_WRITE);

@@ -8,7 +8,7 @@ struct lb_hold *lb_find_hold(struct lb_thread *thread, uint32_t number)
     /* The loads pair with the owner's stores, so that we see the context and what it did before. */
     for (struct lb_hold *hold = first; hold; hold = lb_load(&hold->next, ACQUIRE)) {
         const uint32_t key = lb_load(&hold->key, ACQUIRE);
-        if (key && key / LB_STEPS == number)
+        if (key && key / LB_STATUSES == number)
             return hold;
         if (lb_load(&first->spilled, RELAXED) == 0)
             break;
@@ -21,11 +21,11 @@ struct lb_hold *lb_my_hold(uint32_t number)
     return LB_MINE(lb_my).thread ? lb_find_hold(LB_MINE(lb_my).thread, number) : NULL;
 }
 
-struct lb_hold *lb_some_hold(uint32_t number, enum lb_step step)
+struct lb_hold *lb_some_hold(uint32_t number, enum lb_hold_status status)
 {
     LB_EACH_THREAD (thread) {
         struct lb_hold *hold = lb_find_hold(thread, number);
-        if (hold && lb_step_of(hold) == step && !lb_is_moved_to_glibc(hold))
+        if (hold && lb_status_of(hold) == status && !lb_is_moved_to_glibc(hold))
             return hold;
     }
     return NULL;
@@ -34,7 +34,7 @@ struct lb_hold *lb_some_hold(uint32_t number, enum lb_step step)
 void lb_drop_hold(struct lb_thread *thread, struct lb_hold *hold)
 {
     struct lb_hold *first =
-        &thread->chains[lb_load(&hold->key, RELAXED) / LB_STEPS % LB_HOLD_CHAINS];
+        &thread->chains[lb_load(&hold->key, RELAXED) / LB_STATUSES % LB_HOLD_CHAINS];
     lb_store(&hold->recursions, 0, RELAXED);
     lb_store(&hold->key, 0U, RELEASE); /* Pairs with the sweep, which may then end the loan. */
     if (hold != first)
@@ -43,7 +43,7 @@ void lb_drop_hold(struct lb_thread *thread, struct lb_hold *hold)
 
 void lb_release_hold(struct lb_hold *hold, enum lb_side side)
 {
-    lb_set_step(hold, LB_VISITS);
+    lb_set_status(hold, LB_VISITS);
     LB_MINE(lb_my).inside++;
     lb_leave(lb_record_of(hold), hold->context, side);
     LB_MINE(lb_my).inside--;
@@ -76,19 +76,19 @@ struct lb_hold *lb_take_hold(uint32_t number)
     return hold;
 }
 
-/* The fast path does not count `inside` up, but its hold shows a step that is under way. */
+/* The fast path does not count `inside` up, but its hold's status shows a call under way. */
 bool lb_is_inside_stand_in(void)
 {
     const struct lb_thread *me = LB_MINE(lb_my).thread;
     for (size_t i = 0; me && i < LB_HOLD_CHAINS; i++)
-        if (lb_step_of(&me->chains[i]) && lb_step_of(&me->chains[i]) < LB_HOLDS_READ)
+        if (lb_status_of(&me->chains[i]) && lb_status_of(&me->chains[i]) < LB_HOLDS_READ)
             return true;
     return LB_MINE(lb_my).inside || LB_MINE(lb_my).callbacks;
 }
 
 bool lb_is_contested(const struct lb_hold *hold, enum lb_side side)
 {
-    const uint32_t number = lb_load(&hold->key, RELAXED) / LB_STEPS;
+    const uint32_t number = lb_load(&hold->key, RELAXED) / LB_STATUSES;
     const bool shares = side == LB_READ && lb_stand_ins[LB_RWLOCKS].traits & LB_SHARED_READS;
     LB_EACH_THREAD (thread) {
         const struct lb_hold *rival =

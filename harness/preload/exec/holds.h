@@ -8,8 +8,8 @@
 struct lb_hold *lb_find_hold(struct lb_thread *thread, uint32_t number);
 /* The caller's hold on a record, or NULL. */
 struct lb_hold *lb_my_hold(uint32_t number);
-/* Any thread's hold on a record that is at this step, or NULL. */
-struct lb_hold *lb_some_hold(uint32_t number, enum lb_step step);
+/* Any thread's hold on a record that has this status, or NULL. */
+struct lb_hold *lb_some_hold(uint32_t number, enum lb_hold_status status);
 /* Gives the caller a hold that visits the record. */
 struct lb_hold *lb_take_hold(uint32_t number);
 /* Frees one of a thread's holds. */

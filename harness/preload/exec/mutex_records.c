@@ -16,7 +16,7 @@ LB_INLINE uint32_t spare_of(pthread_mutex_t *mutex)
 
 LB_INLINE uint32_t number_in(uint32_t spare)
 {
-    return spare / LB_STEPS % LB_RECORDS;
+    return spare / LB_STATUSES % LB_RECORDS;
 }
 
 /* Whether a stand-in has called us, or a signal has interrupted us. */
@@ -95,7 +95,7 @@ static LB_NOINLINE void give_up(struct lb_hold *hold)
 {
     lb_lock_records();
     const bool is_released = lb_is_moved_to_glibc(hold);
-    lb_set_step(hold, LB_VISITS);
+    lb_set_status(hold, LB_VISITS);
     lb_unlock_records();
     if (is_released)
         lb_drop_hold(LB_MINE(lb_my).thread, hold);
@@ -111,7 +111,7 @@ LB_INLINE int acquire(pthread_mutex_t *mutex, const struct lb_request *request,
                       struct lb_hold *hold, uint32_t key)
 {
     if (LB_LIKELY(request->way == LB_BLOCKING)) {
-        lb_enter(&lb_records[key / LB_STEPS], hold->context, LB_WRITE);
+        lb_enter(&lb_records[key / LB_STATUSES], hold->context, LB_WRITE);
     } else if (!enter_in_time(hold, request)) {
         lb_drop_hold(LB_MINE(lb_my).thread, hold);
         return lb_lock_in_glibc(mutex, request);
@@ -220,7 +220,7 @@ static struct lb_hold *hold_to_end(pthread_mutex_t *mutex)
         return NULL;
     lb_mend_after_fork();
     struct lb_hold *hold = is_nested() ? NULL : lb_my_hold(number);
-    if (hold && lb_step_of(hold) == LB_HOLDS_WRITE && !lb_is_moved_to_glibc(hold) &&
+    if (hold && lb_status_of(hold) == LB_HOLDS_WRITE && !lb_is_moved_to_glibc(hold) &&
         lb_target_of(lb_record_of(hold)) == LB_MUTEXES)
         return hold;
     if (!lb_is_mine(mutex) && (!LB_MINE(lb_my).mutexes || LB_MINE(lb_my).callbacks))
@@ -238,7 +238,7 @@ static LB_NOINLINE int unlock_slowly(pthread_mutex_t *mutex)
 {
     struct lb_hold *hold = hold_to_end(mutex);
     if (hold)
-        lb_set_step(hold, LB_VISITS);
+        lb_set_status(hold, LB_VISITS);
     const int result = lb_release_mutex(mutex);
     if (hold)
         release(hold);
@@ -257,7 +257,7 @@ int lb_unlock_by_record(pthread_mutex_t *mutex)
         return unlock_slowly(mutex);
     const int saved = *my->errno_place;
     my->inside++;
-    const bool is_open = publish_step(place, mutex, LB_VISITS);
+    const bool is_open = publish_status(place, mutex, LB_VISITS);
     (void)lb_release_mutex(mutex); /* Its checks have been made. */
     if (LB_LIKELY(is_open)) {
         lb_leave(place.record, place.hold->context, LB_WRITE);

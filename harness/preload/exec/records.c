@@ -73,7 +73,7 @@ void lb_close_fast_path(struct lb_record *record)
     const uint32_t phase = lb_load(&record->phase, RELAXED);
     if (phase == LB_MATURE) {
         lb_or(&record->tag, LB_SLOW, SEQ_CST);
-        lb_heavy_fence(); /* Pairs with publish_step. */
+        lb_heavy_fence(); /* Pairs with publish_status. */
     }
     if (phase < LB_CLOSED)
         lb_store(&record->phase, (uint32_t)LB_CLOSED, RELEASE);
@@ -89,7 +89,7 @@ void lb_close_all_fast_paths(void)
         if (lb_load(&lb_records[i].tag, RELAXED))
             lb_or(&lb_records[i].tag, LB_SLOW, SEQ_CST);
     if (records_used > 1)
-        lb_heavy_fence(); /* Pairs with publish_step. */
+        lb_heavy_fence(); /* Pairs with publish_status. */
     lb_store(&are_all_closed, true, RELEASE);
     lb_unlock_records();
 }
@@ -149,12 +149,12 @@ static void sweep(void)
     for (uint32_t i = 1; i < records_used; i++)
         if (lb_load(&lb_records[i].tag, RELAXED))
             lb_or(&lb_records[i].tag, LB_SWEEPING, RELAXED);
-    lb_heavy_fence(); /* Pairs with publish_step. */
+    lb_heavy_fence(); /* Pairs with publish_status. */
     LB_EACH_THREAD (thread)
         LB_EACH_HOLD (hold, thread) {
             const uint32_t key = lb_load(&hold->key, ACQUIRE); /* Pairs with lb_drop_hold. */
             if (key)
-                spare(&lb_records[key / LB_STEPS]);
+                spare(&lb_records[key / LB_STATUSES]);
         }
     for (uint32_t i = 1; i < records_used; i++)
         if (lb_load(&lb_records[i].tag, RELAXED) & LB_SWEEPING)

@@ -54,7 +54,7 @@ static struct lb_hold *my_hold(pthread_rwlock_t *lock)
     struct lb_hold *hold = lb_my_hold(number);
     if (!hold || !lb_is_lent_to(number, lock, LB_SLOW | LB_SWEEPING))
         return NULL;
-    if (lb_step_of(hold) < LB_HOLDS_READ)
+    if (lb_status_of(hold) < LB_HOLDS_READ)
         lb_refuse_signal_handler();
     return hold;
 }
@@ -81,7 +81,7 @@ static int32_t change_recursions(struct lb_hold *hold, int32_t change)
     lb_lock_books(&LB_MINE(lb_my).thread->mutex);
     const int32_t before = lb_load(&hold->recursions, RELAXED);
     if (before == 0 && change < 0)
-        lb_set_step(hold, LB_VISITS); /* so that a fallback does not release it too */
+        lb_set_status(hold, LB_VISITS); /* so that a fallback does not release it too */
     else if (before != LB_MOVED_TO_GLIBC && (before < INT32_MAX || change < 0))
         lb_store(&hold->recursions, before + change, RELAXED);
     lb_unlock_books(&LB_MINE(lb_my).thread->mutex);
@@ -100,7 +100,7 @@ static int wait_for_self(const struct lb_request *request)
 
 static int lock_again(struct lb_hold *hold, const struct lb_request *request)
 {
-    if (lb_step_of(hold) == LB_HOLDS_WRITE)
+    if (lb_status_of(hold) == LB_HOLDS_WRITE)
         return request->way == LB_TRYING ? EBUSY : EDEADLK;
     const int32_t before = change_recursions(hold, request->side == LB_READ);
     if (before == LB_MOVED_TO_GLIBC)
@@ -199,7 +199,7 @@ int lb_finish_unlock(pthread_rwlock_t *lock, struct lb_hold *hold, enum lb_side 
 {
     if (!lb_is_lent_to((uint32_t)(lb_record_of(hold) - lb_records), lock, LB_SLOW | LB_SWEEPING)) {
         /* It is another rwlock's, which this one is a copy of. */
-        lb_set_step(hold, LB_HOLDS_READ + side);
+        lb_set_status(hold, LB_HOLDS_READ + side);
         return lb_unlock_slowly(lock);
     }
     const struct lb_caller caller = lb_save_caller();

@@ -43,7 +43,7 @@ enum { LB_RECORDS = 1 << 18 };
 #define LB_HOLD_CHAINS 128
 #endif
 
-/* The spare word: 0 at first, then this or a record's key with no step. Record 0 is never lent. */
+/* The spare word is 0 at first, and then this or a record's key. Record 0 is never lent. */
 #define LB_STAYS_GLIBCS 1U
 
 /* The flags of a tag. */
@@ -58,8 +58,8 @@ enum lb_phase {
     LB_GLIBCS
 };
 
-/* What a thread is doing with a record. The two sides of one step are adjacent. */
-enum lb_step {
+/* What a thread is doing with a record. The two sides of one status are adjacent. */
+enum lb_hold_status {
     LB_VISITS = 1,     /* it neither holds nor waits for the stand-in, but keeps the record alive */
     LB_POLLS,          /* it has locked the turnstile, and tries now and then until its deadline */
     LB_QUEUES_TO_READ, /* it waits at the turnstile */
@@ -67,11 +67,11 @@ enum lb_step {
     LB_ASKS_WRITE,
     LB_HOLDS_READ,
     LB_HOLDS_WRITE,
-    LB_STEPS = 32 /* the size of a record and of a hold, so that a key is also their offset */
+    LB_STATUSES = 32 /* the size of a record and of a hold, so that a key is also their offset */
 };
 
 struct lb_record {
-    _Alignas(LB_STEPS) uintptr_t tag;
+    _Alignas(LB_STATUSES) uintptr_t tag;
     void *stand_in;
     const struct lb_lock_type *type; /* one of lb_stand_ins */
     uint32_t serial; /* new for every loan if the stand-in has per-thread state; otherwise 0 */
@@ -90,9 +90,9 @@ struct lb_loan {
 enum { LB_MOVED_TO_GLIBC = -1 };
 
 struct lb_hold {
-    _Alignas(LB_STEPS) uint32_t key; /* from lb_key, or 0 if the hold is free */
-    int32_t recursions;              /* read locks beyond the first */
-    uint16_t spilled;                /* in the first hold of a chain: how many others are in use */
+    _Alignas(LB_STATUSES) uint32_t key; /* from lb_key, or 0 if the hold is free */
+    int32_t recursions;                 /* read locks beyond the first */
+    uint16_t spilled; /* in the first hold of a chain: how many others are in use */
     uint16_t age;
     uint32_t serial; /* the loan that `context` belongs to */
     void *context;   /* the stand-in's per-thread state, or NULL */
@@ -167,7 +167,7 @@ static inline int lb_unlock_in_glibc(pthread_rwlock_t *lock)
 /* The record that an rwlock claims to have. Only the tag can say whether that is still so. */
 static inline uint32_t lb_record_number(pthread_rwlock_t *lock)
 {
-    return lb_load(lb_spare_word(lock), ACQUIRE) / LB_STEPS % LB_RECORDS;
+    return lb_load(lb_spare_word(lock), ACQUIRE) / LB_STATUSES % LB_RECORDS;
 }
 
 /* Whether a record is lent to the lock, whatever the `ignored` flags say. */
@@ -177,16 +177,16 @@ static inline bool lb_is_lent_to(uint32_t number, const void *lock, uintptr_t ig
     return (lb_load(&lb_records[number].tag, ACQUIRE) & ~ignored) == (uintptr_t)lock;
 }
 
-/* A record's number and a step, as one word. */
-static inline uint32_t lb_key(uint32_t number, uint32_t step)
+/* A record's number and a status, as one word. */
+static inline uint32_t lb_key(uint32_t number, uint32_t status)
 {
-    return number * LB_STEPS + step;
+    return number * LB_STATUSES + status;
 }
 
 /* The record of a hold that is in use. */
 static inline struct lb_record *lb_record_of(const struct lb_hold *hold)
 {
-    return &lb_records[lb_load(&hold->key, RELAXED) / LB_STEPS];
+    return &lb_records[lb_load(&hold->key, RELAXED) / LB_STATUSES];
 }
 
 /* Which of the program's primitives a record is lent to. */
@@ -202,21 +202,21 @@ static inline struct lb_loan *lb_loan_of(const struct lb_record *record)
 }
 
 /* What a hold's thread is doing, or 0 if the hold is free. */
-static inline uint32_t lb_step_of(const struct lb_hold *hold)
+static inline uint32_t lb_status_of(const struct lb_hold *hold)
 {
-    return lb_load(&hold->key, ACQUIRE) % LB_STEPS; /* Pairs with lb_set_step. */
+    return lb_load(&hold->key, ACQUIRE) % LB_STATUSES; /* Pairs with lb_set_status. */
 }
 
 /* The side on which a hold has the stand-in. */
 static inline enum lb_side lb_side_of(const struct lb_hold *hold)
 {
-    return lb_step_of(hold) == LB_HOLDS_READ ? LB_READ : LB_WRITE;
+    return lb_status_of(hold) == LB_HOLDS_READ ? LB_READ : LB_WRITE;
 }
 
-/* Moves one of the caller's holds to another step. */
-static inline void lb_set_step(struct lb_hold *hold, uint32_t step)
+/* Moves one of the caller's holds to another status. */
+static inline void lb_set_status(struct lb_hold *hold, uint32_t status)
 {
-    lb_store(&hold->key, lb_key(lb_load(&hold->key, RELAXED) / LB_STEPS, step), RELEASE);
+    lb_store(&hold->key, lb_key(lb_load(&hold->key, RELAXED) / LB_STATUSES, status), RELEASE);
 }
 
 /* Whether a hold only waits to be freed. */

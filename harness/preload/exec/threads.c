@@ -22,7 +22,7 @@ static bool has_watchdog; /* under the records' mutex */
 static bool holds_nothing(struct lb_thread *thread)
 {
     LB_EACH_HOLD (hold, thread)
-        if (lb_step_of(hold) && !lb_is_moved_to_glibc(hold))
+        if (lb_status_of(hold) && !lb_is_moved_to_glibc(hold))
             return false;
     return true;
 }
@@ -57,16 +57,16 @@ static void free_stalled_readers(void)
 {
     LB_EACH_THREAD (thread)
         LB_EACH_HOLD (hold, thread) {
-            const uint32_t key = lb_load(&hold->key, ACQUIRE); /* Pairs with lb_set_step. */
-            const uint32_t step = key % LB_STEPS;
+            const uint32_t key = lb_load(&hold->key, ACQUIRE); /* Pairs with lb_set_status. */
+            const uint32_t status = key % LB_STATUSES;
             if (!key || (lb_load(&hold->age, RELAXED) < STALLED_AGE &&
                          lb_add(&hold->age, 1, RELAXED) < STALLED_AGE))
                 continue;
-            const struct lb_hold *reader = step == LB_ASKS_READ || step == LB_QUEUES_TO_READ
-                                               ? lb_some_hold(key / LB_STEPS, LB_HOLDS_READ)
+            const struct lb_hold *reader = status == LB_ASKS_READ || status == LB_QUEUES_TO_READ
+                                               ? lb_some_hold(key / LB_STATUSES, LB_HOLDS_READ)
                                                : NULL;
             if (reader && lb_load(&reader->age, RELAXED) >= STALLED_AGE)
-                lb_fall_back(key / LB_STEPS);
+                lb_fall_back(key / LB_STATUSES);
         }
 }
 

@@ -31,14 +31,14 @@ static uint32_t *turnstile_of(const struct lb_hold *hold)
 /* Shows other threads that we will wait for the stand-in, unless the turnstile stays locked. */
 static bool ask(struct lb_hold *hold, enum lb_side side, uint64_t deadline)
 {
-    lb_set_step(hold, LB_ASKS_READ + side);
+    lb_set_status(hold, LB_ASKS_READ + side);
     lb_fence(SEQ_CST); /* Either whoever locks the turnstile sees us asking, or we see it locked. */
     if (lb_load(turnstile_of(hold), SEQ_CST) == LB_UNLOCKED)
         return true;
-    lb_set_step(hold, side == LB_READ ? LB_QUEUES_TO_READ : LB_VISITS);
+    lb_set_status(hold, side == LB_READ ? LB_QUEUES_TO_READ : LB_VISITS);
     if (!lb_futex_lock_by(turnstile_of(hold), deadline))
         return false;
-    lb_set_step(hold, LB_ASKS_READ + side);
+    lb_set_status(hold, LB_ASKS_READ + side);
     lb_futex_unlock(turnstile_of(hold));
     return true;
 }
@@ -50,7 +50,7 @@ static int wait_for_stand_in(struct lb_hold *hold, enum lb_side side)
         return error;
     (void)ask(hold, side, LB_FOREVER);
     lb_enter(lb_record_of(hold), hold->context, side);
-    lb_set_step(hold, LB_HOLDS_READ + side);
+    lb_set_status(hold, LB_HOLDS_READ + side);
     return 0;
 }
 
@@ -75,7 +75,7 @@ static int try_once(struct lb_hold *hold, enum lb_side side)
             lb_spin_then_yield(&spins, 8);
         }
     }
-    lb_set_step(hold, LB_HOLDS_READ + side);
+    lb_set_status(hold, LB_HOLDS_READ + side);
     return 0;
 }
 
@@ -103,7 +103,7 @@ static int poll_until(struct lb_hold *hold, enum lb_side side, uint64_t deadline
     lb_close_fast_path(record);
     if (!lb_futex_lock_by(turnstile_of(hold), deadline))
         return EBUSY;
-    lb_set_step(hold, LB_POLLS);
+    lb_set_status(hold, LB_POLLS);
     int result = try_once(hold, side);
     for (uint64_t now, nap = 10 * LB_US; result == EBUSY && (now = lb_now()) < deadline;
          nap = LB_MIN(2 * nap, LB_MS)) {
@@ -111,7 +111,7 @@ static int poll_until(struct lb_hold *hold, enum lb_side side, uint64_t deadline
         result = try_once(hold, side);
     }
     if (result != 0)
-        lb_set_step(hold, LB_VISITS);
+        lb_set_status(hold, LB_VISITS);
     lb_futex_unlock(turnstile_of(hold));
     return result;
 }
@@ -124,7 +124,7 @@ static int wait_until(struct lb_hold *hold, enum lb_side side, uint64_t deadline
     const struct timespec until = lb_timespec_of(deadline);
     const bool entered =
         ask(hold, side, deadline) && own_timed(side)(record->stand_in, hold->context, &until);
-    lb_set_step(hold, entered ? LB_HOLDS_READ + side : LB_VISITS);
+    lb_set_status(hold, entered ? LB_HOLDS_READ + side : LB_VISITS);
     return entered ? 0 : EBUSY;
 }
 

@@ -27,7 +27,7 @@ static void pay_attention(void)
 
 static size_t bucket_of(const struct lb_watch *watch, uint64_t until)
 {
-    return lb_bucket_of(lb_between(watch->since, until), LB_TIME_STEP_BITS, LB_TIME_BUCKETS);
+    return lb_bucket_of(lb_between(watch->since, until), LB_TIME_SUB_BUCKET_BITS, LB_TIME_BUCKETS);
 }
 
 static void book_time(const struct lb_watch *watch, uint64_t until)

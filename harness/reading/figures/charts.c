@@ -30,20 +30,20 @@ static void choose_unit(struct scale *scale, const struct lb_chart *chart, doubl
     static const char *const times[] = {"ns", "\u00b5s", "ms"};
     static const char *const sizes[] = {"bytes", "kB", "MB"};
     const bool is_scaled = chart->unit != LB_INDEX && chart->unit != LB_PLAIN;
-    const size_t step = is_scaled ? (size_t)(typical >= 1e3) + (typical >= 1e6) : 0;
+    const size_t thousands = is_scaled ? (size_t)(typical >= 1e3) + (typical >= 1e6) : 0;
     lb_strings notes = {0};
     if (chart->unit == LB_INDEX)
         LB_PUSH(notes, "1 = even");
     else if (chart->unit == LB_NANOSECONDS)
-        LB_PUSH(notes, times[step]);
+        LB_PUSH(notes, times[thousands]);
     else if (chart->unit == LB_BYTES)
-        LB_PUSH(notes, sizes[step]);
+        LB_PUSH(notes, sizes[thousands]);
     else if (chart->unit != LB_PLAIN)
-        LB_PUSH(notes, lb_format("%sops / %s", multiples[step],
+        LB_PUSH(notes, lb_format("%sops / %s", multiples[thousands],
                                  chart->unit == LB_PER_CPU ? "CPU-s" : "s"));
     if (scale->logarithmic)
         LB_PUSH(notes, "log scale");
-    scale->divisor = pow(1000, (double)step);
+    scale->divisor = pow(1000, (double)thousands);
     scale->title =
         notes.count ? lb_format("%s (%s)", chart->quantity, lb_join(notes, ", ")) : chart->quantity;
 }

@@ -25,8 +25,8 @@ struct lb_finding {
 
 typedef LB_LIST(struct lb_finding) lb_finding_list;
 
-struct lb_next_step {
-    const char *purpose; /* a sentence; NULL if there is no such step */
+struct lb_suggestion {
+    const char *purpose; /* a sentence; NULL if there is no such suggestion */
     const char *command; /* for a shell; "" if there is none to give */
 };
 
@@ -40,13 +40,13 @@ struct lb_findings {
     const char *summary;          /* the command, and how long it ran */
     lb_strings answer;            /* sentences, of which the first is the verdict */
     lb_strings notes;
-    struct lb_next_step race, run;
+    struct lb_suggestion race, run;
 };
 
 /* The figures and the summary. */
 struct lb_findings lb_findings_of(const struct lb_profile *profile);
 /* Adds the next steps. `fields` name the locks that a race would try. */
-void lb_suggest_steps(struct lb_findings *findings, const lb_strings fields[LB_TARGETS]);
+void lb_add_suggestions(struct lb_findings *findings, const lb_strings fields[LB_TARGETS]);
 /* A family's time lost, as a percentage of the threads' time. */
 double lb_lost_pct(const struct lb_profile *profile, const struct lb_family *family);
 /* The same as a fraction, of the threads that waited for a lock that was seen from outside. */

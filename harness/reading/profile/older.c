@@ -7,13 +7,13 @@
 #include "base/file.h"
 #include "base/message.h"
 #include "reading/profile/stacks.h"
-#include "reading/results/records.h"
+#include "reading/results/csv_rows.h"
 
 struct reader {
     const char *path;
     struct lb_profile *profile;
     lb_strings columns;
-    const struct lb_record *record;
+    const struct lb_csv_row *csv_row;
     char mark;
 };
 
@@ -21,7 +21,7 @@ static const char *field(const struct reader *reader, const char *column)
 {
     for (size_t i = 0; i < reader->columns.count; i++)
         if (strcasecmp(reader->columns.at[i], column) == 0)
-            return reader->record->fields.at[i];
+            return reader->csv_row->fields.at[i];
     lb_die(LB_EXIT_USAGE, "%s: it has no column '%s', so it is no profile", reader->path, column);
 }
 
@@ -30,7 +30,7 @@ static double number(const struct reader *reader, const char *column)
     struct lb_number parsed;
     const char *fault = lb_decode_number(field(reader, column), reader->mark, &parsed);
     if (fault || parsed.value < 0)
-        lb_die(LB_EXIT_USAGE, "%s:%zu: %s: %s", reader->path, reader->record->line, column,
+        lb_die(LB_EXIT_USAGE, "%s:%zu: %s: %s", reader->path, reader->csv_row->line, column,
                fault ? fault : "it is negative");
     return parsed.value;
 }
@@ -68,18 +68,18 @@ static lb_numbers stack_of(struct lb_profile *profile, const char *site)
     return stack;
 }
 
-static bool take_record(const struct lb_record *record, void *context)
+static bool take_csv_row(const struct lb_csv_row *csv_row, void *context)
 {
     struct reader *reader = context;
     struct lb_profile *profile = reader->profile;
     if (!reader->columns.count) {
-        for (size_t i = 0; i < record->fields.count; i++)
-            LB_PUSH(reader->columns, lb_duplicate(record->fields.at[i]));
+        for (size_t i = 0; i < csv_row->fields.count; i++)
+            LB_PUSH(reader->columns, lb_duplicate(csv_row->fields.at[i]));
         return true;
     }
-    reader->record = record;
-    if (record->fields.count < reader->columns.count)
-        lb_die(LB_EXIT_USAGE, "%s:%zu: the row has too few fields", reader->path, record->line);
+    reader->csv_row = csv_row;
+    if (csv_row->fields.count < reader->columns.count)
+        lb_die(LB_EXIT_USAGE, "%s:%zu: the row has too few fields", reader->path, csv_row->line);
     const struct lb_family family = {
         .primitive = lb_primitive_named(field(reader, "kind")),
         .site = stack_of(profile, field(reader, "site")),
@@ -98,7 +98,7 @@ static bool take_record(const struct lb_record *record, void *context)
         .hold = {spread(reader, "read_hold"), spread(reader, "write_hold")},
         .think = spread(reader, "think")};
     if (!family.primitive)
-        lb_die(LB_EXIT_USAGE, "%s:%zu: kind: it is no kind of lock", reader->path, record->line);
+        lb_die(LB_EXIT_USAGE, "%s:%zu: kind: it is no kind of lock", reader->path, csv_row->line);
     if (isnan(profile->thread_seconds))
         profile->thread_seconds = 100 * family.lost_seconds / number(reader, "lost_pct");
     LB_PUSH(profile->families, family);
@@ -165,7 +165,8 @@ struct lb_profile lb_read_older_profile(const char *folder)
     const char *header = lb_copy(text.at, LB_MIN(text.length, 40));
     const char *delimiter = strpbrk(header, ",;\t");
     reader.mark = delimiter && *delimiter != ',' ? 0 : '.';
-    const size_t line = lb_each_record(text, *(delimiter ? delimiter : ","), take_record, &reader);
+    const size_t line =
+        lb_each_csv_row(text, *(delimiter ? delimiter : ","), take_csv_row, &reader);
     if (line)
         lb_die(LB_EXIT_USAGE, "%s:%zu: a quote is not closed", reader.path, line);
     if (!profile.families.count)

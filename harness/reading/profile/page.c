@@ -129,12 +129,12 @@ static void write_pictures(FILE *page, const struct lb_findings *findings)
     fprintf(page, "<script>\n%s</script>\n", lb_plot_file("flames.js"));
 }
 
-static void write_step(FILE *page, struct lb_next_step step)
+static void write_suggestion(FILE *page, struct lb_suggestion suggestion)
 {
-    if (step.purpose)
-        fprintf(page, "<p>%s</p>\n", lb_html(step.purpose));
-    if (step.purpose && *step.command)
-        fprintf(page, "<pre>%s</pre>\n", lb_html(step.command));
+    if (suggestion.purpose)
+        fprintf(page, "<p>%s</p>\n", lb_html(suggestion.purpose));
+    if (suggestion.purpose && *suggestion.command)
+        fprintf(page, "<pre>%s</pre>\n", lb_html(suggestion.command));
 }
 
 void lb_write_profile_page(const struct lb_findings *findings, const char *folder)
@@ -156,7 +156,7 @@ void lb_write_profile_page(const struct lb_findings *findings, const char *folde
         write_waits(page, findings);
     if (findings->race.purpose)
         fputs("<h2>What next</h2>\n", page);
-    write_step(page, findings->race);
-    write_step(page, findings->run);
+    write_suggestion(page, findings->race);
+    write_suggestion(page, findings->run);
     lb_end_page(output);
 }

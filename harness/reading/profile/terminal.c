@@ -20,12 +20,12 @@ static void print_lines(lb_strings lines)
         printf("%s\n", lb_one_line(lines.at[i]));
 }
 
-static void print_step(struct lb_next_step step)
+static void print_suggestion(struct lb_suggestion suggestion)
 {
-    if (step.purpose)
-        printf("%s\n", step.purpose);
-    if (step.purpose && *step.command)
-        printf("  %s\n", step.command);
+    if (suggestion.purpose)
+        printf("%s\n", suggestion.purpose);
+    if (suggestion.purpose && *suggestion.command)
+        printf("  %s\n", suggestion.command);
 }
 
 static void print_table(lb_finding_list findings, size_t most,
@@ -71,6 +71,6 @@ void lb_print_profile(const struct lb_findings *findings, const char *folder)
     print_lines(findings->notes);
     printf("Profile: %s, and the files beside it\n%s", lb_path(folder, "index.html"),
            findings->race.purpose ? "\n" : "");
-    print_step(findings->race);
-    print_step(findings->run);
+    print_suggestion(findings->race);
+    print_suggestion(findings->run);
 }

@@ -53,7 +53,7 @@ static void write_exceptions(FILE *page, const struct lb_overview *overview)
                 "<tr><td>%s<div class=\"quiet typed\">%s</div>"
                 "<td class=\"choice\" data-title=\"Use\">%s<td data-title=\"%s\">%s"
                 "<td data-title=\"Price\">%s\n",
-                advice->load.name, lb_html(advice->load.setting), lb_html(advice->choice), against,
+                advice->load.name, lb_html(advice->load.context), lb_html(advice->choice), against,
                 lb_ratio_with_interval(overview->exceptions.at[i].gain), lb_html(advice->price));
     }
     fputs("</tbody></table>\n", page);
@@ -68,8 +68,8 @@ static void write_loops(FILE *page, const struct lb_overview *overview)
     if (overview->loads > 1)
         fputs("<p>If your load is unknown, ", page);
     else
-        fprintf(page, "<p>%s, <span class=\"setting typed\">%s</span>: ", advice->load.name,
-                lb_html(advice->load.setting));
+        fprintf(page, "<p>%s, <span class=\"context typed\">%s</span>: ", advice->load.name,
+                lb_html(advice->load.context));
     write_choice(page, advice);
     write_facts(page, advice, advice->load.scenarios.count > 1 ? overview->worst_case : NULL);
     if (overview->loads > 1)
@@ -86,7 +86,7 @@ static void write_restructuring(FILE *page, lb_advice_list advice)
         if (count == 1)
             fputs("<p>If you can restructure your program:</p>\n<ul id=\"restructuring\">\n", page);
         fprintf(page, "<li>%s, <span class=\"typed\">%s</span>: %s.\n", own->load.name,
-                lb_html(own->load.setting), lb_html(lb_restructuring_text(own)));
+                lb_html(own->load.context), lb_html(lb_restructuring_text(own)));
     }
     if (count)
         fputs("</ul>\n", page);
@@ -118,7 +118,7 @@ void lb_write_opening(FILE *page, const struct lb_summary *summary,
         if (!own->choice || !lb_is_race(&own->load.scenarios.at[0]->key) || ++races > MOST_RACES)
             continue;
         fprintf(page,
-                "<p>For <span class=\"setting typed\">%s</span>: ", lb_html(own->load.setting));
+                "<p>For <span class=\"context typed\">%s</span>: ", lb_html(own->load.context));
         write_choice(page, own);
         write_facts(page, own, NULL);
     }

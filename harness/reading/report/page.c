@@ -73,8 +73,8 @@ static void write_answer(FILE *page, const struct lb_summary *summary, lb_advice
             "<th>How sure<th>Price under this load<th>Alternatives</thead>\n<tbody>\n",
             against);
     for (size_t i = 0; i < LB_MIN(advice.count, MOST_ANSWERS); i++) {
-        if (i == 0 || advice.at[i].load.setting != advice.at[i - 1].load.setting)
-            fprintf(page, "<tr><th colspan=\"6\">%s\n", lb_html(advice.at[i].load.setting));
+        if (i == 0 || advice.at[i].load.context != advice.at[i - 1].load.context)
+            fprintf(page, "<tr><th colspan=\"6\">%s\n", lb_html(advice.at[i].load.context));
         write_advice(page, against, &advice.at[i]);
     }
     bool has_roles = false;

@@ -136,8 +136,8 @@ void lb_print_table(const struct lb_summary *summary, lb_advice_list advice,
     for (size_t s = 0; has_tables && s < summary->scenarios.count; s++)
         print_scenario(summary, &summary->scenarios.at[s], (int)name_width);
     for (size_t i = 0; i < advice.count; i++) {
-        if (i == 0 || advice.at[i].load.setting != advice.at[i - 1].load.setting)
-            printf("Best for %s:\n", advice.at[i].load.setting);
+        if (i == 0 || advice.at[i].load.context != advice.at[i - 1].load.context)
+            printf("Best for %s:\n", advice.at[i].load.context);
         print_advice(&advice.at[i]);
     }
     print_stalls(summary);

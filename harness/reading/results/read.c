@@ -9,8 +9,8 @@
 #include "base/message.h"
 #include "base/wording.h"
 #include "format/write.h"
+#include "reading/results/csv_rows.h"
 #include "reading/results/older.h"
-#include "reading/results/records.h"
 #include "reading/results/validate.h"
 
 enum { ABSENT = -1, FORMAT_COLUMN = 0, LINES_ABOVE_HEADER = 100 };
@@ -21,7 +21,7 @@ struct reader {
     struct lb_row blank;
     const char *problem;
     size_t header_line, header_fields;
-    ptrdiff_t *field_of; /* for each column, its place in a record, or ABSENT */
+    ptrdiff_t *field_of; /* for each column, its place in a row, or ABSENT */
     char mark;           /* the decimal mark, or 0 while it is unknown */
     json_t *known_texts; /* numbers the entries of `texts`, so that rows share their strings */
     lb_strings texts;
@@ -37,18 +37,18 @@ static bool names_column(const char *field, const char *name)
     return !field[strspn(field, " ")];
 }
 
-static bool has_column(const struct lb_record *record, const char *name)
+static bool has_column(const struct lb_csv_row *csv_row, const char *name)
 {
-    for (size_t i = 0; i < record->fields.count; i++)
-        if (names_column(record->fields.at[i], name))
+    for (size_t i = 0; i < csv_row->fields.count; i++)
+        if (names_column(csv_row->fields.at[i], name))
             return true;
     return false;
 }
 
-static bool is_header(const struct lb_record *record)
+static bool is_header(const struct lb_csv_row *csv_row)
 {
-    return has_column(record, "format") + has_column(record, "lock") +
-               has_column(record, "status") + has_column(record, "ops_per_sec") >=
+    return has_column(csv_row, "format") + has_column(csv_row, "lock") +
+               has_column(csv_row, "status") + has_column(csv_row, "ops_per_sec") >=
            2;
 }
 
@@ -59,40 +59,42 @@ static bool fail(struct reader *self, size_t line, const char *cause)
     return false;
 }
 
-static bool find_header(const struct lb_record *record, void *context)
+static bool find_header(const struct lb_csv_row *csv_row, void *context)
 {
     struct reader *self = context;
-    if (!is_header(record))
-        return record->line < LINES_ABOVE_HEADER;
-    self->header_line = record->line;
+    if (!is_header(csv_row))
+        return csv_row->line < LINES_ABOVE_HEADER;
+    self->header_line = csv_row->line;
     self->blank.follows_header = true;
-    self->header_fields = record->fields.count;
+    self->header_fields = csv_row->fields.count;
     for (size_t c = 0; c < lb_column_count; c++) {
         self->field_of[c] = ABSENT;
-        for (size_t i = 0; i < record->fields.count; i++) {
-            if (!names_column(record->fields.at[i], lb_columns[c].name))
+        for (size_t i = 0; i < csv_row->fields.count; i++) {
+            if (!names_column(csv_row->fields.at[i], lb_columns[c].name))
                 continue;
             if (self->field_of[c] != ABSENT)
-                fail(self, record->line, lb_format("two columns are named %s", lb_columns[c].name));
+                fail(self, csv_row->line,
+                     lb_format("two columns are named %s", lb_columns[c].name));
             self->field_of[c] = (ptrdiff_t)i;
         }
     }
     return false;
 }
 
-static const char *field_text(const struct reader *self, const struct lb_record *record,
+static const char *field_text(const struct reader *self, const struct lb_csv_row *csv_row,
                               size_t column)
 {
     const ptrdiff_t field = self->field_of[column];
-    return field == ABSENT || (size_t)field >= record->fields.count ? "" : record->fields.at[field];
+    return field == ABSENT || (size_t)field >= csv_row->fields.count ? ""
+                                                                     : csv_row->fields.at[field];
 }
 
-static bool find_mark(const struct lb_record *record, void *context)
+static bool find_mark(const struct lb_csv_row *csv_row, void *context)
 {
     struct reader *self = context;
-    for (size_t c = 0; record->line > self->header_line && !self->mark && c < lb_column_count; c++)
+    for (size_t c = 0; csv_row->line > self->header_line && !self->mark && c < lb_column_count; c++)
         if (lb_columns[c].type == LB_DECIMAL || lb_columns[c].type == LB_WHOLE)
-            self->mark = lb_proven_mark(lb_trim(field_text(self, record, c)));
+            self->mark = lb_proven_mark(lb_trim(field_text(self, csv_row, c)));
     return !self->mark;
 }
 
@@ -145,10 +147,10 @@ static const char *read_field(struct reader *self, const struct lb_column *colum
 }
 
 /* This is looked at before the rest of a row, since a newer format may differ in all the rest. */
-static const char *unknown_format(const struct reader *self, const struct lb_record *record)
+static const char *unknown_format(const struct reader *self, const struct lb_csv_row *csv_row)
 {
     struct lb_number format;
-    if (lb_decode_number(lb_trim(field_text(self, record, FORMAT_COLUMN)), self->mark, &format) ||
+    if (lb_decode_number(lb_trim(field_text(self, csv_row, FORMAT_COLUMN)), self->mark, &format) ||
         !(format.value > LB_FORMAT))
         return NULL;
     return lb_format("format %.15g is newer than this lockbench, which reads format %d; upgrade it",
@@ -169,49 +171,49 @@ static void warn_of_torn_row(struct reader *self, size_t line)
     LB_PUSH(*self->warnings, lb_format("%zu: the last row is torn and was left out", line));
 }
 
-static bool has_right_width(struct reader *self, const struct lb_record *record)
+static bool has_right_width(struct reader *self, const struct lb_csv_row *csv_row)
 {
-    size_t count = record->fields.count;
-    while (count > self->header_fields && !*record->fields.at[count - 1])
+    size_t count = csv_row->fields.count;
+    while (count > self->header_fields && !*csv_row->fields.at[count - 1])
         count--;
     /* Some programs drop empty fields from the end; the last one, the note, usually is. */
-    const bool lacks_only_note = count + 1 == self->header_fields && !record->unterminated &&
+    const bool lacks_only_note = count + 1 == self->header_fields && !csv_row->unterminated &&
                                  self->field_of[lb_column_count - 1] == (ptrdiff_t)count;
     if (count == self->header_fields || lacks_only_note)
         return true;
-    if (count > self->header_fields || !record->unterminated)
-        return fail(self, record->line,
+    if (count > self->header_fields || !csv_row->unterminated)
+        return fail(self, csv_row->line,
                     lb_format("%s, where the header has %zu", lb_counted(count, "field"),
                               self->header_fields));
-    warn_of_torn_row(self, record->line);
+    warn_of_torn_row(self, csv_row->line);
     return false;
 }
 
-static bool read_row(const struct lb_record *record, void *context)
+static bool read_row(const struct lb_csv_row *csv_row, void *context)
 {
     struct reader *self = context;
-    if (record->line <= self->header_line)
+    if (csv_row->line <= self->header_line)
         return true;
-    if (names_column(field_text(self, record, FORMAT_COLUMN), "format")) {
-        find_header(record, self); /* Files joined by cat have a header each. */
+    if (names_column(field_text(self, csv_row, FORMAT_COLUMN), "format")) {
+        find_header(csv_row, self); /* Files joined by cat have a header each. */
         return !self->problem;
     }
-    if (unknown_format(self, record))
-        return fail(self, record->line, unknown_format(self, record));
-    if (!require_columns(self) || !has_right_width(self, record))
+    if (unknown_format(self, csv_row))
+        return fail(self, csv_row->line, unknown_format(self, csv_row));
+    if (!require_columns(self) || !has_right_width(self, csv_row))
         return false;
     struct lb_row row = self->blank;
     struct lb_row rounding = {0};
     for (size_t c = 0; c < lb_column_count; c++) {
-        const char *text = field_text(self, record, c);
+        const char *text = field_text(self, csv_row, c);
         const char *problem = read_field(self, &lb_columns[c], text, &row, &rounding);
         if (problem)
-            return fail(self, record->line,
+            return fail(self, csv_row->line,
                         lb_format("%s '%.60s' %s", lb_columns[c].name, lb_one_line(text), problem));
     }
     const char *problem = lb_validate_row(&row, &rounding.measured);
     if (problem)
-        return fail(self, record->line, problem);
+        return fail(self, csv_row->line, problem);
     lb_complete_older_row(&row);
     LB_PUSH(*self->rows, row);
     self->blank.follows_header = false;
@@ -228,16 +230,16 @@ const char *lb_parse_trials(struct lb_bytes text, lb_rows *rows, lb_strings *war
         return self.problem;
     const char *delimiter = ",;\t|";
     for (; *delimiter; delimiter++) {
-        (void)lb_each_record(text, *delimiter, find_header, &self);
+        (void)lb_each_csv_row(text, *delimiter, find_header, &self);
         if (self.header_line)
             break;
     }
     if (!self.header_line)
         return "1: not a trials.csv: no header with the columns format, lock and ops_per_sec";
-    (void)lb_each_record(text, *delimiter, find_mark, &self);
+    (void)lb_each_csv_row(text, *delimiter, find_mark, &self);
     if (!self.mark && *delimiter == ',')
         self.mark = '.';
-    const size_t unclosed = self.problem ? 0 : lb_each_record(text, *delimiter, read_row, &self);
+    const size_t unclosed = self.problem ? 0 : lb_each_csv_row(text, *delimiter, read_row, &self);
     if (unclosed)
         fail(&self, unclosed, "a quote is never closed; if the row is torn, --resume mends it");
     return self.problem;

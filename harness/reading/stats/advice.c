@@ -117,7 +117,7 @@ static const char *command_for(const struct lb_scenario_summary *race, const cha
                      lb_swap_flags(lb_swap_named(lock)), race->key.command);
 }
 
-struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load load,
+struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load_class load,
                               struct lb_lineup lineup)
 {
     struct lb_advice advice = {.load = load,
@@ -152,12 +152,12 @@ struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load l
 
 lb_advice_list lb_advise(struct lb_summary *summary)
 {
-    const lb_loads loads = lb_loads_of(summary);
+    const lb_load_classes loads = lb_load_classes_of(summary);
     lb_advice_list list = {0};
     lb_strings prominent = lb_just(summary->baseline);
     lb_find_grave_drawbacks(summary);
     for (size_t i = 0; i < loads.count; i++) {
-        const struct lb_load load = loads.at[i];
+        const struct lb_load_class load = loads.at[i];
         const struct lb_lineup lineup = lb_line_up(summary, load.scenarios);
         LB_PUSH(list, lb_advise_on(summary, load, lineup));
         if (list.at[i].choice) {
@@ -169,7 +169,7 @@ lb_advice_list lb_advise(struct lb_summary *summary)
                     lb_format(
                         "The advice for %s: %s leaves out %s, which may be the best but is missing "
                         "or short of rounds in some of those scenarios. Measure it in all of them.",
-                        load.setting, load.name, lb_join(lineup.untested, ", ")));
+                        load.context, load.name, lb_join(lineup.untested, ", ")));
     }
     /* Whoever takes a lock for one load should see what it costs under the others. */
     for (size_t i = 0; i < list.count; i++) {

@@ -8,7 +8,7 @@
 
 /* In words. A part that there is nothing to say of is "". */
 struct lb_advice {
-    struct lb_load load;
+    struct lb_load_class load;
     struct lb_lineup lineup;
     const char *choice;    /* the lock to use; NULL if none has a result */
     bool is_kept;          /* it is the lock that the user has */
@@ -30,7 +30,7 @@ lb_advice_list lb_advise(struct lb_summary *summary);
 
 /* The advice for one load, from a line-up of its scenarios. It has no `other_prices` and no
  * `restructuring`. */
-struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load load,
+struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load_class load,
                               struct lb_lineup lineup);
 
 /* "urcu is 1.52x (1.40x to 1.66x) as fast here, at this price: ...", or "" if nothing is. */

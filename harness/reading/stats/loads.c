@@ -14,7 +14,7 @@ static const char *const load_names[LOADS] = {
     [STALLED] = "A stalled reader",
 };
 
-struct setting {
+struct context {
     const char *name;
     lb_scenarios scenarios[LOADS];
 };
@@ -34,37 +34,39 @@ static enum load load_of(const struct lb_scenario_summary *scenario)
     return scenario->key.read_pct >= 90 ? READ_MOSTLY : WRITE_HEAVY;
 }
 
-static lb_loads loads_between(const struct lb_summary *summary, enum load first, enum load end)
+static lb_load_classes loads_between(const struct lb_summary *summary, enum load first,
+                                     enum load end)
 {
     const uint32_t named = LB_ONLY(LB_COMMAND) | LB_ONLY(LB_WORKLOAD) | LB_ONLY(LB_HOLD) |
                            LB_ONLY(LB_THINK) |
                            (summary->varying & (LB_ONLY(LB_HOST) | LB_ONLY(LB_LABEL)));
-    LB_LIST(struct setting) settings = {0};
+    LB_LIST(struct context) contexts = {0};
     json_t *known = lb_json_keep(json_object());
     for (size_t s = 0; s < summary->scenarios.count; s++) {
         const struct lb_scenario_summary *scenario = &summary->scenarios.at[s];
-        const struct setting fresh = {.name = lb_describe_scenario(&scenario->key, named)};
+        const struct context fresh = {.name = lb_describe_scenario(&scenario->key, named)};
         const size_t index = lb_number_of(known, fresh.name);
-        if (index >= settings.count)
-            LB_PUSH(settings, fresh);
-        LB_PUSH(settings.at[index].scenarios[load_of(scenario)], scenario);
+        if (index >= contexts.count)
+            LB_PUSH(contexts, fresh);
+        LB_PUSH(contexts.at[index].scenarios[load_of(scenario)], scenario);
     }
-    lb_loads loads = {0};
-    for (size_t i = 0; i < settings.count; i++)
+    lb_load_classes loads = {0};
+    for (size_t i = 0; i < contexts.count; i++)
         for (enum load load = first; load < end; load++)
-            if (settings.at[i].scenarios[load].count)
-                LB_PUSH(loads, ((struct lb_load){.setting = settings.at[i].name,
-                                                 .name = load_names[load],
-                                                 .scenarios = settings.at[i].scenarios[load]}));
+            if (contexts.at[i].scenarios[load].count)
+                LB_PUSH(loads,
+                        ((struct lb_load_class){.context = contexts.at[i].name,
+                                                .name = load_names[load],
+                                                .scenarios = contexts.at[i].scenarios[load]}));
     return loads;
 }
 
-lb_loads lb_loads_of(const struct lb_summary *summary)
+lb_load_classes lb_load_classes_of(const struct lb_summary *summary)
 {
     return loads_between(summary, 0, STALLED);
 }
 
-lb_loads lb_stalled_loads_of(const struct lb_summary *summary)
+lb_load_classes lb_stalled_classes_of(const struct lb_summary *summary)
 {
     return loads_between(summary, STALLED, LOADS);
 }

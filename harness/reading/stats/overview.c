@@ -13,7 +13,7 @@ static double worst_of(const struct lb_lineup *lineup, const char *lock)
 }
 
 /* A high mean is no comfort to one whose load happens to be where the lock collapses. */
-static struct lb_advice advise_on_all(const struct lb_summary *summary, struct lb_load all)
+static struct lb_advice advise_on_all(const struct lb_summary *summary, struct lb_load_class all)
 {
     const struct lb_lineup whole = lb_line_up(summary, all.scenarios);
     double safest = 0;
@@ -75,7 +75,7 @@ static void add_exceptions(struct lb_overview *overview, lb_advice_list advice, 
 struct lb_overview lb_overview_of(const struct lb_summary *summary, lb_advice_list advice)
 {
     struct lb_overview overview = {0};
-    struct lb_load all = {.setting = "", .name = "An unknown load"};
+    struct lb_load_class all = {.context = "", .name = "An unknown load"};
     for (size_t i = 0; i < advice.count; i++) {
         if (!is_of_loops(&advice.at[i]))
             continue;

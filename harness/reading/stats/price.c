@@ -23,14 +23,14 @@ static bool collapses(const struct lb_summary *summary, size_t index,
                       const struct lb_result *result)
 {
     const struct lb_scenario_summary *crowded = &summary->scenarios.at[index];
-    const uint32_t setting = (LB_ONLY(LB_CPUS) - 1) & ~LB_ONLY(LB_THREADS);
+    const uint32_t context = (LB_ONLY(LB_CPUS) - 1) & ~LB_ONLY(LB_THREADS);
     for (size_t s = index; lb_is_oversubscribed(crowded) && s-- > 0;) {
         const struct lb_scenario_summary *roomy = &summary->scenarios.at[s];
-        if (lb_compare_scenarios(&roomy->key, &crowded->key, setting & ~LB_ONLY(LB_MIX)))
+        if (lb_compare_scenarios(&roomy->key, &crowded->key, context & ~LB_ONLY(LB_MIX)))
             break;
         const struct lb_result *before = lb_measured_result(roomy, result->lock);
         if (before && !lb_is_oversubscribed(roomy) &&
-            !lb_compare_scenarios(&roomy->key, &crowded->key, setting))
+            !lb_compare_scenarios(&roomy->key, &crowded->key, context))
             return result->rate.value < before->rate.value / 4;
     }
     return false;

@@ -62,10 +62,10 @@ static void add_lock(struct lb_stall_finding *finding, lb_scenarios scenarios, c
 
 lb_stall_findings lb_find_stalls(const struct lb_summary *summary)
 {
-    const lb_loads loads = lb_stalled_loads_of(summary);
+    const lb_load_classes loads = lb_stalled_classes_of(summary);
     lb_stall_findings findings = {0};
     for (size_t i = 0; i < loads.count; i++) {
-        struct lb_stall_finding finding = {.title = loads.at[i].setting};
+        struct lb_stall_finding finding = {.title = loads.at[i].context};
         for (size_t k = 0; k < summary->locks.count; k++)
             add_lock(&finding, loads.at[i].scenarios, summary->locks.at[k]);
         LB_PUSH(findings, finding);
