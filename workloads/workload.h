@@ -57,8 +57,9 @@ struct lb_store {
     struct lb_workload workload;
     enum lb_kind kind;
     size_t words, lock_count;
-    lb_word *data;    /* what the locks guard */
-    uint64_t *lookup; /* the workload's own read-only table, or NULL */
+    lb_word *data;      /* what the locks guard */
+    size_t stripe_size; /* the slots or parts of each lock, if the workload has those */
+    uint64_t *lookup;   /* the workload's own read-only table, or NULL */
 
     size_t part_count;            /* copy-on-write: each part of the data is copied alone */
     struct lb_retired **versions; /* the newest of each part */

@@ -52,7 +52,7 @@ static void defer(ck_epoch_entry_t *entry, ck_epoch_cb_t *callback)
 
 static void free_block(ck_epoch_entry_t *entry)
 {
-    lb_free_retired((struct lb_retired *)entry);
+    lb_free_own_block(entry);
 }
 
 static void retire(LB_UNUSED void *lock, LB_UNUSED void *thread, struct lb_retired *block)
@@ -147,7 +147,7 @@ static void look_up(void *map, LB_UNUSED void *thread, struct lb_map_request *re
 static void free_node(ck_epoch_entry_t *entry)
 {
     struct node *node = (struct node *)((char *)entry - offsetof(struct node, entry));
-    lb_count_freed(node->retention, sizeof(*node));
+    lb_count_own_freed(node->retention, sizeof(*node));
     free(node);
 }
 

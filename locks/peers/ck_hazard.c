@@ -17,11 +17,6 @@ struct reader {
     _Alignas(LB_CACHE_LINE) void *hazard;
 };
 
-static void free_block(void *block)
-{
-    lb_free_retired(block);
-}
-
 /* One domain serves all locks, as it would in a program. */
 static struct {
     _Alignas(LB_CACHE_LINE) ck_hp_t hazards;
@@ -29,7 +24,7 @@ static struct {
 
 __attribute__((constructor)) static void make_domain(void)
 {
-    ck_hp_init(&domain.hazards, 1, LEAST_BATCH, free_block);
+    ck_hp_init(&domain.hazards, 1, LEAST_BATCH, lb_free_own_block);
 }
 
 static _Thread_local __attribute__((tls_model("initial-exec"))) struct {

@@ -28,6 +28,14 @@ LB_FORWARD_POSIX(writers_unlock, pthread_mutex_unlock(lock))
     .traits = LB_SHARED_READS | LB_SLEEPS | LB_NO_READER_STARVATION | LB_NO_WRITER_STARVATION,     \
     .write_lock = writers_lock, .write_unlock = writers_unlock
 
+/* As lb_free_retired, on the thread that retired the block. */
+static inline void lb_free_own_block(void *block)
+{
+    const struct lb_retired *retired = block;
+    lb_count_own_freed(retired->retention, retired->bytes);
+    free(block);
+}
+
 /* Memory for a map's node. An update cannot return an error, so it aborts without memory. */
 static inline void *lb_new_node(size_t bytes)
 {

@@ -126,8 +126,8 @@ static void compare_all(const struct bench *bench, const struct direct_library *
 int main(int argc, char **argv)
 {
     const struct direct_library *const libraries[] = {
-        &direct_left_right, &direct_urcu,    &direct_urcu_qsbr, &direct_ck_epoch, &direct_ck_hazard,
-        &direct_urcu_hash,  &direct_ck_hash, &direct_tbb_hash,  &direct_cuckoo};
+        &direct_adaptive,  &direct_left_right, &direct_urcu,    &direct_urcu_qsbr, &direct_ck_epoch,
+        &direct_ck_hazard, &direct_urcu_hash,  &direct_ck_hash, &direct_tbb_hash,  &direct_cuckoo};
     const lb_catalog catalog = lb_catalog_load((lb_strings){0});
     const struct bench bench = bench_start();
     lb_strings named = {0};

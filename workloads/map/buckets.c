@@ -7,7 +7,7 @@
 
 LB_INLINE size_t bucket_of(const struct lb_store *store, uint32_t key)
 {
-    const size_t buckets = lb_room_per_stripe(store);
+    const size_t buckets = store->stripe_size;
     return lb_stripe_of(store, key) * buckets + (lb_mix(key) & (buckets - 1));
 }
 
@@ -78,7 +78,8 @@ LB_DEFINE_COPYING_LOOP(run, &sections)
 
 static void lay_out(struct lb_store *store)
 {
-    store->part_count = store->lock_count * lb_room_per_stripe(store);
+    store->stripe_size = lb_room_per_stripe(store);
+    store->part_count = store->lock_count * store->stripe_size;
 }
 
 static void insert(struct lb_store *store, uint64_t entry)

@@ -48,14 +48,15 @@ LB_INLINE uint64_t lb_first_entry(uint32_t key)
     return key % 5 != 4 ? (uint64_t)key << 32 | 1 : 0;
 }
 
-/* The index of a key's lock. */
+/* The index of a key's lock. The usual numbers of stripes need no division. */
 LB_INLINE uint32_t lb_stripe_of(const struct lb_store *store, uint32_t key)
 {
-    return store->lock_count == 1 ? 0 : key % (uint32_t)store->lock_count;
+    const uint32_t stripes = (uint32_t)store->lock_count;
+    return LB_LIKELY((stripes & (stripes - 1)) == 0) ? key & (stripes - 1) : key % stripes;
 }
 
 /* A power of two above the number of keys that a stripe can get. */
-LB_INLINE size_t lb_room_per_stripe(const struct lb_store *store)
+static inline size_t lb_room_per_stripe(const struct lb_store *store)
 {
     return (size_t)2 << (31 - __builtin_clz(lb_key_count(store) / (uint32_t)store->lock_count + 1));
 }
@@ -65,7 +66,7 @@ LB_INLINE size_t lb_choose_key(struct lb_worker *worker)
 {
     const struct lb_store *store = worker->store;
     const uint32_t keys = lb_key_count(store);
-    const uint32_t key = store->lookup
+    const uint32_t key = LB_UNLIKELY(store->lookup)
                              ? lb_zipf_rank(store->lookup, keys, lb_random(&worker->random))
                              : lb_random_below(&worker->random, keys);
     worker->key = key;

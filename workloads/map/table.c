@@ -11,15 +11,9 @@ struct table {
     size_t base, mask;
 };
 
-/* A power of two, at least twice the keys that a stripe can get. */
-LB_INLINE size_t slots_per_stripe(const struct lb_store *store)
-{
-    return LB_MAX(2 * lb_room_per_stripe(store), (size_t)MIN_SLOTS);
-}
-
 LB_INLINE struct table table_of(const struct lb_store *store, uint32_t key)
 {
-    const size_t slots = slots_per_stripe(store);
+    const size_t slots = store->stripe_size;
     return (struct table){.base = lb_stripe_of(store, key) * slots, .mask = slots - 1};
 }
 
@@ -88,7 +82,9 @@ LB_DEFINE_IN_PLACE_LOOP(run, &sections)
 
 static void lay_out(struct lb_store *store)
 {
-    store->words = store->lock_count * slots_per_stripe(store) * LB_WORDS_PER_ENTRY;
+    /* A power of two, at least twice the keys that a stripe can get. */
+    store->stripe_size = LB_MAX(2 * lb_room_per_stripe(store), (size_t)MIN_SLOTS);
+    store->words = store->lock_count * store->stripe_size * LB_WORDS_PER_ENTRY;
 }
 
 static void insert(struct lb_store *store, uint64_t entry)

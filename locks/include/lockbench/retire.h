@@ -37,6 +37,12 @@ static inline void lb_count_freed(struct lb_retention *retention, size_t bytes)
     (void)__atomic_fetch_add(&retention->freed, bytes, __ATOMIC_RELAXED);
 }
 
+/* The same with no atomic instruction, for a scheme in which each thread frees only its own. */
+static inline void lb_count_own_freed(struct lb_retention *retention, size_t bytes)
+{
+    __atomic_store_n(&retention->freed, retention->freed + bytes, __ATOMIC_RELAXED);
+}
+
 /* The start of a copy of the data, from malloc. `retire` gets it already counted as retired. */
 struct lb_retired {
     void *room[3]; /* for `retire` to use, as for a struct rcu_head; readers never look at it */

@@ -1,5 +1,5 @@
 # bench-lock-free has a direct loop for each library whose adapter was built.
-add_executable(bench-lock-free ../lock_free.c left_right.c)
+add_executable(bench-lock-free ../lock_free.c own_locks.c)
 target_link_libraries(bench-lock-free PRIVATE lockbench_harness)
 target_compile_options(bench-lock-free PRIVATE -fplt) # as programs are usually built
 # The harness finds its adapters from where the program is.

@@ -29,15 +29,15 @@ struct direct_library {
     const char *name;
     void (*fill)(void);
     void (*attach)(void); /* optional; for each thread, before its loop */
-    /* These return the operations made. A whole map has no counter. */
+    /* These return the operations made. on_counter is optional. */
     uint64_t (*on_map)(const struct direct_order *order);
     uint64_t (*on_counter)(const struct direct_order *order);
 };
 
 /* Each is null if its library was not found. */
-extern __attribute__((weak)) const struct direct_library direct_left_right, direct_urcu,
-    direct_urcu_qsbr, direct_urcu_hash, direct_ck_epoch, direct_ck_hazard, direct_ck_hash,
-    direct_tbb_hash, direct_cuckoo;
+extern __attribute__((weak)) const struct direct_library direct_adaptive, direct_left_right,
+    direct_urcu, direct_urcu_qsbr, direct_urcu_hash, direct_ck_epoch, direct_ck_hazard,
+    direct_ck_hash, direct_tbb_hash, direct_cuckoo;
 
 /* A key with its revision, and a hash of both. */
 struct direct_value {

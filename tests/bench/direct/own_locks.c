@@ -1,5 +1,6 @@
-/* A program gets this lock from the library by its name, and so calls it through a handle. */
+/* A program gets left-right by its name, and so calls it through a handle. */
 #include <lockbench/lock.h>
+#include <lockbench/rwlock.h>
 
 #include "loop.h"
 
@@ -112,3 +113,32 @@ static uint64_t on_counter(const struct direct_order *order)
 }
 
 const struct direct_library direct_left_right = {"left-right", fill, attach, on_map, on_counter};
+
+/* A drop-in lock on the same table shows what the harness takes from the rivals of the field. */
+static _Alignas(128) struct lb_rwlock rwlock = LB_RWLOCK_INITIALIZER;
+
+DIRECT_INLINE void read_locked(uint32_t key)
+{
+    lb_rwlock_read_lock(&rwlock);
+    direct_verify(&copies->slots[find(copies, key)]);
+    lb_rwlock_read_unlock(&rwlock);
+}
+
+DIRECT_INLINE void write_locked(uint32_t key, uint64_t *random)
+{
+    lb_rwlock_write_lock(&rwlock);
+    change_map(copies, key, random);
+    lb_rwlock_write_unlock(&rwlock);
+}
+
+static void fill_locked(void)
+{
+    direct_fill(write_locked);
+}
+
+static uint64_t on_locked_map(const struct direct_order *order)
+{
+    return direct_loop(order, DIRECT_KEYS, read_locked, write_locked, NULL);
+}
+
+const struct direct_library direct_adaptive = {"adaptive", fill_locked, NULL, on_locked_map, NULL};
