@@ -133,7 +133,9 @@ static void mark_searched(enum lb_phase phase, const struct lb_lock_type *type, 
                         (struct lb_finding){.mark = findings->obstacle ? LB_UNTESTED : mark});
 }
 
-/* A phase would only run into the faults of those that it builds on. */
+/*
+ * A phase is skipped if one that it builds on has failed, since it would only find the same fault.
+ */
 static bool is_obscured(enum lb_phase phase, const struct lb_findings *findings)
 {
     return lb_has_failed(findings, LB_EXCLUSION) || lb_has_failed(findings, LB_WAKEUP) ||

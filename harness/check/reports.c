@@ -3,7 +3,10 @@
 #include "check/history/notation.h"
 #include "check/history/story.h"
 
-/* Simpler histories were searched first, so the rarest thing in this one is what it needs. */
+/*
+ * Simpler histories were searched first and passed. So the fault is blamed on the most unusual
+ * action in this one.
+ */
 enum lb_property lb_property_of(const struct lb_search_report *report)
 {
     uint32_t actions = 0;
@@ -39,7 +42,10 @@ void lb_note_fault(const struct lb_search_report *report, const struct lb_subjec
     if (report->fault == LB_NO_FAULT)
         return;
     const enum lb_property property = lb_property_of(report);
-    /* Other faults of the instrumented build may be its own: it is slower, for one. */
+    /*
+     * Only its faults of ordering are reported. Others may come from the instrumentation, which
+     * makes the code slower.
+     */
     if (report->history.is_instrumented && property != LB_ORDERING)
         lb_leave_ordering_untested(
             findings, lb_format("in the build that reports its orders, %s", lb_tell_fault(report)));

@@ -153,7 +153,10 @@ static void play(const struct suite_case *test, struct lb_subject *believed,
         search(LB_PHASE_BLOCKING, believed, findings);
 }
 
-/* The other cases and the search know a reader by its read_lock, and a grace period by its wait. */
+/*
+ * The other cases and the search need a read_lock to see a reader, and a wait_for_readers to see a
+ * grace period.
+ */
 static const char *why_only_data(const struct lb_lock_type *type)
 {
     if (lb_kind_of(type) == LB_WHOLE_MAP)

@@ -24,7 +24,7 @@ static const char *value_in(const char *assignment, const char *parameter)
 
 double lb_parameter_in(const struct lb_scenario_key *key, const char *parameter)
 {
-    if (!strstr(key->workload, parameter)) /* It is asked often, and splitting takes memory. */
+    if (!strstr(key->workload, parameter)) /* This spares most calls the split, which allocates. */
         return 0;
     const lb_strings parts = lb_split(key->workload, ':');
     for (size_t i = 1; i < parts.count; i++) {
@@ -108,7 +108,7 @@ const char *lb_describe_scenario(const struct lb_scenario_key *key, uint32_t dim
     return lb_one_line(lb_join(parts, ", "));
 }
 
-/* The same time spent in another way is another scenario. */
+/* Older releases did busy work differently, so the kind of work is part of a scenario. */
 static int compare_work(double a_ns, enum lb_work a, double b_ns, enum lb_work b)
 {
     const int order = lb_compare_numbers(a_ns, b_ns);

@@ -51,7 +51,7 @@ void lb_adaptive_review_counted(struct lb_adaptive *lock, enum lb_contract contr
     const uint32_t state = lb_load(&lock->state, RELAXED);
     const uint16_t total = (uint16_t)lb_load(&lock->writes, RELAXED);
     const uint16_t writes = (uint16_t)(total - lb_load(&lock->reviewed_writes, RELAXED));
-    /* A lone thread misses no cache, so its slot is the cheaper way at any share of writes. */
+    /* A lone thread has no cache misses, so a slot is cheaper for it at any share of writes. */
     const bool is_alone = local->counted_reads == LB_COUNTED_REVIEW &&
                           local->reviewed_lock == lock &&
                           lb_load(&lb_contention_of(lock)->epochs_to_trial, RELAXED) == 0;

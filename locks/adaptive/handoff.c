@@ -1,6 +1,6 @@
 #include "adaptive/handoff.h"
 
-/* The bar is the time until which no writer gets a hand-off, since readers have ended one. */
+/* Once readers have ended a hand-off, no writer gets another until this time, the bar. */
 #define BAR (0U - LB_ONE_BAR_TICK)
 
 static uint32_t handoff_of(enum lb_side side)

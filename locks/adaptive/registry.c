@@ -41,7 +41,10 @@ static struct store *own_store(void)
     return lb_load(&store, ACQUIRE);
 }
 
-/* Records from before a fork are left alone: the thread that forked has a new number. */
+/*
+ * Entries from before a fork are not reused, since the thread that forked may still use its own
+ * under a new id.
+ */
 static bool is_abandoned(struct lb_reader *reader, uint64_t owner, uint64_t me)
 {
     if (owner >> 32 != me >> 32 ||

@@ -28,7 +28,10 @@ struct lb_contention lb_adaptive_contention[1 << LB_CONTENTION_BITS];
 /* The highest number of a CPU seen here. Asking how many there are could offend a sandbox. */
 static uint32_t last_cpu;
 
-/* A crowd that left the line would swamp the CPUs so badly that no trial could be judged. */
+/*
+ * With so many threads, ending the turns would overload the CPUs so badly that no trial could be
+ * judged.
+ */
 static bool takes_turns(const struct lb_contention *entry)
 {
     const uint32_t in_line = lb_load(&entry->in_line, RELAXED);
@@ -38,7 +41,10 @@ static bool takes_turns(const struct lb_contention *entry)
 
 void lb_adaptive_note_reads(const struct lb_adaptive *lock, uint32_t reads)
 {
-    /* Once collisions cease the epoch never ends, and readers soon stop writing here. */
+    /*
+     * When collisions stop, the epoch never ends. So readers soon stop counting, and leave the
+     * cache line alone.
+     */
     struct lb_contention *entry = lb_contention_of(lock);
     if (lb_load(&entry->lock, RELAXED) == (uintptr_t)lock &&
         lb_load(&entry->epoch_reads, RELAXED) < MOST_READS)
@@ -66,7 +72,8 @@ void lb_adaptive_note_wait(uint64_t since)
 {
     struct lb_local *local = &LB_MINE(lb_adaptive_local);
     local->looked_at += lb_ticks(lb_now() - since);
-    local->collisions = 0; /* Beside such a wait the clock is cheap, so the next collision looks. */
+    /* The next collision reads the clock, which costs little after so long a wait. */
+    local->collisions = 0;
 }
 
 /*

@@ -83,7 +83,10 @@ static bool park(struct lb_waiter *self, uint64_t now)
                                                  : LB_WRITERS_PARKED;
     const uint32_t before = lb_or(waiters, bit, SEQ_CST); /* Pairs with take_parked. */
     self->keeps_time |= !(before & bit) || self->has_handoff;
-    /* An unlock that has just missed the bit is given a moment to show. */
+    /*
+     * An unlock may have read the word just before the bit was set. This waits briefly for its
+     * store to show.
+     */
     lb_pause_for(before & bit ? 0 : LB_MOST_PAUSES);
     if (look(self, 0))
         return true;

@@ -7,7 +7,10 @@
 #include "support/clock.h"
 #include "support/compiler.h"
 
-/* Running workers read the clock ten times in this, so one will put the alarm off in time. */
+/*
+ * Workers that are running read the clock about ten times in this long, so one of them postpones
+ * the alarm before it rings.
+ */
 static const uint64_t alarm_notice_ns = 200 * LB_US;
 
 int lb_window_init(struct lb_window *window)
@@ -82,7 +85,10 @@ uint64_t lb_window_beat_after(const struct lb_window *window, struct lb_beat las
 {
     const uint32_t missed = atomic_load(&window->beat) - last.number;
     for (uint32_t n = 1; n <= LB_MIN(missed, LB_BEATS_KEPT); n++) {
-        /* An older time is left from the ring's last lap: this beat's has yet to be written. */
+        /*
+         * The ring's entry may still hold an older beat's time, if this beat's has yet to be
+         * written.
+         */
         const uint64_t at = atomic_load(&window->beat_at[(last.number + n) % LB_BEATS_KEPT]);
         if (at > last.seen_at)
             return at;

@@ -71,7 +71,7 @@ void lb_worker_start(struct lb_worker *worker)
     apply_strides(worker);
 }
 
-/* Only such a worker depends on the beat to date its waits. */
+/* A worker that leaves some waits untimed needs the beat to date the long ones. */
 static bool times_only_some(const struct lb_worker *worker)
 {
     return worker->sample_gap_ns &&
@@ -88,7 +88,9 @@ bool lb_worker_follow(struct lb_worker *worker)
         worker->done_in_warmup[LB_READ] = worker->done[LB_READ];
         worker->done_in_warmup[LB_WRITE] = worker->done[LB_WRITE];
     }
-    /* The beat stays stale after the close, so every later look leads here again. */
+    /*
+     * The worker's beat is not updated after the close, so every later check comes here and stops.
+     */
     if (closed)
         return false;
     if (beat != worker->beat.number) {

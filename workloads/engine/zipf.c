@@ -23,7 +23,10 @@ uint64_t *lb_zipf_table(uint32_t count, double exponent)
     for (uint32_t rank = 0; rank < count; rank++)
         share[rank] *= count / total;
 
-    /* Shares fall with rank, so the donor only moves up, and those it leaves are filled next. */
+    /*
+     * Probabilities fall with rank, so the donor index only rises. A donor that is used up is
+     * topped up later in its turn.
+     */
     uint32_t donor = 0;
     while (donor + 1 < count && share[donor + 1] >= 1)
         donor++;

@@ -116,7 +116,7 @@ LB_DEFINE_LOOP_AS(loop, &sections, LB_DELEGATING)
 static void read_stalled(struct lb_map_request *request, const struct lb_map_value *value)
 {
     struct call *call = (struct call *)request;
-    /* A map that starts over would else stall again. */
+    /* It stalls only once, even if the map starts over and calls again. */
     if (!value || call->entry)
         return;
     read_value(call, value, 0);
@@ -168,7 +168,10 @@ int lb_fill_whole_map(const struct lb_store *store)
     if (error)
         return error;
     struct call call = {.request = {.change = insert, .retention = &unmeasured}};
-    /* The first key is stored twice. A helper thread that this starts is then not a worker's. */
+    /*
+     * The first key is stored twice, so that a map that defers freeing starts its helper thread
+     * now. Started by a worker, that thread would inherit the worker's one CPU.
+     */
     for (uint32_t i = 0; i <= lb_key_count(store); i++) {
         const uint32_t key = i % lb_key_count(store);
         call.request.key = scrambled(key);

@@ -4,7 +4,10 @@
 #include "check/search/ordering.h"
 #include "support/clock.h"
 
-/* A try that met another call may owe that one a nap or two, and not the holder. */
+/*
+ * A try that ran beside another call may nap once or twice for that call. That does not count as
+ * waiting for the holder.
+ */
 enum { EXCUSED_NAPS = 2 };
 
 /*
@@ -132,7 +135,7 @@ void lb_start_unjudged_call(struct lb_player *player, uint64_t function)
     enter_function(player, function);
 }
 
-/* What a call leaves behind would make equal states look different. */
+/* Clears what a call has left on the stack, or equal states would hash differently. */
 static void clear_up(struct lb_player *player)
 {
     const uint64_t top = lb_setup.players[lb_number_of(player)].stack_top;

@@ -133,7 +133,10 @@ static void add_moves_of(struct lb_moves *moves, const struct lb_player *player,
         add(moves, (struct lb_move){thread, LB_INTERRUPT, preempts, NULL});
 }
 
-/* A waiter may be left for nothing when it begins to spin, and again when it has come to rest. */
+/*
+ * Switching away from a waiter costs no preemption when it begins to spin, or when it has come to
+ * rest.
+ */
 static bool has_work_to_do(const struct lb_player *player)
 {
     return player->status == LB_PAUSED ||

@@ -108,7 +108,7 @@ static void note_access(struct lb_player *player, const struct lb_instruction *i
             *announced = (struct lb_announcement){0};
         return;
     }
-    /* A load of what nobody else has touched teaches nothing. */
+    /* A load of memory that no other thread has touched cannot order anything. */
     if (!is_shared &&
         (event.kind == LB_LOAD || lb_is_on_stack(lb_number_of(player), event.address)))
         return;

@@ -67,7 +67,10 @@ static void fence(struct lb_knowledge *thread, bool acquires, bool releases)
     }
 }
 
-/* The caller learns what all know. What they do next comes after what it did before. */
+/*
+ * The caller is now ordered after all that any thread has done, and their later accesses after the
+ * caller's earlier ones.
+ */
 static void fence_all(struct lb_relation *relation, struct lb_knowledge *caller)
 {
     fence(caller, true, true);

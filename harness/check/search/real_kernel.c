@@ -146,7 +146,8 @@ static int64_t use_membarrier(struct lb_system_call call)
     const int64_t result = is_global && global_works ? 0 : ask_kernel(call);
     global_works |= is_global && result == 0;
     /*
-     * This one succeeds without a registration, and then passes our threads by. Linux 6.3 can tell.
+     * This command succeeds even without a registration, but then has no effect on our threads.
+     * Linux 6.3 can report the registration.
      */
     if (command == MEMBARRIER_CMD_GLOBAL_EXPEDITED &&
         !(syscall(SYS_membarrier, GET_REGISTRATIONS, 0, 0) &

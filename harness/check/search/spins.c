@@ -9,8 +9,8 @@ enum { MOST_LOOKS = 1 << 16, MOST_ENDLESS = 256, FIRST_OF_SCAN = 2, LONG_SCAN = 
 /* What these cost us, in instructions. */
 enum { LOOKS_PER_WORK = 16, WORK_PER_SCANNED_WORD = 8 };
 /*
- * A loop that counts in shared memory never finds the same, and two could stir each other for
- * ever.
+ * A loop that counts in shared memory never repeats a state, and two such loops could keep each
+ * other running for ever.
  */
 enum { MOST_VALUES = 3, MOST_RETURNS = 8 };
 
@@ -74,7 +74,7 @@ static void watch(struct lb_spin *spin, uint64_t word)
     spin->watched[i] = word;
 }
 
-/* A loop gets more patience in the one case than in the other. */
+/* The same loop gets another limit while it waits for a holder, so that is part of its identity. */
 static uint64_t loop_of(const struct lb_player *player)
 {
     return player->spin.code + lb_waits_for_holder(player);

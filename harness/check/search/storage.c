@@ -2,7 +2,10 @@
 
 enum { MOST_BLOCKS = 4096, BITS = 64 };
 
-/* lb_world.freed has a bit for each that the heir's destroy would free. Beyond 64 they share. */
+/*
+ * lb_world.freed has a bit for each block that the next owner's destroy would free. Beyond 64,
+ * blocks share bits.
+ */
 static struct lb_access blocks[MOST_BLOCKS];
 static size_t block_count;
 

@@ -13,7 +13,7 @@
 #include "check/search/storage.h"
 #include "measuring/process/child.h"
 
-/* Most steps are shorter than the first, and so never look for a shortcut. */
+/* Most steps end within BEFORE_SHORTCUT instructions, and so never look for a shortcut. */
 enum { BEFORE_SHORTCUT = 256, LONGEST_LAP = 10000, PER_SIGN_OF_LIFE = 1 << 20 };
 enum { PAUSE_NS = 20, MOST_VECTORS = 1 << 16 };
 
@@ -222,7 +222,7 @@ static void take_any_shortcut(struct lb_player *player, struct stretch *stretch)
     stretch->instructions += skipped;
     stretch->next_shortcut = stretch->instructions + BEFORE_SHORTCUT;
     lb_this_step()->instructions += skipped;
-    /* The step that recorded so long a one had been given more patience. */
+    /* So long a shortcut was made under the highest limit, so this step gets that limit too. */
     if (skipped > 2 * LB_USUAL_PATIENCE)
         stretch->patience.instructions = LB_MOST_PATIENCE;
 }

@@ -28,7 +28,10 @@ static void keep_to_affinity(hwloc_topology_t hwloc)
     hwloc_bitmap_free(allowed);
 }
 
-/* hwloc has a flag that keeps to our affinity, but it would pass an imaginary machine as real. */
+/*
+ * hwloc's own flag for keeping to our affinity is not used, since it would also make a synthetic
+ * topology pass for the real one.
+ */
 struct lb_topology lb_topology_load(void)
 {
     struct lb_topology topology = {0};

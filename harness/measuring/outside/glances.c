@@ -28,7 +28,8 @@ void lb_take_glances(struct lb_glances *glances)
     const struct lb_system_call later = lb_reread_system_call(fresh->file);
     glances->is_whole = glances->snapshot.size && is_same_call(&later, &fresh->call);
     glances->futex = lb_inspect_futex(fresh->thread, &wait);
-    glances->futex.word = 0; /* It is booked after later ones, and would seem to have fallen. */
+    /* The value is dropped. It is booked after newer ones, so the word would seem to go down. */
+    glances->futex.word = 0;
 }
 
 const struct lb_glance *lb_glance_at(const struct lb_glances *glances, pid_t thread)

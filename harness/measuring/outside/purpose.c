@@ -155,7 +155,10 @@ struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_p
     if (may_be_lock_word && threads > 1 && sum->falls > 0 &&
         lock_values + sum->by_shape[LB_COUNT_SHAPE] > 0.9 * sum->sightings)
         return settled(meaning, LB_FOR_LOCK, LB_BY_VALUE);
-    /* That counter passes through a lock's value too, but moves on with each wake-up. */
+    /*
+     * A condition's counter can happen to equal a held lock's value, but it changes with each wake-
+     * up.
+     */
     if (may_be_lock_word && lock_values > 0.9 * sum->sightings)
         return sum->ended >= 2 ? settled(meaning, LB_FOR_LOCK, LB_BY_VALUE)
                                : settled(meaning, LB_FOR_EITHER, LB_BY_NOTHING);
@@ -165,7 +168,7 @@ struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_p
         add_thread(lb_has_thread(&sum->threads, i) ? &own : &others, &tally->threads[i]);
     const double elsewhere = (own.seconds - sum->time.seconds) / seconds;
     const bool is_timed = sum->timed > sum->sightings / 2;
-    /* No other thread stirs often enough to wake them, so they wake each other. */
+    /* No other thread runs often enough to be waking these, so they must be waking each other. */
     const bool wake_each_other = !is_timed && sum->shared <= 0 &&
                                  sum->time.sleeps > 10 + 2 * threads * others.sleeps &&
                                  others.cpu_seconds < 0.2 * seconds;
@@ -174,7 +177,10 @@ struct lb_meaning lb_settle_meaning(struct lb_meaning meaning, const struct lb_p
     if (threads > 1 && wake_each_other && working > 0.7 && working < most_working &&
         sum->time.seconds > own.futex_seconds / 2 && own.input_seconds < 0.2 * seconds)
         return settled(meaning, LB_FOR_LOCK, LB_BY_TURNS);
-    /* Threads that often get through, if only briefly, may as well be a slow holder's victims. */
+    /*
+     * Threads that often run, however briefly, may be waiting behind a slow holder and not for
+     * work.
+     */
     const bool seldom_wake = sum->ended <= 2 * threads * (1 + seconds);
     const bool is_timer = is_timed && (meaning.kind == LB_CONDITION_FUTEX ||
                                        sum->by_shape[LB_PLAIN_SHAPE] >= sum->sightings);

@@ -12,7 +12,10 @@
 enum { KEPT_MAPS = 16, MOST_READS = 8 * LB_FRAMES, PRELOAD_DEPTH = 6 };
 enum { FRAME_POINTER = 6 }; /* as DWARF numbers it on x86-64; the stack pointer is next */
 
-/* It stands in for a frame pointer that is unknown, so that we see when libdw comes to use it. */
+/*
+ * A marker value for an unknown frame pointer. When libdw reads memory near it, we know that it
+ * needs the real one.
+ */
 static const uint64_t unknown_pointer = UINT64_C(0x5a5a5a5a00000000);
 
 /* Processes with the same map, as after a fork, share one. */

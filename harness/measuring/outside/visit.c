@@ -56,7 +56,10 @@ static struct lb_sleep sleep_in(const struct lb_system_call *call)
     return sleep;
 }
 
-/* A wait that has ended since, uncopied, is taken to have had the stack of its futex's last. */
+/*
+ * If the wait ended before its stack was copied, it gets the stack of the last wait on the same
+ * futex.
+ */
 static struct lb_sleep sleep_at_glance(struct lb_look *look, struct lb_member member,
                                        const struct lb_glance *glance)
 {
@@ -79,7 +82,7 @@ static struct lb_sleep sleep_at_glance(struct lb_look *look, struct lb_member me
     return sleep;
 }
 
-/* Its `on` is LB_NOT_SEEN if the thread is awake, or woke before its stack was copied. */
+/* The result's `on` is LB_NOT_SEEN if the thread is awake, or woke before its stack was copied. */
 static struct lb_sleep find_sleep(struct lb_look *look, struct lb_member member,
                                   const struct lb_system_call *call, struct lb_task_times times)
 {

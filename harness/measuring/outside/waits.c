@@ -160,7 +160,10 @@ static void add_users(struct lb_family *family, const struct lb_profile *profile
         weights += place->holders.at[i].weight;
         of_runners += is_runner(&place->holders.at[i]) ? place->holders.at[i].weight : 0;
     }
-    /* Of short holds, a few samples pass the checks though they came after the unlock. */
+    /*
+     * With short holds, a few samples of the holder are taken just after its unlock, and still pass
+     * the checks.
+     */
     const bool trusts_runners = of_runners >= 0.15 * weights;
     for (size_t i = 0; i < place->holders.count; i++) {
         const struct lb_holder_weight *holder = &place->holders.at[i];

@@ -161,7 +161,7 @@ static double *visit_threads(struct lb_watcher *self, members chosen,
     return gaps;
 }
 
-/* Our coming disturbs the program, so all threads are visited before any slow sampling. */
+/* Waking up disturbs the program, so all threads are read quickly before any slow sampling. */
 static void take_look(struct lb_watcher *self, bool is_last)
 {
     size_t strides[LB_LIVELINESSES];
@@ -184,7 +184,10 @@ static void take_look(struct lb_watcher *self, bool is_last)
     lb_pool_free(chosen.at);
 }
 
-/* A costly look, such as the first, is paid off at half the rate, so that it does not blind us. */
+/*
+ * The pause that makes up for a costly look, such as the first, is spread over later looks. One
+ * long pause would miss too much.
+ */
 static void pay_for_look(struct lb_watcher *self, double cost_ns, double income_ns)
 {
     const double deferred_ns = fmin(fmax(cost_ns - costly_ns, 0), most_debt_ns - self->debt_ns);

@@ -70,7 +70,10 @@ static void add_group(struct sums *sums, const struct lb_ledger *ledger, uint32_
     }
 }
 
-/* The threads have booked neither retakes nor unfinished waits, but all of an earlier wait. */
+/*
+ * The threads' own totals lack retakes and unfinished waits, and include the part of a wait from
+ * before the profile began.
+ */
 static void add_totals(struct sums *sums, const struct lb_group_totals *group, size_t periods)
 {
     struct lb_family *family = &sums->family;
@@ -120,7 +123,10 @@ static double cpu_share_of(const struct sums *sums)
            examined.lost;
 }
 
-/* The quickest holds found their data on their own CPU. Only short ones are told apart so. */
+/*
+ * The quickest holds show the time with the data in the CPU's own cache. The difference can be
+ * measured only for short holds.
+ */
 static double fetching_seconds_of(const struct sums *sums)
 {
     const double longest_fetch_ns = 500;

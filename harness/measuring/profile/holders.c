@@ -122,7 +122,10 @@ enum lb_holder_state lb_state_in(const struct lb_holders *holders, const struct 
         return LB_ON_OTHER_LOCK;
     if (sighting->state != LB_RUNNING || !lb_is_long(holders, hold))
         return sighting->state;
-    /* That another hold ran says nothing of why this one was long. */
+    /*
+     * The thread is running in a different hold now, which says nothing of why the long one was
+     * long.
+     */
     if (sighting->since != hold->from || !sighting->followed_ns)
         return LB_UNSEEN;
     const uint64_t length = LB_MIN(sighting->followed_ns, hold->to - hold->from - holders->tick_ns);

@@ -14,7 +14,7 @@ static const uint64_t slice_ns = LB_SLICE_MS * LB_MS;
 static const uint64_t shortest_pause_ns = 6700 * LB_US; /* out of step with the kernel's ticks */
 static const uint64_t longest_pause_ns = 200 * LB_MS;
 
-/* With less of a CPU than this, a program is only keeping house. */
+/* A program that uses less of a CPU than this counts as idle. */
 static const double least_busy_cpus = 0.05;
 
 /* CPU time so far. */
@@ -253,7 +253,7 @@ struct lb_observed lb_stop_observing(struct lb_observer *self, struct lb_profile
     profile->period_seconds = (double)(totals->slices_per_period * slice_ns) / 1e9;
     profile->tick_seconds = (double)self->holders.tick_ns / 1e9;
     profile->most_threads = fmax(self->most_threads, self->ledger->threads_used);
-    /* To the looks, a thread that is retaking its mutex is still on the condition. */
+    /* A thread that was retaking its mutex has been counted as waiting on the condition. */
     double retaking = 0;
     for (size_t i = 0; i < LB_GROUPS; i++)
         retaking += totals->groups[i].retake_seconds;

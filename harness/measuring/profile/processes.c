@@ -17,7 +17,7 @@ static pid_t root_of(const struct lb_subject *subject)
     return subject->tree ? subject->tree->reaper : subject->attached;
 }
 
-/* We descend from the shell that the user may have named. */
+/* Our own process is left out, since the user may be watching the shell that started us. */
 static void add_if_ours(struct lb_processes *processes, pid_t id)
 {
     struct lb_process process = {.id = id};
@@ -66,7 +66,9 @@ void lb_add_new_processes(struct lb_processes *processes)
     processes->latest = latest;
 }
 
-/* Closes the case of the program that a process has been running. */
+/*
+ * Call when a process ends or calls exec. Notes it if the program that it ran was never profiled.
+ */
 static void conclude(struct lb_processes *processes, struct lb_process *process)
 {
     /* One that is slow to load may have reached the ledger only after the last look. */

@@ -161,7 +161,10 @@ static struct lb_observed observe_program(const struct lb_profile_request *reque
                            : lb_observe_in_foreground(&launch, profile);
 }
 
-/* That a static program never waited is an answer. Of a plain one, the user expected locks. */
+/*
+ * For a static program, "no waits" is a valid answer. For any other, the user expected locks, so it
+ * is an error.
+ */
 static bool is_empty(const struct lb_profile *profile, const struct lb_profile_request *request,
                      const struct lb_observed *observed)
 {

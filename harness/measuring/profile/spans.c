@@ -72,7 +72,7 @@ static void read_log(struct lb_spans *spans, struct lb_span_totals *totals, bool
         if (lb_load(&entry->turn, ACQUIRE) == turn) { /* Pairs with the thread's store. */
             keep(spans, totals, *entry);
         } else if (!is_last && spans->stuck_turn != turn) {
-            spans->stuck_turn = turn; /* Its writer gets one look's time, and may be dead. */
+            spans->stuck_turn = turn; /* The next look skips it, in case its writer has died. */
             return;
         }
     }

@@ -83,7 +83,10 @@ static const char *language_of(struct bytes file, const ElfW(Ehdr) * header)
     if (section_named(file, header, ".go.buildinfo").size ||
         section_named(file, header, ".note.go.buildid").size)
         return "Go";
-    /* A stripped Rust program still names this variable. It is in pieces so that we do not. */
+    /*
+     * A stripped Rust program still has this variable's name. It is put together here, so that
+     * lockbench itself does not look like one.
+     */
     const bool is_rust =
         contains(section_named(file, header, ".comment"), "rustc version") ||
         contains(section_named(file, header, ".rodata"), lb_format("%s_BACKTRACE", "RUST"));

@@ -33,7 +33,10 @@ int lb_rehearsal_init(struct lb_rehearsal *self, const struct lb_trial *trial)
     self->scenario = trial->scenario;
     self->cast_size = threads > 1 ? LB_MIN(threads, LB_MOST_IN_QUEUE) : 0;
     for (uint32_t i = 0; i < self->cast_size; i++) {
-        /* The cast comes from both ends, since readers come first and writers last. */
+        /*
+         * The threads are picked from both ends of the team, since readers come first and writers
+         * last.
+         */
         self->cast[i].index = i % 2 ? i / 2 : threads - 1 - i / 2;
         LB_MUST_SYS(sem_init(&self->cast[i].cue, 0, 0));
     }

@@ -305,7 +305,10 @@ static void note_usage(const struct lb_trial *trial, const struct lb_counters *o
     const struct lb_usage before = opening->usage;
     const struct lb_usage after = closing->usage;
     measured->seconds = (double)(closing->at_ns - opening->at_ns) / 1e9;
-    /* In a crowd too large to refresh, the kernel's lag could exceed what is possible. */
+    /*
+     * With very many threads the kernel's CPU times are not brought up to date, and could add up to
+     * more than the window allows.
+     */
     measured->cpu_seconds =
         fmin((double)LB_MAX(after.cpu_us - before.cpu_us, 0) / 1e6,
              measured->seconds * lb_topology_count(trial->topology, HWLOC_OBJ_PU));

@@ -12,7 +12,10 @@ static bool is_asking(struct lb_thread *thread)
 {
     LB_EACH_HOLD (hold, thread) {
         const uint32_t status = lb_status_of(hold);
-        /* A mutex's hold visits while its stand-in is released, which may wait too. */
+        /*
+         * While a mutex's stand-in is released, its hold has the status LB_VISITS. That release may
+         * wait too.
+         */
         if (status == LB_ASKS_READ || status == LB_ASKS_WRITE ||
             (status == LB_VISITS && lb_target_of(lb_record_of(hold)) == LB_MUTEXES))
             return true;

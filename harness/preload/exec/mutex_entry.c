@@ -65,7 +65,9 @@ static LB_NOINLINE int unlock_any_way(pthread_mutex_t *mutex)
     return server == UNDECIDED ? 0 : lb_glibc.mutex_unlock(mutex);
 }
 
-/* No server may be slower to reach than another, or a race between them would be unfair. */
+/*
+ * Every way of serving a mutex is reached at the same cost, or a race between them would be unfair.
+ */
 LB_INLINE int lock(pthread_mutex_t *mutex, const struct lb_request *request, uintptr_t caller)
 {
     const enum server server = lb_load(&chosen, ACQUIRE);

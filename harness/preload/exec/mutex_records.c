@@ -185,7 +185,10 @@ LB_INLINE int lock(pthread_mutex_t *mutex, const struct lb_request *request, uin
 
 int lb_lock_by_record(pthread_mutex_t *mutex, const struct lb_request *request, uintptr_t caller)
 {
-    /* The commonest way gets a copy of the code that tests for no other. */
+    /*
+     * The blocking call is the commonest, so it gets an inlined copy with no tests for the other
+     * ways.
+     */
     return LB_LIKELY(request->way == LB_BLOCKING) ? lock(mutex, &lb_blocking_write, caller)
                                                   : lock(mutex, request, caller);
 }

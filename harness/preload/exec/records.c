@@ -231,7 +231,7 @@ uint32_t lb_lend(uintptr_t address, enum lb_target target)
     }
     records_used = LB_MAX(records_used, next_candidate + 1);
     lb_set_flag(&lb_tally->of[target].used);
-    /* A mutex comes to no harm by a move, so its record needs no youth. */
+    /* Moving a mutex is harmless, so it needs none of the checks that a new rwlock gets. */
     const bool is_young = target == LB_RWLOCKS;
     lb_store(&record->phase, (uint32_t)(is_young ? LB_YOUNG : LB_MATURE), RELAXED);
     lb_store(&record->tag, address | (is_young || lb_load(&are_all_closed, RELAXED) ? LB_SLOW : 0),
@@ -255,7 +255,10 @@ void lb_lend_record(pthread_rwlock_t *lock, bool is_wanted)
 {
     lb_lock_records();
     const uint32_t number = lb_record_number(lock);
-    /* Only a callback can see a sweep under way. It cannot start a loan in the middle of one. */
+    /*
+     * Only a stand-in's callback can get here during a sweep. It must not lend a record in the
+     * middle of one.
+     */
     if (lb_is_lent_to(number, lock, LB_SLOW | LB_SWEEPING))
         spare(&lb_records[number]);
     else if (!is_wanted || LB_MINE(lb_my).callbacks)

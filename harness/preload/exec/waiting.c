@@ -5,7 +5,9 @@
 #include "preload/exec/records.h"
 #include "support/spin.h"
 
-/* A stand-in that goes on refusing a lock that nobody holds is believed in the end. */
+/*
+ * A stand-in may refuse a free lock now and then. After so many refusals in a row, the try fails.
+ */
 enum { MOST_RETRIES = 1000 };
 
 typedef bool try_operation(void *lock, void *thread);

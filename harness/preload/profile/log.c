@@ -31,7 +31,9 @@ uint64_t lb_log_until(uint64_t to)
     for (uint32_t place = 0; place < lb_uses_in(activity); place++)
         log_span(lb_span_of(activity, place, to));
     lb_store(&activity->since, to, RELEASE); /* Whoever sees this finds the spans in the log. */
-    /* The next tick stands for all the time until then, so this may change at no other moment. */
+    /*
+     * This changes only at a tick, since the next tick is counted for all the time since the last.
+     */
     lb_self.samples_waits = lb_self.waits > MOST_TIMED_WAITS;
     lb_self.waits = 0;
     return to - from;

@@ -18,7 +18,7 @@ enum {
 
 static uint32_t unloads;
 
-/* Another module may get the same addresses, so the stacks that were known are known no more. */
+/* After an unload, another module may get the same addresses, so the known stacks are forgotten. */
 LB_EXPORT int dlclose(void *handle)
 {
     const int result = lb_find_glibc() ? lb_glibc.unload(handle) : -1;

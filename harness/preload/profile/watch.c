@@ -11,7 +11,7 @@
 enum { ATTENTION = 256 };
 
 enum {
-    LONG_HOLD_NS = 500000, /* Beside such a hold, timing the next one too costs nothing. */
+    LONG_HOLD_NS = 500000, /* After so long a hold, timing the next one costs little. */
     EMPTY_HOLD_BYTES = 15  /* room to load an argument and to call, and for nothing else */
 };
 

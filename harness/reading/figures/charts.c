@@ -62,7 +62,9 @@ static bool fit_scale(struct scale *scale, const struct lb_chart *chart, double 
     }
     if (!isfinite(most))
         return false;
-    /* Whichever locks a reader picks from a fuller figure, they should not lie flat on its axis. */
+    /*
+     * The axis must suit any few locks that the user picks, or their lines would lie flat along it.
+     */
     scale->logarithmic =
         chart->unit != LB_INDEX && most > (chart->figure.is_fuller ? 8 : 50) * least;
     choose_unit(scale, chart, scale->logarithmic ? sqrt(least * most) * 10 : most);

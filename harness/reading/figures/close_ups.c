@@ -77,7 +77,7 @@ static void add_single_scenarios(struct lb_gallery *gallery, const struct lb_sum
     for (size_t i = 0; i < singles.count; i++) {
         const bool roles = lb_has_roles(&singles.at[i].at[0]->key);
         const bool stalls = lb_has_stall(&singles.at[i].at[0]->key);
-        /* With roles the total says little, and without them there is no starvation to show. */
+        /* Roles get each side's rate in place of the total. A mix has no starvation to show. */
         const enum lb_section pointless = roles ? LB_THROUGHPUT : LB_STARVATION;
         for (enum lb_metric metric = 0; metric < LB_METRICS; metric++)
             if (lb_metrics[metric].bars.heading && lb_metrics[metric].section != pointless &&

@@ -124,7 +124,10 @@ static void sketch(struct lb_gallery *gallery, struct curves curves, lb_strings 
         sketch_locks(gallery, &curves, all);
 }
 
-/* The longest curve first. Then contention without crowding, and reads near 90%, show the most. */
+/*
+ * Figures are ordered by their number of points. Among equals, those with several threads, a CPU
+ * for each, and reads near 90% come first.
+ */
 static double interest_of(lb_facet facet)
 {
     const struct lb_scenario_summary *last = facet.at[facet.count - 1];
@@ -165,7 +168,10 @@ void lb_add_curves(struct lb_gallery *gallery, const struct lb_summary *summary,
     for (const struct axis *axis = axes; axis < axes + LB_COUNT(axes); axis++) {
         const lb_facets facets = lb_facets_along(summary, LB_ONLY(axis->dimension));
         for (enum lb_metric metric = 0; metric < LB_METRICS; metric++) {
-            /* The rate goes against every axis, and the rest against the first there is. */
+            /*
+             * Throughput is drawn against every axis that varies. Other metrics get only the first
+             * of those.
+             */
             if (!lb_metrics[metric].curves.name || (metric != LB_RATE && others_drawn))
                 continue;
             const lb_facets some = metric == LB_RATE

@@ -69,7 +69,10 @@ static const char *add_best_lock(struct lb_gallery *gallery, struct comparison *
     return points ? lb_format(" The %s: %s.", name, lb_label(lb_join(leaders, ", "))) : "";
 }
 
-/* A whole map ignores the stripes. To take the faster of its results would only favour it. */
+/*
+ * The facet in which the lock is fastest. A whole map ignores stripes, so it gets the first: the
+ * best of several would favour it by luck.
+ */
 static const lb_facet *fastest_facet(const struct comparison *comparison, const char *lock)
 {
     const lb_facet *best = NULL;

@@ -107,7 +107,10 @@ static bool add_counted(lb_strings *answer, const struct lb_findings *findings)
     return answer->count > before;
 }
 
-/* The view whose lock loses more comes first. Returns whether either found a culprit. */
+/*
+ * Of the inside and the outside view, the one with the larger loss is told first. Returns whether
+ * either found a culprit.
+ */
 static bool add_culprits(lb_strings *answer, const struct lb_findings *findings)
 {
     const struct lb_finding *counted = costliest(findings);

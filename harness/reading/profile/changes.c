@@ -33,7 +33,9 @@ static size_t likeness(const struct lb_finding *one, lb_strings callers,
            lb_equal(lb_kind_name_of(one->family), lb_kind_name_of(other->family));
 }
 
-/* The likest family of `others` that is not yet taken, which it then is; or NULL. */
+/*
+ * Returns the most similar family of `others` that is not yet taken, and marks it taken; or NULL.
+ */
 static const struct lb_finding *match(const struct lb_findings *own,
                                       const struct lb_finding *finding,
                                       const struct lb_findings *others, bool is_taken[])

@@ -23,8 +23,9 @@ double lb_lost_share(const struct lb_family *family)
 }
 
 /*
- * With the CPUs full there is no gain to estimate, since what short holds cost on a CPU is not seen
- * from outside. A server at rest may do little but wait, and yet lose next to nothing.
+ * Judged by shares of time as well as by the gain, which comes out low from outside when all CPUs
+ * are busy. The share of the whole run must be large too, since an idle server spends much of its
+ * little working time waiting.
  */
 bool lb_matters(const struct lb_profile *profile, const struct lb_finding *wait)
 {
@@ -36,9 +37,9 @@ bool lb_matters(const struct lb_profile *profile, const struct lb_finding *wait)
 }
 
 /*
- * A mutex can serve as a gate, which is held to keep a thread asleep while there is no work for it.
- * That thread does next to nothing under the mutex. So may a slow holder's victim, but a gate
- * shows more: a holder in an event loop, or a thread that comes mostly to sleep for long.
+ * A gate is a mutex that is held to keep an idle thread asleep. Its waiters do next to nothing
+ * under it, but that is also true behind a slow holder. So one more sign is needed: the holder is
+ * in an event loop, or the waiter nearly always sleeps for long.
  */
 static bool is_gate(const struct lb_finding *finding)
 {

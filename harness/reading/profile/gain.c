@@ -39,7 +39,10 @@ static double cpu_share_of(const struct lb_family *family)
     return family->cpu_share;
 }
 
-/* Data moves between CPUs only as far as threads meet at its lock, so that bounds this share. */
+/*
+ * The guarded data changes CPUs only when threads meet at the lock, so contention bounds this
+ * share.
+ */
 static double fetching_share_of(const struct lb_family *family)
 {
     const double share =

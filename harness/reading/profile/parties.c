@@ -56,7 +56,10 @@ static void add_user(struct lb_user *sum, const struct lb_user *user)
     }
 }
 
-/* Where only the caller is known, it stands for its one whole stack, if it has just one. */
+/*
+ * A hold with only its first frame is given the whole stack that starts with that frame, if there
+ * is just one.
+ */
 static lb_numbers completed(const struct lb_profile *profile, const struct lb_family *family,
                             lb_numbers stack)
 {
@@ -132,7 +135,7 @@ static enum lb_cause cause_of(const double blamed[LB_HOLDER_STATES], double hold
     double seconds[LB_CAUSES] = {[LB_BLOCKS] = blamed[LB_BLOCKED] + blamed[LB_AWAITING_WORK],
                                  [LB_LACKS_CPU] = blamed[LB_PREEMPTED]};
     seconds[hold_ns < short_hold_ns ? LB_SHORT_HOLDS : LB_COMPUTES] = blamed[LB_RUNNING];
-    /* The holds that no look met were like those that one did. */
+    /* Holds that were never observed are assumed to have had the same causes as those that were. */
     const double seen = seconds[LB_BLOCKS] + seconds[LB_LACKS_CPU] + blamed[LB_RUNNING];
     for (enum lb_cause cause = 0; seen > 0 && cause < LB_CAUSES; cause++)
         seconds[cause] *= 1 + blamed[LB_UNSEEN] / seen;
@@ -156,13 +159,19 @@ static struct lb_party holder_of(const struct lb_family *family, const struct lb
     holder.hold_ns = user->timed_holds > 0 ? user->timed_hold_ns : usual_hold_ns(family);
     const double *by_state = user->blamed;
     if (user->long_blamed > holder.seconds / 2) {
-        /* Ticks measure a hold only roughly, so they count where it is unlike the timed ones. */
+        /*
+         * The length from ticks is rough, so it is used only where it differs greatly from that of
+         * the timed holds.
+         */
         if (!(user->timed_holds > 0 && holder.hold_ns > user->long_hold_ns / 2))
             holder.hold_ns = user->long_hold_ns;
     } else if (family->primitive && user->timed_holds <= 0 &&
                (sum_of(user->outlasting) > 0 ||
                 holder.seconds > fmax(0.1, family->lost_seconds / 10))) {
-        /* A frequent hold would have been timed. The others from its call say nothing of it. */
+        /*
+         * This hold was never timed, so it is rare. Timed holds from the same call would give a
+         * wrong length for it.
+         */
         holder.hold_ns = NAN;
         by_state = user->outlasting;
     }

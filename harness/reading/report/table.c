@@ -92,12 +92,13 @@ static void print_detail(const char *title, const char *text)
         printf("      %s: %s\n", title, lb_one_line(text));
 }
 
-static void print_advice(const struct lb_advice *advice)
+static void print_advice(const struct lb_advice *advice, enum lb_detail detail)
 {
     printf("  %s: %s\n      %s; against %s: %s; price: %s\n", advice->load.name,
            advice->choice ? lb_one_line(advice->choice) : "no answer", advice->certainty,
            lb_one_line(advice->baseline), advice->gain, advice->price);
-    print_detail("or", advice->alternatives);
+    if (detail != LB_ANSWER_ONLY || !advice->is_clear)
+        print_detail("or", advice->alternatives);
     print_detail("others' prices here", advice->other_prices);
     print_detail("left out", lb_join(advice->lineup.omitted, "; "));
     print_detail("to use it", advice->command);
@@ -138,7 +139,7 @@ void lb_print_table(const struct lb_summary *summary, lb_advice_list advice,
     for (size_t i = 0; i < advice.count; i++) {
         if (i == 0 || advice.at[i].load.context != advice.at[i - 1].load.context)
             printf("Best for %s:\n", advice.at[i].load.context);
-        print_advice(&advice.at[i]);
+        print_advice(&advice.at[i], detail);
     }
     print_stalls(summary);
     if (overview->loads > 1 && overview->advice.choice)

@@ -143,6 +143,8 @@ struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load_c
                       ? "the baseline"
                       : lb_ratio_with_interval(
                             lb_ratio_over(lineup.scenarios, chosen->lock, advice.baseline));
+    advice.is_clear = chosen->standing.verdict == LB_WINNER && !chosen->price.count &&
+                      !chosen->grave_drawbacks.count;
     advice.price = price_text(summary, chosen);
     advice.alternatives = alternatives_of(&lineup, candidates);
     if (lb_is_race(&load.scenarios.at[0]->key) && !advice.is_kept)
@@ -171,7 +173,7 @@ lb_advice_list lb_advise(struct lb_summary *summary)
                         "or short of rounds in some of those scenarios. Measure it in all of them.",
                         load.context, load.name, lb_join(lineup.untested, ", ")));
     }
-    /* Whoever takes a lock for one load should see what it costs under the others. */
+    /* A user's load may change, so each load lists the drawbacks of the others' choices. */
     for (size_t i = 0; i < list.count; i++) {
         struct lb_advice *advice = &list.at[i];
         lb_strings prices = {0};

@@ -12,6 +12,7 @@ struct lb_advice {
     struct lb_lineup lineup;
     const char *choice;    /* the lock to use; NULL if none has a result */
     bool is_kept;          /* it is the lock that the user has */
+    bool is_clear;         /* it is the winner, and has no price */
     const char *why_kept;  /* if so, with the largest gain that the data allow another lock */
     const char *certainty; /* its verdict, and the most that it may be behind the best */
     const char *baseline;
@@ -28,8 +29,7 @@ typedef LB_LIST(struct lb_advice) lb_advice_list;
 /* One piece of advice for each load. What should make a reader doubt it goes to the warnings. */
 lb_advice_list lb_advise(struct lb_summary *summary);
 
-/* The advice for one load, from a line-up of its scenarios. It has no `other_prices` and no
- * `restructuring`. */
+/* The advice for one load, from a line-up. It lacks `other_prices` and `restructuring`. */
 struct lb_advice lb_advise_on(const struct lb_summary *summary, struct lb_load_class load,
                               struct lb_lineup lineup);
 

@@ -48,8 +48,9 @@ static bool is_near_best(const struct lb_candidate *candidate)
 }
 
 /*
- * Locks shown to be near the best come first: the cheapest, and then the incumbent, since nobody
- * should change locks for nothing. Then come the contenders that risk least.
+ * The order of preference. First come the locks shown to be near the best: those with the fewest
+ * drawbacks, and among equals the one that the user has. Then come the other contenders, by how far
+ * behind they may be.
  */
 static int by_preference(const void *left, const void *right)
 {
@@ -76,7 +77,10 @@ static bool may_be_advised(const struct lb_lineup *lineup, const struct lb_candi
         return is_near_best(incumbent);
     if (candidate->standing.verdict == LB_WINNER)
         return true;
-    /* If the incumbent is beaten, the contest has allowed for the picking. */
+    /*
+     * Picking the best of many rivals invites luck, so the error rate is split among them. If the
+     * user's lock is beaten, the contest has done that already.
+     */
     return incumbent->standing.is_contender
                ? lb_is_gain_shown(lineup, candidate->lock, incumbent->lock)
                : lb_is_faster(lineup, candidate->lock, incumbent->lock, 1);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* The chances of error, in the whole contest, of its two ways to beat a lock. */
+/* How often each of the two tests may wrongly call some lock beaten, in a whole contest. */
 static const double duel_error_rate = 0.01;
 static const double place_error_rate = 0.01;
 /* Well under 5%, since a bound also makes a tie, and a false tie must be rarer than 1 in 100. */
@@ -18,7 +18,7 @@ struct contest {
 
 size_t lb_rounds_needed(size_t locks)
 {
-    /* With fewer, a lock could lead a rival in every round by luck, in one contest of 20. */
+    /* With fewer rounds, luck alone would make a lock win every one in over 1 contest in 20. */
     const double rivals = (double)LB_MAX(locks, 2) - 1;
     return (size_t)ceil(log2(2 * rivals * 20));
 }
@@ -54,7 +54,7 @@ static bool is_contending_rival(const struct contest *contest, size_t lock, size
 /* Any contender could have come out on top of any other, so the error is split over all pairs. */
 static bool loses_a_duel(const struct contest *contest, size_t lock)
 {
-    /* The last duel names a winner, and is held as strictly as one among three. */
+    /* Between the last two locks the test names a winner, so it is kept as strict as for three. */
     const double count = (double)LB_MAX(contest->contenders, 3);
     const double error_rate = duel_error_rate / (count * (count - 1));
     for (size_t rival = 0; rival < contest->locks.count; rival++) {
@@ -66,8 +66,8 @@ static bool loses_a_duel(const struct contest *contest, size_t lock)
 }
 
 /*
- * Wild noise can spoil every duel of a lock that is far behind. Its place among the contenders in
- * each round still gives it away, since the best lock's places are at least average (Friedman).
+ * A rank test, after Friedman. Under heavy noise, no single rival's lead over a slow lock may be
+ * significant. That lock still ranks low in most rounds, which the best lock would not.
  */
 static bool places_low(const struct contest *contest, size_t lock, const double *const rates[])
 {
@@ -101,17 +101,20 @@ static bool places_low(const struct contest *contest, size_t lock, const double 
     return by_luck <= place_error_rate / (double)contest->contenders * share_of_error(rounds);
 }
 
-/* Returns whether it beat any lock. That leaves fewer to split the error over, so go again. */
+/* Returns whether any lock was beaten. The tests are then more sensitive, so call it again. */
 static bool beat_some(struct contest *contest, const double *const rates[])
 {
-    /* Places say nothing of a mean over scenarios, nor anything that a duel of two does not. */
+    /*
+     * The rank test works within one scenario, so it cannot judge a mean over several. Between two
+     * locks it would only repeat the test of their lead.
+     */
     const bool places_count = contest->scenarios.count == 1 && contest->contenders > 2;
     lb_numbers beaten = {0};
     for (uint32_t lock = 0; lock < contest->locks.count; lock++)
         if (contest->standings[lock].is_contender &&
             (loses_a_duel(contest, lock) || (places_count && places_low(contest, lock, rates))))
             LB_PUSH(beaten, lock);
-    /* Locks that beat each other in a circle show nothing. */
+    /* If every contender is beaten by another, the tests contradict each other, so all stay. */
     const bool any = beaten.count > 0 && beaten.count < contest->contenders;
     for (size_t i = 0; any && i < beaten.count; i++) {
         contest->standings[beaten.at[i]].is_contender = false;

@@ -23,7 +23,7 @@ static double log_ratio(double rate, double rivals_rate)
     return rate == rivals_rate ? 0 : fmax(-farthest, fmin(log(rate / rivals_rate), farthest));
 }
 
-/* The sign test. Kept to near sweeps, it adds little to the errors of the trimmed t. */
+/* The sign test. It is used only if a lock won nearly every round, so it adds few errors. */
 static double chance_of_so_few(size_t exceptions, size_t rounds)
 {
     if (10 * exceptions > rounds)
@@ -35,8 +35,8 @@ static double chance_of_so_few(size_t exceptions, size_t rounds)
 }
 
 /*
- * Returns the lead in one scenario, less its error. Each round's share of that error goes to
- * `shares`, such that their squares add up to its square.
+ * Returns the lead in one scenario, without its standard error. `shares` gets each round's part of
+ * that error: their squares add up to its square.
  */
 static struct lb_lead lead_in(const struct lb_scenario_summary *scenario, const double rates[],
                               const double rivals_rates[], double shares[])
@@ -89,7 +89,10 @@ static void add_signs(struct signs *signs, double by_luck, size_t rounds)
     signs->has_exception |= by_luck > ldexp(1.5, -(int)rounds);
 }
 
-/* One scenario could outweigh all the others, so they add up only if no round at all went amiss. */
+/*
+ * Wins are added over scenarios only if no round was lost, since one large loss could outweigh them
+ * all.
+ */
 static double chance_of(struct signs signs)
 {
     return signs.has_exception ? signs.weakest : signs.product;
@@ -102,7 +105,7 @@ struct lb_lead lb_lead_over(lb_scenarios scenarios, const char *lock, const char
     for (size_t s = 0; scenarios.count > 1 && s < scenarios.count; s++)
         for (size_t round = 0; round < scenarios.at[s]->rounds; round++)
             id_count = LB_MAX(id_count, scenarios.at[s]->round_ids[round] + 1);
-    /* Scenarios in one round share its luck, so their shares of the error add before squaring. */
+    /* Noise affects all scenarios of a round alike, so their errors are added before squaring. */
     const size_t slots = scenarios.count > 1 ? id_count : scenarios.at[0]->rounds;
     double *by_round = LB_NEW(double, slots);
     struct lb_lead pooled = {.freedom = SIZE_MAX, .rounds = SIZE_MAX};

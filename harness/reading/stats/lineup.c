@@ -96,7 +96,10 @@ static void sort_by_speed(struct lb_lineup *lineup)
 
 struct lb_lineup lb_line_up(const struct lb_summary *summary, lb_scenarios scenarios)
 {
-    /* A scenario with too few rounds would only take evidence away, unless all are like that. */
+    /*
+     * Scenarios with too few rounds would block any verdict, so they are left out unless no other
+     * remains.
+     */
     struct lb_lineup lineup = {.all_scenarios = scenarios,
                                .scenarios = widest_cover(summary->locks, scenarios, true)};
     const bool strictly = lineup.scenarios.count > 0;

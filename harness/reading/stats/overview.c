@@ -12,7 +12,7 @@ static double worst_of(const struct lb_lineup *lineup, const char *lock)
     return lb_worst_case_of(lineup->scenarios, lock).of_best;
 }
 
-/* A high mean is no comfort to one whose load happens to be where the lock collapses. */
+/* A lock with a high mean may still collapse under the very load that the user has. */
 static struct lb_advice advise_on_all(const struct lb_summary *summary, struct lb_load_class all)
 {
     const struct lb_lineup whole = lb_line_up(summary, all.scenarios);

@@ -18,7 +18,7 @@ static bool burns_cpu(const struct lb_scenario_summary *scenario, const struct l
     return false;
 }
 
-/* The lock is held against itself with the most threads that still had a CPU each. */
+/* The lock is compared with its own rate at the highest thread count that fits the CPUs. */
 static bool collapses(const struct lb_summary *summary, size_t index,
                       const struct lb_result *result)
 {

@@ -77,7 +77,7 @@ void lb_rank(struct lb_scenario_summary *scenario, const char *baseline, double 
     }
     measure_against(scenario, *first_yardstick(scenario));
     qsort(scenario->results.at, scenario->results.count, sizeof(struct lb_result), by_speed);
-    /* Rescaled rather than measured again, so that the order stands. */
+    /* The ratios are rescaled and not worked out again, so that the locks keep their order. */
     const double leaders = lb_leader(scenario) ? lb_leader(scenario)->of_best : 1;
     for (size_t i = 0; leaders > 0 && i < scenario->results.count; i++)
         scenario->results.at[i].of_best /= leaders;

@@ -4,7 +4,10 @@
 
 #include "reading/stats/metrics.h"
 
-/* Where no wait was timed, the counts give a bound: some thread got in no more than the mean. */
+/*
+ * With no timed waits, the counts bound the longest: some thread got in no more often than the
+ * mean.
+ */
 static double longest_wait_ns(const struct lb_row *row, enum lb_side side, double threads)
 {
     const struct lb_measurement *measured = &row->measured;
@@ -21,7 +24,7 @@ bool lb_trial_starved(const struct lb_row *row, enum lb_side side)
     const enum lb_side other = lb_other_side(side);
     if (!(threads[side] > 0 && threads[other] > 0) || lb_has_stall(&row->scenario))
         return false;
-    /* A paced writer is meant to do little, so it is held against its schedule. */
+    /* A paced writer is meant to do little, so it is judged by its schedule. */
     if (side == LB_WRITE && !isnan(measured->writes_due))
         return lb_trial_metric(measured, LB_DELIVERED) < 10 ||
                measured->wait_ns[side][LB_LONGEST] >= 0.9 * measured->seconds * 1e9;
