@@ -1,8 +1,14 @@
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
+# The long proofs, which scripts/test runs only with --long.
+set(long_tests "^(cli\\.(check_|docs_commands)|unit\\.verdicts|spin\\.adaptive.*progress|relacy\\.exec\\.records(\\+.*)?$)")
+
 function(lockbench_test name label)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES LABELS ${label} TIMEOUT 600 SKIP_RETURN_CODE 77)
+  if(name MATCHES "${long_tests}")
+    list(APPEND label long)
+  endif()
+  set_tests_properties(${name} PROPERTIES LABELS "${label}" TIMEOUT 600 SKIP_RETURN_CODE 77)
 endfunction()
 
 function(skip_without name label missing)

@@ -46,11 +46,23 @@ static void make_first_copies(struct lb_store *store)
         store->readers_copies[i].data = store->data;
 }
 
-int lb_store_create(struct lb_store *store, const struct lb_workload *workload, enum lb_kind kind)
+static void lay_out(struct lb_store *store, const struct lb_workload *workload, enum lb_kind kind)
 {
     *store =
         (struct lb_store){.workload = *workload, .kind = kind, .lock_count = 1, .part_count = 1};
     workload->type->lay_out(store);
+}
+
+size_t lb_store_pieces(const struct lb_workload *workload, enum lb_kind kind)
+{
+    struct lb_store store;
+    lay_out(&store, workload, kind);
+    return store.words / LB_WORDS_PER_LINE + store.part_count + store.map_keys;
+}
+
+int lb_store_create(struct lb_store *store, const struct lb_workload *workload, enum lb_kind kind)
+{
+    lay_out(store, workload, kind);
     int error = allocate(store);
     if (!error && workload->type->fill)
         error = workload->type->fill(store);

@@ -114,6 +114,8 @@ static inline bool lb_suits(enum lb_kind kind, const struct lb_workload *workloa
     return kind != LB_WHOLE_MAP || workload->type->fill_map;
 }
 
+/* How many cache lines, parts or keys the data will have. */
+size_t lb_store_pieces(const struct lb_workload *workload, enum lb_kind kind);
 /* Allocates and fills the data of one trial. Returns 0 or ENOMEM. */
 int lb_store_create(struct lb_store *store, const struct lb_workload *workload, enum lb_kind kind);
 /* Hands the store its first lock, and fills that if it is a whole map. Returns 0 or its error. */

@@ -54,7 +54,7 @@ void lb_adaptive_review_counted(struct lb_adaptive *lock, enum lb_contract contr
     /* A lone thread has no cache misses, so a slot is cheaper for it at any share of writes. */
     const bool is_alone = local->counted_reads == LB_COUNTED_REVIEW &&
                           local->reviewed_lock == lock &&
-                          lb_load(&lb_contention_of(lock)->epochs_to_trial, RELAXED) == 0;
+                          lb_load(&lb_contention_of(lock)->epochs_to_experiment, RELAXED) == 0;
     lb_adaptive_note_reads(lock, LB_COUNTED_REVIEW);
     local->counted_reads = 0;
     local->reviewed_lock = lock;

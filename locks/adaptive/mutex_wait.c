@@ -11,8 +11,8 @@
  * parked, each of the holder's unlocks would be a system call.
  */
 #include "adaptive/debts.h"
+#include "adaptive/experiments.h"
 #include "adaptive/mutex.h"
-#include "adaptive/trials.h"
 #include "support/spin.h"
 
 #define NAP_NS (100 * LB_US)
@@ -33,7 +33,7 @@ struct waiter {
 };
 
 LB_PER_THREAD(struct lb_pace, lb_mutex_pace);
-struct lb_contention lb_mutex_contention[1 << LB_CONTENTION_BITS], lb_mutex_trials;
+struct lb_contention lb_mutex_contention[1 << LB_CONTENTION_BITS], lb_mutex_experiments;
 
 static bool look(const struct waiter *self)
 {
@@ -43,7 +43,7 @@ static bool look(const struct waiter *self)
     return seen == LB_UNLOCKED && lb_cas(word, &seen, self->held_as, ACQUIRE);
 }
 
-/* Judges the thread's pace, and counts a fast one's work towards the trials. */
+/* Judges the thread's pace, and counts a fast one's work towards the experiments. */
 static void review(struct lb_pace *pace, uint64_t now)
 {
     const uint64_t elapsed = now - pace->since;
@@ -51,14 +51,15 @@ static void review(struct lb_pace *pace, uint64_t now)
                     : pace->acquisitions * FAST_NS >= elapsed ? TURN_NS
                                                               : 0;
     if (pace->turn_ns && elapsed < LONGEST_REVIEW_NS)
-        lb_end_epoch_if_due(&lb_mutex_trials, 0,
-                            lb_add(&lb_mutex_trials.acquisitions, pace->acquisitions, RELAXED),
+        lb_end_epoch_if_due(&lb_mutex_experiments, 0,
+                            lb_add(&lb_mutex_experiments.acquisitions, pace->acquisitions, RELAXED),
                             lb_ticks(now), LB_FAIR);
     pace->acquisitions = 0;
     pace->since = now;
 }
 
-/* Threads that seldom collide are better off side by side, whatever the trials say of others. */
+/* Threads that seldom collide are better off side by side, whatever the experiments say of others.
+ */
 static void await_turn_if_due(uint64_t deadline)
 {
     struct lb_pace *pace = &LB_MINE(lb_mutex_pace);
@@ -67,7 +68,7 @@ static void await_turn_if_due(uint64_t deadline)
     pace->collided_at = now;
     if (now >= pace->since + REVIEW_NS)
         review(pace, now);
-    if (!pace->turn_ns || !collides_often || !lb_takes_turns(&lb_mutex_trials))
+    if (!pace->turn_ns || !collides_often || !lb_takes_turns(&lb_mutex_experiments))
         return;
     pace->since += pace->turn_ns;
     do

@@ -46,24 +46,25 @@ enum {
 
 /* What waiters have learnt about a lock. Locks may share an entry, and updates may be lost. */
 struct lb_contention {
-    /* trials.c's and turns.c's */
+    /* experiments.c's and turns.c's */
     _Alignas(64) uintptr_t lock; /* the one that the epoch is of */
     int32_t score;               /* above 0 while turns are the better tactic */
-    uint32_t epochs_to_trial, gap, usual_rates[LB_SIDES];
+    uint32_t epochs_to_experiment, gap, usual_rates[LB_SIDES];
     uint32_t epoch_began, epoch_writes, has_next_in_line;
     uint16_t in_line, were_in_line;  /* now, and when the epoch began */
     uint32_t debts[LB_WAYS];         /* debts.h's */
     uint32_t next_handoff[LB_SIDES]; /* handoff.c's, in ticks */
     /* These change often, so they have a cache line of their own. */
     _Alignas(64) uint32_t epoch_reads;
-    uint32_t acquisitions; /* in lb_mutex_trials */
+    uint32_t acquisitions; /* in lb_mutex_experiments */
 };
 
 #pragma GCC visibility push(hidden)
 extern struct lb_contention lb_adaptive_contention[1 << LB_CONTENTION_BITS];
 extern struct lb_contention lb_mutex_contention[1 << LB_CONTENTION_BITS];
-/* All mutexes share one series of trials, whose rate is that of the threads' work as a whole. */
-extern struct lb_contention lb_mutex_trials;
+/* All mutexes share one series of experiments, whose rate is that of the threads' work as a whole.
+ */
+extern struct lb_contention lb_mutex_experiments;
 #pragma GCC visibility pop
 
 /* A lock's entry. */

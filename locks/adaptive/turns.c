@@ -2,9 +2,9 @@
  * Taking turns, also called concurrency restriction (Dice, "Malthusian Locks", 2017). Threads that
  * share much data can get more done one at a time than side by side, since they then miss no cache.
  * So a thread that collides sleeps through the others' turns, and asks no unlock to wake it.
- * trials.h decides whether that pays.
+ * experiments.h decides whether that pays.
  */
-#include "adaptive/trials.h"
+#include "adaptive/experiments.h"
 
 /* A turn lasts for one or more naps of the thread that is next in line. */
 #define NAP_NS (200 * LB_US)
@@ -29,8 +29,8 @@ struct lb_contention lb_adaptive_contention[1 << LB_CONTENTION_BITS];
 static uint32_t last_cpu;
 
 /*
- * With so many threads, ending the turns would overload the CPUs so badly that no trial could be
- * judged.
+ * With so many threads, ending the turns would overload the CPUs so badly that no experiment could
+ * be judged.
  */
 static bool takes_turns(const struct lb_contention *entry)
 {

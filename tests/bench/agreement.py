@@ -36,7 +36,7 @@ def by_micro(lock: str, side: str) -> float:
 
 
 lines = [line.split() for line in output(f"{BIN}/lockbench", "list").splitlines()]
-cases = [(words[0], side) for words in lines if words[1] == "lock" and words[0] != "none"
+cases = [(words[0], side) for words in lines if words[1] == "lock" and words[0] != "none" and "map," not in words
          for side in ("read", "write")]
 agreeing = 0
 print("lock             side    run ns  micro ns")

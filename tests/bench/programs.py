@@ -1,4 +1,4 @@
-"""The figures on real programs of docs/programs.md, adaptive.md and mutex.md.
+"""The figures on real programs of docs/exec.md, profile.md, adaptive.md and mutex.md.
 
 Usage: programs.py BUILD overhead|forwarding|prediction|field|native|mutexes [--threads 2,8] [--rounds N] [--only NAME]
                    [--mutexes A,B] [--hogs]

@@ -15,6 +15,7 @@ BUILD = Path(os.environ["LOCKBENCH_BUILD"])
 LOCKBENCH = BUILD / "bin/lockbench"
 SANITIZER = os.environ.get("LOCKBENCH_SANITIZE", "")
 CPUS = sorted(os.sched_getaffinity(0))
+PAGES = [SOURCE / "README.md", SOURCE / "CONTRIBUTING.md", *sorted(SOURCE.glob("docs/*.md"))]
 FIXTURE = SOURCE / "tests/data/format1.csv"
 QUICK = ["--duration", "5ms", "--warmup", "1ms", "--repeat", "1", "--no-report"]
 SCHEMES = ["left-right", "urcu", "urcu-qsbr", "ck-epoch", "ck-hazard"]

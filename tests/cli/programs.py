@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from common import MAPS, SCHEMES, BUILD, SANITIZER, SOURCE, Case, rows
+from common import BUILD, MAPS, SANITIZER, SCHEMES, SOURCE, Case, rows
 
 CONTRACT = BUILD / "tests/bin/program-contract"
 BEYOND = BUILD / "tests/bin/program-beyond"

@@ -1,45 +1,20 @@
-"""Runs every `sh` block of the docs, page by page, at short durations."""
-import os
+"""The docs have no dead link, and leave nothing out."""
 import re
-import shutil
-from pathlib import Path
 
-from common import BUILD, QUICK, SANITIZER, SOURCE, Case, main, rows
+from common import PAGES, QUICK, SOURCE, Case, main, rows
 
-PAGES = [SOURCE / "README.md", SOURCE / "CONTRIBUTING.md", *sorted(SOURCE.glob("docs/*.md"))]
-SHORTENED = {
-    # The verdict of a regression gate depends on timing, so either is accepted.
-    "lockbench": f'''[ "$1" != run ] || set -- "$@" --duration 2ms --warmup 0 --repeat 1
-[ "$1" != race ] || {{ shift; set -- race --repeat 1 "$@"; }}
-"{BUILD}/bin/lockbench" "$@" || [ "$?$1" = 1compare ]''',
-    "lockbench-micro": f'exec "{BUILD}/bin/lockbench-micro" "$@" --benchmark_min_time=0.001',
-}
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 class Docs(Case):
-    def test_the_commands_work(self):
-        for name, body in SHORTENED.items():
-            Path(name).write_text(f"#!/bin/sh\n{body}\n")
-            os.chmod(name, 0o755)
-        blocks = 0
-        for page in PAGES:
-            text, folder = page.read_text(), Path(page.stem)
-            shutil.copytree(SOURCE / "results/reference", folder / "results/reference")
-            for name in "locks", "examples":
-                (folder / name).symlink_to(SOURCE / name)
-            for name, code in re.findall(r"`(\w+\.c)`:\n\n```c\n(.*?)```", text, re.S):
-                (folder / name).write_text(code)
-            for block in re.findall(r"^```sh\n(.*?)^```", text, re.S | re.M):
-                with self.subTest(block):
-                    self.call("bash", "-e", "-c", block, cwd=folder,
-                              env={"PATH": f"{os.getcwd()}:{os.environ['PATH']}", "HOME": os.getcwd()})
-                    blocks += 1
-        self.assertGreater(blocks, 10)
-
     def test_the_links_lead_somewhere_and_every_lock_is_described(self):
         for page in PAGES:
-            for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
+            for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+                linked = page.parent / (target or page.name)
+                self.assertTrue(linked.exists() and (not anchor or anchor in anchors(linked)), f"{page}: {target}#{anchor}")
         for line in self.lockbench("list").stdout.splitlines():
             name, kind = line.split()[:2]
             self.assertIn(f"| `{name}`", (SOURCE / f"docs/{kind}s.md").read_text())
@@ -51,6 +26,4 @@ class Docs(Case):
             self.assertIn(f"`{re.sub(r'^write_(?=.*_ns)', 'read_', column)}`", described)
 
 
-COMPLETE = (all(map(shutil.which, ["gnuplot", "parallel", "kccachetest"]))
-            and all((BUILD / name).exists() for name in ("bin/lockbench-micro", "lib/lockbench/ck.so")))
-main(COMPLETE and not SANITIZER, "needs gnuplot, parallel, kyotocabinet-utils, libck-dev and libbenchmark-dev, and no sanitizer")
+main()

@@ -5,7 +5,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from common import MAPS, BUILD, CPUS, SANITIZER, Case, main, parse, plugin
+from common import BUILD, CPUS, MAPS, SANITIZER, Case, main, parse, plugin
 
 MICRO = BUILD / "bin/lockbench-micro"
 WRAPPER = BUILD / "tests/bin/test-wrapper"

@@ -8,7 +8,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from common import MAPS, SCHEMES, CPUS, FIXTURE, HOSTILE, LOCKBENCH, QUICK, SANITIZER, Case, main, plugin, rows, write_rows
+from common import CPUS, FIXTURE, HOSTILE, LOCKBENCH, MAPS, QUICK, SANITIZER, SCHEMES, Case, main, plugin, rows, write_rows
 
 LONG = ["run", "--out", "out", "--locks", "mutex,pthread", "--threads", "1,2", "--reads", "50",
         "--duration", "10ms", "--warmup", "0", "--repeat", "20", "--no-report", "--label", 'two\n"lines"']

@@ -193,8 +193,9 @@ static uint64_t retention_limit(void)
 /* Filling, checking or freeing millions of keys takes seconds. */
 static void allow_time_for_data(const struct team *team)
 {
-    const struct lb_store *store = &team->store;
-    lb_sign_of_life((store->map_keys + store->part_count) * 5 * LB_US);
+    const struct lb_trial *trial = team->trial;
+    const uint64_t pieces = lb_store_pieces(&trial->scenario->workload, lb_kind_of(trial->lock));
+    lb_sign_of_life(pieces * 5 * LB_US);
 }
 
 static uint32_t first_on_another_cpu(const struct lb_scenario_plan *scenario)
@@ -209,7 +210,7 @@ static void set_up(struct team *team)
 {
     const struct lb_trial *trial = team->trial;
     const struct lb_scenario_plan *scenario = trial->scenario;
-    lb_sign_of_life(60 * LB_SECOND); /* This is slow for large data, but it cannot hang. */
+    allow_time_for_data(team);
     int error = lb_store_create(&team->store, &scenario->workload, lb_kind_of(trial->lock));
     team->store.most_retained = retention_limit();
     team->locks = lb_alloc_lines(team->store.lock_count, sizeof(*team->locks));

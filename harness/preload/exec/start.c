@@ -89,12 +89,12 @@ static void require_working_init(const struct lb_lock_type *stand_in)
 {
     if (!stand_in->init)
         return;
-    void *trial = lb_take_storage(stand_in->size);
-    const int error = stand_in->init(trial);
+    void *spare = lb_take_storage(stand_in->size);
+    const int error = stand_in->init(spare);
     if (error)
         lb_give_up("init of the lock '%s' failed: %s", stand_in->name, strerror(error));
     if (stand_in->destroy)
-        stand_in->destroy(trial);
+        stand_in->destroy(spare);
 }
 
 static void choose_stand_in(enum lb_target target, const char *variable, const char *plugin)

@@ -1,4 +1,4 @@
-#include "adaptive/trials.h"
+#include "adaptive/experiments.h"
 
 enum {
     EPOCH_TICKS = 2000,
@@ -8,12 +8,12 @@ enum {
     LEAST_SIDE_RATE = 4,
     STEADY_GROWTH = 2, /* of the line, in one epoch */
     MARGIN_PCT = 2,    /* turns lengthen waits, so they must win by this */
-    UPSET_PCT = 10,    /* a trial that wins by this is soon repeated */
-    FIRST_GAP = 2,     /* epochs between trials. It grows as the answer gets clearer */
+    UPSET_PCT = 10,    /* an experiment that wins by this is soon repeated */
+    FIRST_GAP = 2,     /* epochs between experiments. It grows as the answer gets clearer */
     LONGEST_GAP = 256
 };
 
-/* What turns gained in a trial, on the side that gained least. */
+/* What turns gained in an experiment, on the side that gained least. */
 static int32_t gain_pct_of(const struct lb_contention *entry, const uint32_t rates[LB_SIDES])
 {
     int64_t least = INT32_MAX;
@@ -27,8 +27,8 @@ static int32_t gain_pct_of(const struct lb_contention *entry, const uint32_t rat
     return least == INT32_MAX ? 0 : (int32_t)least;
 }
 
-/* One epoch is a noisy measure, so the score remembers the last few trials. */
-static void judge_trial(struct lb_contention *entry, const uint32_t rates[LB_SIDES])
+/* One epoch is a noisy measure, so the score remembers the last few experiments. */
+static void judge_experiment(struct lb_contention *entry, const uint32_t rates[LB_SIDES])
 {
     const int32_t old_score = lb_load(&entry->score, RELAXED);
     const int32_t gain_pct = gain_pct_of(entry, rates);
@@ -40,7 +40,7 @@ static void judge_trial(struct lb_contention *entry, const uint32_t rates[LB_SID
         LB_MIN(LB_MAX(is_open ? FIRST_GAP : longer_gap, (uint32_t)abs(score) / 2), LONGEST_GAP);
     lb_store(&entry->score, score, RELAXED);
     lb_store(&entry->gap, gap, RELAXED);
-    lb_store(&entry->epochs_to_trial, gap + 1, RELAXED);
+    lb_store(&entry->epochs_to_experiment, gap + 1, RELAXED);
     for (enum lb_side side = LB_READ; changes && side < LB_SIDES; side++)
         lb_store(&entry->usual_rates[side], rates[side], RELAXED);
 }
@@ -48,24 +48,24 @@ static void judge_trial(struct lb_contention *entry, const uint32_t rates[LB_SID
 static void judge_epoch(struct lb_contention *entry, const uint32_t rates[LB_SIDES],
                         enum lb_contract contract)
 {
-    const uint32_t epochs = lb_load(&entry->epochs_to_trial, RELAXED);
+    const uint32_t epochs = lb_load(&entry->epochs_to_experiment, RELAXED);
     const int32_t score = lb_load(&entry->score, RELAXED);
     const bool may_pay =
         rates[LB_READ] + rates[LB_WRITE] >= LEAST_RATE &&
         (contract == LB_FAIR || LB_MIN(rates[LB_READ], rates[LB_WRITE]) >= LEAST_SIDE_RATE);
     if (epochs == 1) {
-        judge_trial(entry, rates);
+        judge_experiment(entry, rates);
     } else if (may_pay) {
         for (enum lb_side side = LB_READ; side < LB_SIDES; side++) {
             const uint32_t usual =
                 epochs ? lb_load(&entry->usual_rates[side], RELAXED) : rates[side];
             lb_store(&entry->usual_rates[side], (usual + rates[side]) / 2, RELAXED);
         }
-        lb_store(&entry->epochs_to_trial, epochs ? epochs - 1 : 1, RELAXED);
+        lb_store(&entry->epochs_to_experiment, epochs ? epochs - 1 : 1, RELAXED);
     } else if (score > 0) {
         /* It may be only a pause, so turns end after a few such epochs. */
         lb_store(&entry->score, score / 4, RELAXED);
-        lb_store(&entry->epochs_to_trial, FIRST_GAP + 1U, RELAXED);
+        lb_store(&entry->epochs_to_experiment, FIRST_GAP + 1U, RELAXED);
     }
 }
 

@@ -7,16 +7,16 @@
  * raise both the reads and the writes, and a POSIX rwlock that has only one of those never takes
  * them.
  */
-#ifndef LB_ADAPTIVE_TRIALS_H
-#define LB_ADAPTIVE_TRIALS_H
+#ifndef LB_ADAPTIVE_EXPERIMENTS_H
+#define LB_ADAPTIVE_EXPERIMENTS_H
 
 #include "adaptive/tuning.h"
 
 /* Whether turns are the tactic of this epoch. */
 static inline bool lb_takes_turns(const struct lb_contention *entry)
 {
-    const bool is_trial = lb_load(&entry->epochs_to_trial, RELAXED) == 1;
-    return (lb_load(&entry->score, RELAXED) > 0) != is_trial;
+    const bool is_experiment = lb_load(&entry->epochs_to_experiment, RELAXED) == 1;
+    return (lb_load(&entry->score, RELAXED) > 0) != is_experiment;
 }
 
 /* Call now and then on a collision, with the lock's running total of writes. `now` is in ticks. */
