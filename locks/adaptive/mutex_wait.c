@@ -58,8 +58,7 @@ static void review(struct lb_pace *pace, uint64_t now)
     pace->since = now;
 }
 
-/* Threads that seldom collide are better off side by side, whatever the experiments say of others.
- */
+/* Threads that seldom collide do better side by side, whatever the experiments say. */
 static void await_turn_if_due(uint64_t deadline)
 {
     struct lb_pace *pace = &LB_MINE(lb_mutex_pace);

@@ -62,8 +62,7 @@ struct lb_contention {
 #pragma GCC visibility push(hidden)
 extern struct lb_contention lb_adaptive_contention[1 << LB_CONTENTION_BITS];
 extern struct lb_contention lb_mutex_contention[1 << LB_CONTENTION_BITS];
-/* All mutexes share one series of experiments, whose rate is that of the threads' work as a whole.
- */
+/* All mutexes share one series of experiments, which measure the threads' work as a whole. */
 extern struct lb_contention lb_mutex_experiments;
 #pragma GCC visibility pop
 

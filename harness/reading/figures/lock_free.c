@@ -172,11 +172,14 @@ void lb_add_lock_free(struct lb_gallery *gallery, const struct lb_summary *summa
             if (place_of(comparison, facet->at[s]) == comparison->read_shares.count)
                 LB_PUSH(comparison->read_shares, facet->at[s]->key.read_pct);
     }
-    /* Backwards, so that `map` comes before `counter`, and more threads before fewer. */
+    /* Those with stripes come first. Going backwards puts `map` and more threads next. */
     size_t wanted = 0;
-    for (size_t i = comparisons.count; i-- > 0;)
-        if (comparisons.at[i].read_shares.count > 1 && has_lock_free(summary, &comparisons.at[i]) &&
-            ++wanted <= MOST_FIGURES)
-            sketch(gallery, summary, &comparisons.at[i]);
+    for (size_t i = 2 * comparisons.count; i-- > 0;) {
+        struct comparison *comparison = &comparisons.at[i % comparisons.count];
+        const bool is_first_pass = i >= comparisons.count;
+        if ((comparison->facets.count > 1) == is_first_pass && comparison->read_shares.count > 1 &&
+            has_lock_free(summary, comparison) && ++wanted <= MOST_FIGURES)
+            sketch(gallery, summary, comparison);
+    }
     gallery->left_out += wanted - LB_MIN(wanted, MOST_FIGURES);
 }
