@@ -63,6 +63,8 @@ static void add_twin(const struct lb_lock_type *original)
     static size_t maps;
     static size_t others = LB_COUNT(look_ups);
     const size_t number = original->map_look_up ? maps++ : others++;
+    if (number >= (original->map_look_up ? LB_COUNT(look_ups) : MOST_TWINS))
+        abort();
     struct twin *twin = &twins[number];
     struct lb_lock_type *type = &twin->type;
     *twin = (struct twin){.type = *original, .original = original};

@@ -190,7 +190,7 @@ LB_INLINE void lb_write_once(struct lb_operation op, uint64_t *acquired_at)
             old = lb_write_copy(op);
         else if (op.protocol == LB_MIRRORING)
             lb_write_both_copies(op);
-        else
+        else /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): only copy_part replaces write */
             op.sections->write(op.worker, op.source.data, op.hold);
         lb_count_write(op.worker);
     }
