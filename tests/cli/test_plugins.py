@@ -1,7 +1,7 @@
 import shutil
 from pathlib import Path
 
-from common import LOCKBENCH, QUICK, SOURCE, Case, main, plugin, rows
+from common import LOCKBENCH, QUICK, SANITIZER, SOURCE, Case, main, plugin, rows
 
 PREAMBLE = """#include <lockbench/lock.h>
 static void op(void *lock, void *thread) {}
@@ -40,6 +40,15 @@ class Plugins(Case):
         self.refused(["check", "--plugin", "p.c"], "p.c")
         self.refused(["list", *plugin("mine"), *plugin("mine")], "duplicate")
         self.assertFalse(Path("out").exists())
+
+    def test_a_plugin_keeps_a_name_that_the_lock_free_group_has_too(self):
+        for name in "left-right", "cuckoo", "lock-free":
+            self.build(f'ONE(.name = "{name}", OPS)')
+            self.lockbench("run", "--plugin", "p.so", "--locks", name, "--threads", "1", "--reads", "50", *QUICK, "--out", name)
+            self.assertEqual([(row["lock"], row["kind"]) for row in rows(f"{name}/trials.csv")], [(name, "drop-in")])
+            if not SANITIZER:
+                self.lockbench("exec", "--plugin", "p.so", "--lock", name, "--", "true")
+            self.refused(["list", "--plugin", "p.so", "--plugin", "p.so"], "duplicate")
 
     def test_a_larger_descriptor_that_uses_nothing_new_loads(self):
         self.build("RAW(1, 0)")

@@ -70,7 +70,7 @@ static void add_twin(const struct lb_lock_type *original)
     *twin = (struct twin){.type = *original, .original = original};
     (void)snprintf(twin->name, sizeof(twin->name), "broken.%s", original->name); /* it fits */
     type->name = twin->name;
-    if (type->map_look_up) {
+    if (number < LB_COUNT(look_ups)) {
         type->map_look_up = look_ups[number];
     } else if (type->protect) {
         type->protect = load_unprotected;

@@ -67,8 +67,10 @@ void lb_add_plugin(lb_catalog *catalog, const char *library, const char *flag, c
         lb_die(LB_EXIT_USAGE, "%s %s: %s", flag, path, problem);
     for (size_t i = 0; i < locks.count; i++) {
         const char *name = locks.at[i]->name;
-        const struct lb_entry *taken = find(*catalog, name);
-        if (taken || find_group(name))
+        struct lb_entry *taken = find(*catalog, name);
+        /* Plug-ins had the names of the group lock-free before we did, so they keep them. */
+        const uint32_t bits = taken ? taken->groups : find_group(name);
+        if ((taken || bits) && (bits & LB_GROUP_LOCK_FREE) != LB_GROUP_LOCK_FREE)
             lb_die(LB_EXIT_USAGE, "%s %s: duplicate name: '%s' is already taken by %s", flag, path,
                    name, taken && taken->plugin ? taken->plugin : "lockbench");
         const struct lb_entry entry = {.name = name,
@@ -76,7 +78,10 @@ void lb_add_plugin(lb_catalog *catalog, const char *library, const char *flag, c
                                        .groups = LB_GROUP_DEFAULT,
                                        .flag = flag,
                                        .plugin = path};
-        LB_PUSH(*catalog, entry);
+        if (taken)
+            *taken = entry;
+        else
+            LB_PUSH(*catalog, entry);
     }
 }
 
@@ -160,7 +165,7 @@ lb_lock_list lb_catalog_select(lb_catalog catalog, const char *names)
     const lb_strings wanted = lb_split(names, ',');
     lb_lock_list chosen = {0};
     for (size_t i = 0; i < wanted.count; i++) {
-        const uint32_t group = find_group(wanted.at[i]);
+        const uint32_t group = find(catalog, wanted.at[i]) ? 0 : find_group(wanted.at[i]);
         if (!group)
             choose(&chosen, lb_require_entry(catalog, wanted.at[i], "--locks"));
         for (struct lb_entry *entry = catalog.at; group && entry < catalog.at + catalog.count;

@@ -29,12 +29,13 @@ bool lb_is_embedding;
 static bool started;
 
 /* This library is in lib/lockbench/preload/, and the peers' adapters are one folder up. */
-static const char *adapter_of(const char *name)
+static const char *adapter_of(const char *name, uint32_t unwanted_groups)
 {
     static char path[PATH_MAX];
     for (size_t i = 0; peers[i].name; i++) {
         Dl_info self;
-        if (strcmp(peers[i].name, name) != 0 || !dladdr(path, &self))
+        if (strcmp(peers[i].name, name) != 0 || peers[i].groups & unwanted_groups ||
+            !dladdr(path, &self))
             continue;
         const int folder = (int)(basename(self.dli_fname) - self.dli_fname);
         if (snprintf(path, sizeof(path), "%.*s../%s.so", folder, self.dli_fname, peers[i].module) <
@@ -103,10 +104,12 @@ static void choose_stand_in(enum lb_target target, const char *variable, const c
         return;
     struct lb_lock_type *stand_in = &lb_stand_ins[target];
     const char *name = lb_full_name(target, setting(variable));
-    const char *adapter = adapter_of(name);
+    /* A plug-in may have a name from the group lock-free, whose own locks cannot serve here. */
+    const char *adapter = adapter_of(name, plugin ? LB_GROUP_LOCK_FREE & ~LB_GROUP_ALL : 0);
+    const struct lb_lock_type *builtin = lb_find_lock(name);
     const char *library = adapter ? adapter : plugin;
-    if (lb_find_lock(name))
-        *stand_in = *lb_find_lock(name);
+    if (builtin && !(plugin && lb_needs_restructuring(lb_kind_of(builtin))))
+        *stand_in = *builtin;
     else if (!library || !load_from(library, name, stand_in))
         lb_give_up("%s: unknown lock '%s'; 'lockbench list' shows them all", variable, name);
     if (lb_kind_of(stand_in) != LB_DROP_IN)

@@ -159,16 +159,16 @@ struct lb_findings lb_findings_of(const struct lb_profile *profile)
     return findings;
 }
 
-static struct lb_suggestion race_of(const struct lb_profile *profile)
+static struct lb_next_command race_of(const struct lb_profile *profile)
 {
     const char *command = lb_format("%s-- %s", profile->options ? profile->options : "",
                                     *profile->command ? profile->command : "COMMAND");
     if (profile->may_be_server)
-        return (struct lb_suggestion){"To time it on other locks, put its client for CLIENT; or "
-                                      "drop that if it is no server:",
-                                      lb_format("lockbench race --load 'CLIENT' %s", command)};
-    return (struct lb_suggestion){"To time the program on other locks:",
-                                  lb_format("lockbench race %s", command)};
+        return (struct lb_next_command){"To time it on other locks, put its client for CLIENT; or "
+                                        "drop that if it is no server:",
+                                        lb_format("lockbench race --load 'CLIENT' %s", command)};
+    return (struct lb_next_command){"To time the program on other locks:",
+                                    lb_format("lockbench race %s", command)};
 }
 
 void lb_add_suggestions(struct lb_findings *findings, const lb_strings fields[LB_TARGETS])
@@ -177,7 +177,7 @@ void lb_add_suggestions(struct lb_findings *findings, const lb_strings fields[LB
         const struct lb_finding *worst = findings->locks.at;
         if (findings->profile->is_attached && worst && worst->waiting == LB_CONTENTION &&
             worst->family->meaning.kind <= LB_RWLOCK_FUTEX && lb_matters(findings->profile, worst))
-            findings->race = (struct lb_suggestion){
+            findings->race = (struct lb_next_command){
                 "If it can be started again and is linked dynamically, time it on other locks:",
                 "lockbench race -- COMMAND"};
         return;
@@ -191,10 +191,10 @@ void lb_add_suggestions(struct lb_findings *findings, const lb_strings fields[LB
     }
     findings->race = race_of(findings->profile);
     if (!can_swap)
-        findings->race = (struct lb_suggestion){
+        findings->race = (struct lb_next_command){
             "The program took only spinlocks, which are not swapped, so there is nothing to race.",
             ""};
-    findings->run = (struct lb_suggestion){
+    findings->run = (struct lb_next_command){
         lb_format("To try locks in a loop that is like its hottest %s:",
                   lb_primitive_names[hottest->primitive]),
         lb_run_like(hottest, fields[hottest->primitive == LB_RWLOCK ? LB_RWLOCKS : LB_MUTEXES])};

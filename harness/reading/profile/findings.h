@@ -25,7 +25,7 @@ struct lb_finding {
 
 typedef LB_LIST(struct lb_finding) lb_finding_list;
 
-struct lb_suggestion {
+struct lb_next_command {
     const char *purpose; /* a sentence; NULL if there is no such suggestion */
     const char *command; /* for a shell; "" if there is none to give */
 };
@@ -40,7 +40,7 @@ struct lb_findings {
     const char *summary;          /* the command, and how long it ran */
     lb_strings answer;            /* sentences, of which the first is the verdict */
     lb_strings notes;
-    struct lb_suggestion race, run;
+    struct lb_next_command race, run;
 };
 
 /* The figures and the summary. */

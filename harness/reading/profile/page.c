@@ -129,7 +129,7 @@ static void write_pictures(FILE *page, const struct lb_findings *findings)
     fprintf(page, "<script>\n%s</script>\n", lb_plot_file("flames.js"));
 }
 
-static void write_suggestion(FILE *page, struct lb_suggestion suggestion)
+static void write_suggestion(FILE *page, struct lb_next_command suggestion)
 {
     if (suggestion.purpose)
         fprintf(page, "<p>%s</p>\n", lb_html(suggestion.purpose));

@@ -20,7 +20,7 @@ static void print_lines(lb_strings lines)
         printf("%s\n", lb_one_line(lines.at[i]));
 }
 
-static void print_suggestion(struct lb_suggestion suggestion)
+static void print_suggestion(struct lb_next_command suggestion)
 {
     if (suggestion.purpose)
         printf("%s\n", suggestion.purpose);
