@@ -1,7 +1,8 @@
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
 # The long proofs, which scripts/test runs only with --long.
-set(long_tests "^(cli\\.(check_|docs_commands)|unit\\.verdicts|spin\\.adaptive.*progress|relacy\\.exec\\.records(\\+.*)?$)")
+string(JOIN "|" long_tests "^cli.check_" "^cli.docs_commands" "^cli.build" "^unit.verdicts"
+       "^spin.adaptive.*progress" "^relacy.exec" "^relacy.adaptive[+]")
 
 function(lockbench_test name label)
   add_test(NAME ${name} COMMAND ${ARGN})

@@ -89,7 +89,7 @@ static void look_up(void *map, LB_UNUSED void *thread, struct lb_map_request *re
 
 static void free_node(struct rcu_head *head)
 {
-    struct node *node = caa_container_of(head, struct node, head);
+    struct node *node = (struct node *)((char *)head - offsetof(struct node, head));
     lb_count_freed(node->retention, sizeof(*node));
     free(node);
 }

@@ -8,7 +8,8 @@ from common import BUILD, PAGES, SANITIZER, SOURCE, Case, main
 
 SHORTENED = {
     # The verdict of a regression gate depends on timing, so either is accepted.
-    "lockbench": f'''[ "$1" != run ] || set -- "$@" --duration 2ms --warmup 0 --repeat 1
+    "lockbench": f'''case "$*" in *stall=*) duration=50ms ;; *) duration=2ms ;; esac
+[ "$1" != run ] || set -- "$@" --duration $duration --warmup 0 --repeat 1
 [ "$1" != race ] || {{ shift; set -- race --repeat 1 "$@"; }}
 "{BUILD}/bin/lockbench" "$@" || [ "$?$1" = 1compare ]''',
     "lockbench-micro": f'exec "{BUILD}/bin/lockbench-micro" "$@" --benchmark_min_time=0.001',

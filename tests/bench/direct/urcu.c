@@ -39,7 +39,7 @@ DIRECT_INLINE void look_up(uint32_t key)
 
 static void free_node(head *block)
 {
-    free(caa_container_of(block, struct node, head));
+    free((char *)block - offsetof(struct node, head));
 }
 
 DIRECT_INLINE bool store(uint32_t key, struct direct_value value, struct cds_lfht_iter *place)
