@@ -93,6 +93,10 @@ endfunction()
 
 add_program(lockbench SOURCES cli/main.c LINK lockbench_harness)
 add_dependencies(lockbench preload_exec preload_profile)
+if(LOCKBENCH_SANITIZE MATCHES address AND CMAKE_CXX_COMPILER_LOADED)
+  # The sanitizer looks for __cxa_throw only at start-up, and libcuckoo throws when it grows.
+  target_link_libraries(lockbench PRIVATE -Wl,--push-state,--no-as-needed stdc++ -Wl,--pop-state)
+endif()
 if(TARGET lockbench::micro)
   add_program(lockbench-micro SOURCES micro/*.c LINK lockbench_measuring lockbench::micro)
   set_target_properties(lockbench-micro PROPERTIES INSTALL_RPATH "$ORIGIN/../lib")

@@ -81,6 +81,9 @@ static void add_twin(const struct lb_lock_type *original)
     } else {
         type->read_lock = type->read_unlock = do_nothing;
     }
+    /* A test of grace periods would fail it first, and leave the deferred freeing untested. */
+    if (type->retire)
+        type->wait_for_readers = NULL;
     types[lb_plugin.count++] = type;
 }
 

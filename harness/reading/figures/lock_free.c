@@ -155,7 +155,8 @@ void lb_add_lock_free(struct lb_gallery *gallery, const struct lb_summary *summa
     const lb_facets facets = lb_facets_along(summary, LB_ONLY(LB_MIX));
     LB_LIST(struct comparison) comparisons = {0};
     json_t *known = lb_json_keep(json_object());
-    for (const lb_facet *facet = facets.at; facet < facets.at + facets.count; facet++) {
+    for (size_t f = 0; f < facets.count; f++) {
+        const lb_facet *facet = &facets.at[f];
         if (lb_has_stall(&facet->at[0]->key))
             continue;
         struct lb_scenario_summary plain = *facet->at[0];

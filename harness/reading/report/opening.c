@@ -80,7 +80,8 @@ static void write_loops(FILE *page, const struct lb_overview *overview)
 static void write_restructuring(FILE *page, lb_advice_list advice)
 {
     size_t count = 0;
-    for (const struct lb_advice *own = advice.at; own < advice.at + advice.count; own++) {
+    for (size_t i = 0; i < advice.count; i++) {
+        const struct lb_advice *own = &advice.at[i];
         if (!own->restructuring.lock || ++count > MOST_EXCEPTIONS)
             continue;
         if (count == 1)
@@ -114,7 +115,8 @@ void lb_write_opening(FILE *page, const struct lb_summary *summary,
     if (overview->advice.choice)
         write_loops(page, overview);
     size_t races = 0;
-    for (const struct lb_advice *own = advice.at; own < advice.at + advice.count; own++) {
+    for (size_t i = 0; i < advice.count; i++) {
+        const struct lb_advice *own = &advice.at[i];
         if (!own->choice || !lb_is_race(&own->load.scenarios.at[0]->key) || ++races > MOST_RACES)
             continue;
         fprintf(page,
