@@ -10,6 +10,7 @@
 #include "base/message.h"
 #include "measuring/process/child.h"
 #include "measuring/process/interrupts.h"
+#include "measuring/process/waiting.h"
 #include "measuring/program/environment.h"
 #include "measuring/program/launch.h"
 #include "support/clock.h"
@@ -107,10 +108,12 @@ struct lb_built lb_build(const char *source, lb_strings flags, enum lb_build bui
     const struct lb_command_line command =
         lb_find_command(command_for(source, flags, build, output));
     lb_catch_interrupts();
+    struct lb_waiting waiting = lb_begin_waiting();
     struct lb_tree tree = lb_launch(&(struct lb_launch){
         .command = &command, .environment = lb_own_environment(), .output = messages});
     while (!lb_has_first_ended(&tree) && !lb_interrupted())
-        lb_sleep_until(lb_now() + 5 * LB_MS);
+        lb_wait_until(&waiting, lb_now() + 500 * LB_MS);
+    lb_end_waiting(&waiting);
     const struct lb_outcome outcome = lb_outcome_of(tree.news->of_first.status);
     if (lb_interrupted()) {
         lb_kill_all(&tree);
