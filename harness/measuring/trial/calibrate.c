@@ -50,7 +50,9 @@ struct lb_calibration lb_calibrate_in_trials(struct lb_calibration first,
     if (!(turn_ns > 0) || !isfinite(fixed_ns))
         return first;
     first.turn_ns = turn_ns;
-    first.fixed_ns = fmax(fixed_ns, 0);
+    /* A trial pays for the fences as the bare loop did. If it seems to pay less, that is noise in
+     * the difference of two trials, and the bare loop's figure is the better one. */
+    first.fixed_ns = fmax(fixed_ns, first.fixed_ns);
     return first;
 }
 
